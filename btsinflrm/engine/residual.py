@@ -1,0 +1,45 @@
+"""The residual bootstrap: y* = f_g + e_k[indices]."""
+
+import numpy as np
+
+from btsinflrm._types import Floats
+from btsinflrm.engine.batches import Execution, run_batches
+from btsinflrm.engine.problem import Problem, Replicates
+from btsinflrm.engine.refit import Refit
+from btsinflrm.engine.worlds import World
+from btsinflrm.streams.base import Stream
+
+
+def residual_bootstrap(
+    problem: Problem, worlds: list[World], stream: Stream, execution: Execution, *, scaled: bool
+) -> tuple[list[Replicates], Floats]:
+    """Each world's replicates, and an error for each new response as (k, new curve, resample)."""
+    n, m, k_count = problem.fit.n, len(problem.new_curves), len(problem.k_levels)
+    refit = Refit(problem)
+    # HC3 residuals do not sum to zero.
+    errors = problem.errors - problem.errors.mean(axis=1, keepdims=True)
+    results = [Replicates.allocate(problem, scaled=scaled, pooled=True) for _ in worlds]
+    new_errors = np.empty((k_count, m, problem.n_resamples))
+
+    def evaluate(batch: slice, uniforms: Floats) -> None:
+        uniforms *= n
+        indices = uniforms.astype(np.intp)
+        for k_index, k_errors in enumerate(errors):
+            drawn = k_errors.take(indices)
+            new_errors[k_index, :, batch] = drawn[:, n + k_index * m : n + (k_index + 1) * m].T
+            for world, result in zip(worlds, results, strict=True):
+                responses = world.signal + drawn[:, :n]
+                coefficients = refit.coefficients(responses)
+                refit.record(coefficients, result, k_index, batch)
+                if result.variances is not None:
+                    residuals = refit.residuals(responses, coefficients, k_index)
+                    result.variances[k_index, 0, 0, batch] = residuals.var(axis=1)
+
+    run_batches(
+        problem.n_resamples,
+        n + problem.cells_per_resample,
+        lambda count: stream.reserve_uniform((count, n + k_count * m)),
+        evaluate,
+        execution,
+    )
+    return results, new_errors

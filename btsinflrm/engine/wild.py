@@ -1,0 +1,52 @@
+"""The wild bootstrap: y* = f_g + W e_k."""
+
+import numpy as np
+
+from btsinflrm._types import Floats
+from btsinflrm.engine.batches import Execution, run_batches
+from btsinflrm.engine.multipliers import Multiplier
+from btsinflrm.engine.problem import Problem, Replicates
+from btsinflrm.engine.refit import Refit
+from btsinflrm.engine.sandwich import Sandwich
+from btsinflrm.engine.worlds import World
+from btsinflrm.streams.base import Stream
+
+
+def wild_bootstrap(
+    problem: Problem,
+    worlds: list[World],
+    multiplier: Multiplier,
+    stream: Stream,
+    execution: Execution,
+) -> list[Replicates]:
+    """Each world's replicates, all from the same multipliers."""
+    fit, conventions = problem.fit, problem.fit.conventions
+    refit, sandwich = Refit(problem), Sandwich(problem, problem.scale_with_mean)
+    errors = problem.errors
+    if conventions.wild_errors_hold_intercept:
+        errors = errors + np.array([[fit.intercept(k)] for k in problem.k_levels])
+    starts, results = [], []
+    for world in worlds:
+        from_responses = world.is_null and conventions.wild_null_reuses_responses
+        starts.append(world.responses if from_responses else world.signal)
+        results.append(Replicates.allocate(problem, scaled=not from_responses))
+
+    def evaluate(batch: slice, weights: Floats) -> None:
+        for k_index, k_errors in enumerate(errors):
+            noise = weights * k_errors
+            for start, result in zip(starts, results, strict=True):
+                responses = start + noise
+                coefficients = refit.coefficients(responses)
+                refit.record(coefficients, result, k_index, batch)
+                if result.variances is not None:
+                    variances = sandwich(refit.residuals(responses, coefficients, k_index))
+                    result.variances[k_index, ..., batch] = variances.transpose(1, 2, 0)
+
+    run_batches(
+        problem.n_resamples,
+        fit.n + problem.cells_per_resample,
+        lambda count: multiplier(stream, (count, fit.n)),
+        evaluate,
+        execution,
+    )
+    return results

@@ -1,0 +1,56 @@
+"""Every named error and warning of the package."""
+
+import sys
+import warnings
+from pathlib import Path
+from types import FrameType
+
+
+class PerfectFitError(ValueError):
+    """The residuals are zero, so there is nothing to resample."""
+
+
+class MeanCurveError(ValueError):
+    """A new curve equals the mean curve, so its centred projection has no variance."""
+
+
+class DegenerateResampleError(ValueError):
+    """A paired resample has fewer components than the truncation level."""
+
+
+class RandomKindError(ValueError):
+    """A saved ``.Random.seed`` comes from a generator other than R's default."""
+
+
+class ReadError(ValueError):
+    """A file cannot be read, or can be read in more than one way."""
+
+
+class ParityUnavailableError(RuntimeError):
+    """R, rpy2 or an R package that the live comparison needs is missing."""
+
+
+class RDepartureWarning(UserWarning):
+    """This call is badly hit by one of R's departures from the method."""
+
+
+class TruncationWarning(UserWarning):
+    """A truncation level is one that the method does not vouch for."""
+
+
+class MissingDataWarning(UserWarning):
+    """Curves were dropped, or values interpolated, at the caller's request."""
+
+
+class FailedReplicatesWarning(UserWarning):
+    """Some replicates of a coverage study raised an error."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn, pointing at the first caller outside this package."""
+    package = Path(__file__).parent
+    frame: FrameType | None = sys._getframe()
+    depth = 1
+    while frame and Path(frame.f_code.co_filename).is_relative_to(package):
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, category, stacklevel=depth)

@@ -1,0 +1,66 @@
+"""Memory, threads and the progress bar of one run."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from btsinflrm.engine.batches import Execution
+from btsinflrm.inputs.scalars import real_number, whole_number
+
+_GIB = 2**30
+_ASSUMED_MEMORY = 16 * _GIB  # where the system does not say
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+@cache
+def memory_limit() -> int:
+    """Half of the memory of the machine or container, in bytes."""
+    total = _ASSUMED_MEMORY
+    with suppress(AttributeError, ValueError, OSError):
+        total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    for path in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            total = min(total, int(Path(path).read_text()))
+    return total // 2
+
+
+def require_memory(n_resamples: int, floats_per_resample: int, name: str) -> None:
+    each, limit = 8 * floats_per_resample, memory_limit()
+    if n_resamples * each > limit:
+        raise ValueError(
+            f"{name} = {n_resamples} needs {n_resamples * each / _GIB:,.1f} GiB for its draws, and "
+            f"the limit is {limit / _GIB:.1f} GiB (half of this machine's memory). Use at most "
+            f"{limit // each} resamples, or fewer new curves or levels."
+        )
+
+
+def worker_count(n_jobs: Any) -> int:
+    """As in joblib, -1 is every core and -2 all but one."""
+    if n_jobs is None:
+        return 1
+    number = real_number(n_jobs, "n_jobs")
+    if not number or not number.is_integer():
+        raise ValueError(f"n_jobs must be a number of workers, or -1 for every core, not {n_jobs}.")
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return int(number if number > 0 else max((cores or 1) + 1 + number, 1))
+
+
+def checked_execution(batch_size: Any, n_jobs: Any) -> Execution:
+    size = None if batch_size is None else whole_number(batch_size, "batch_size")
+    return Execution(size, worker_count(n_jobs))
+
+
+@contextmanager
+def reporting(execution: Execution, total: int, shown: bool) -> Iterator[Execution]:
+    """`execution`, with a progress bar on standard error if one was asked for."""
+    if not shown:
+        yield execution
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=total, unit=" resamples") as bar:
+        yield replace(execution, on_progress=bar.update)

@@ -1,0 +1,70 @@
+"""The one validation step of RBinFLRM, PBinFLRM and WBinFLRM."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from btsinflrm._types import Floats
+from btsinflrm.engine.basis import decompose
+from btsinflrm.engine.conventions import CORRECTED, ORIGINAL
+from btsinflrm.engine.fit import Fit
+from btsinflrm.engine.problem import Problem
+from btsinflrm.inputs import regression, scalars
+from btsinflrm.inputs.arrays import as_vector, finite_floats
+from btsinflrm.inputs.resources import require_memory
+from btsinflrm.mirror.departures import warn_if_uneven
+
+# Arrays of draws kept for each (k, g), and working copies made while one is summarised.
+_KEPT_ARRAYS = {"RB": 1, "PB": 4, "WB": 4}
+_WORKING_ARRAYS = 4
+
+
+@dataclass(frozen=True)
+class Call:
+    problem: Problem
+    g_levels: list[int]
+    grid: Floats
+    alpha: float
+
+
+def checked_call(
+    scheme: str,
+    X: Any,
+    Y: Any,
+    X0: Any,
+    tGrid: Any,
+    kn_vec: Any,
+    hn_vec: Any,
+    gn_vec: Any,
+    M_bts: Any,
+    ap: Any,
+    corrected: Any,
+) -> Call:
+    curves, y = finite_floats(X, "X"), as_vector(finite_floats(Y, "Y"), "Y")
+    regression.require_one_response_each(curves, y, "Y")
+    grid = as_vector(finite_floats(tGrid, "tGrid"), "tGrid")
+    regression.require_one_point_each(grid, "tGrid", curves.shape)
+    new_curves = regression.as_new_curves(finite_floats(X0, "X0"), "X0", curves.shape)
+    if not np.ptp(grid):
+        raise ValueError("tGrid must span an interval, but all its points are equal.")
+    given = {"kn_vec": kn_vec, "hn_vec": hn_vec, "gn_vec": gn_vec}
+    levels = {name: scalars.levels(value, name) for name, value in given.items()}
+    k, h, g = levels.values()
+    n_resamples, alpha = scalars.whole_number(M_bts, "M_bts"), scalars.probability(ap, "ap", 0.05)
+    conventions = CORRECTED if scalars.flag(corrected, "corrected") else ORIGINAL
+    arrays = _KEPT_ARRAYS[scheme] * len(k) * len(g) + _WORKING_ARRAYS
+    require_memory(n_resamples, arrays * len(h) * len(new_curves), "M_bts")
+
+    top = int(max(k.max(), h.max(), g.max()))
+    basis = decompose(curves, None if scheme == "PB" else top)
+    regression.require_variation(basis)
+    for name, values in levels.items():
+        regression.require_within_rank(values, name, basis)
+    problem = Problem(Fit(curves, y, basis, top, conventions), new_curves, k, h, n_resamples)
+    regression.require_residuals(problem.fit, int(k.max()), "kn_vec", "Y")
+    regression.require_off_mean(
+        problem, "X0", 'Leave it out, or use FLRM, whose target="mean" covers this curve.'
+    )
+    warn_if_uneven(grid)
+    return Call(problem, g.tolist(), grid, alpha)

@@ -1,0 +1,63 @@
+"""Telling users which of R's numbers depart from the method: marks and warnings."""
+
+from collections.abc import Mapping
+
+from btsinflrm._types import Floats
+from btsinflrm.engine.problem import Problem
+from btsinflrm.errors import RDepartureWarning, warn
+from btsinflrm.inputs.regression import is_even
+
+SUMMARIES = {
+    "D1": "the CLT prediction interval has zero width",
+    "D2": "simultaneous intervals swap curves and resamples",
+    "D3": "the multiplied residuals still hold the intercept",
+    "D4": "the bin multipliers have mean 1",
+    "D5": "the HM multipliers have variance 3/4",
+    "D6": "SPI_std is sqrt(n) times too wide",
+    "D7": "the null world uses the residuals twice",
+    "D8": "the slope is shrunk by (n - 1)/n",
+}
+
+
+def affecting(field: str, labels: Mapping[str, str], multiplier: str | None) -> list[str]:
+    """The departures behind one entry of a field, given its labels by axis."""
+    interval, wild = labels.get("interval", ""), field.startswith("WB")
+    applies = {
+        "D1": field == "CLT" and interval == "PI",
+        "D2": interval.startswith("S"),
+        "D3": wild,
+        "D4": wild and multiplier == "bin",
+        "D5": wild and multiplier == "HM",
+        "D6": interval == "SPI_std",
+        "D7": wild and labels.get("world") == "tilde",
+        "D8": True,
+    }
+    return [code for code, affected in applies.items() if affected]
+
+
+def warn_if_uneven(grid: Floats) -> None:
+    if not is_even(grid):
+        warn(
+            "tGrid is uneven, but the R-named functions weight all points equally, as R does. "
+            "FLRM(X, y, grid) weights them by cell width.",
+            RDepartureWarning,
+        )
+
+
+def warn_if_wild_is_badly_hit(problem: Problem, multiplier: str) -> None:
+    if multiplier == "bin":
+        warn(
+            'multiplier="bin" has mean 1 in R, not 0 (D4), so these intervals and p-values are '
+            "not valid. Pass corrected=True.",
+            RDepartureWarning,
+        )
+    for k, errors in zip(problem.k_levels, problem.errors, strict=True):
+        intercept = problem.fit.intercept(k)
+        if abs(intercept) > errors.std():
+            warn(
+                f"R's wild bootstrap leaves the intercept ({intercept:.3g}) in the residuals "
+                f"(sd {errors.std():.3g}), which distorts these intervals and p-values (D3). "
+                "Pass corrected=True.",
+                RDepartureWarning,
+            )
+            return

@@ -1,0 +1,114 @@
+"""What RBinFLRM, PBinFLRM and WBinFLRM return."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+import xarray as xr
+
+from btsinflrm._types import Floats
+from btsinflrm.inputs.scalars import choice
+from btsinflrm.mirror import labels, tidy
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RResult(Mapping[str, xr.DataArray]):
+    """R's list of fields, as attributes (``res.CLT``) or keys (``res["CLT"]``).
+
+    Each field is an `xarray.DataArray` with R's axis order and labels.
+    """
+
+    scheme: str
+    kn: tuple[int, ...]
+    hn: tuple[int, ...]
+    gn: tuple[int, ...]
+    n: int
+    M_bts: int
+    ap: float
+    multiplier: str | None
+    corrected: bool
+    tGrid: Floats
+    _estimates: Floats  # (h, new curve)
+    _arrays: tuple[Floats, ...]
+
+    @cached_property
+    def _fields(self) -> dict[str, xr.DataArray]:
+        axes = labels.field_axes(self.scheme, self.kn, self.hn, self.gn, self._estimates.shape[1])
+        fields = {"est": xr.DataArray(self._arrays[0], dims=("h", "t"), name="est")}
+        for (name, coords), values in zip(axes.items(), self._arrays[1:], strict=True):
+            indexes = {dim: pd.Index(names, dtype=object) for dim, names in coords.items()}
+            fields[name] = xr.DataArray(values, indexes, list(coords), name)
+        return fields
+
+    def __getitem__(self, name: str) -> xr.DataArray:
+        if name not in self._fields:
+            raise KeyError(f"{self.scheme}inFLRM has no field {name!r}; it has {', '.join(self)}.")
+        return self._fields[name]
+
+    def __getattr__(self, name: str) -> xr.DataArray:
+        if name.startswith("_") or name in self.__dataclass_fields__:
+            raise AttributeError(name)
+        try:
+            return self[name]
+        except KeyError as error:
+            raise AttributeError(*error.args) from None
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._fields)
+
+    def __len__(self) -> int:
+        return len(self._arrays)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, RResult) or list(self) != list(other):
+            return False
+        return all(self[name].equals(other[name]) for name in self)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self]
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Plain arrays only, so that a pickle does not depend on the version of xarray or pandas.
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    def to_pandas(self, field: str | None = None) -> pd.DataFrame:
+        """One field as a tidy table; by default the bootstrap intervals.
+
+        The ``departures`` column names R's departures from the method that affect each row.
+        """
+        name = choice(field or f"{self.scheme}intervals", "field", self)
+        if name == "est":
+            table = tidy.slope_table(self.est.to_numpy(), self.tGrid)
+        else:
+            table = tidy.field_table(self[name], self._estimates)
+        marks = "" if self.corrected else tidy.departure_marks(table, name, self.multiplier)
+        return table.assign(departures=marks)
+
+    def to_polars(self, field: str | None = None) -> "pl.DataFrame":
+        """The table of `to_pandas`, in polars."""
+        import polars as pl
+
+        return pl.DataFrame(self.to_pandas(field).to_dict("list"))  # type: ignore[arg-type]
+
+    def __repr__(self) -> str:
+        numbers = "corrected" if self.corrected else "R's numbers"
+        multiplier = f", {self.multiplier} multipliers" if self.multiplier else ""
+        shapes = ", ".join(f"{name} {field.shape}" for name, field in self.items())
+        first = {"kn": [0], "hn": [0], "gn": [0]}
+        shown = self[f"{self.scheme}intervals"].isel(first)
+        lines = [
+            f"{self.scheme}inFLRM ({numbers}): {self.n} curves on {len(self.tGrid)} points, "
+            f"{self.M_bts} resamples{multiplier}",
+            f"Fields: {shapes}",
+            f"{100 * (1 - self.ap):g}% intervals for centred projections at "
+            f"kn={self.kn[0]}, hn={self.hn[0]}, gn={self.gn[0]}; to_pandas() has them all:",
+            tidy.preview(shown, self._estimates[:1], self.multiplier, self.corrected),
+        ]
+        if not self.corrected:
+            lines.append(tidy.legend(self._fields, self.multiplier))
+        return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""Sources of random numbers: R's stream and NumPy's generators behind one interface."""
