@@ -1,6 +1,6 @@
 """Bootstrap inference for scalar-on-function linear regression."""
 
-from btsinflrm import datasets
+from btsinflrm import datasets, parity
 from btsinflrm._version import __version__
 from btsinflrm.errors import (
     DegenerateResampleError,

@@ -11,10 +11,20 @@ from btsinflrm.streams.base import Stream
 
 
 def residual_bootstrap(
-    problem: Problem, worlds: list[World], stream: Stream, execution: Execution, *, scaled: bool
+    problem: Problem,
+    worlds: list[World],
+    stream: Stream,
+    execution: Execution,
+    *,
+    scaled: bool,
+    predicting: bool,
 ) -> tuple[list[Replicates], Floats]:
-    """Each world's replicates, and an error for each new response as (k, new curve, resample)."""
-    n, m, k_count = problem.fit.n, len(problem.new_curves), len(problem.k_levels)
+    """Each world's replicates, and errors for new responses as (k, new curve, resample).
+
+    Those errors are drawn only when `predicting`, and sigma2* is computed only when `scaled`.
+    """
+    n, k_count = problem.fit.n, len(problem.k_levels)
+    m = len(problem.new_curves) if predicting else 0
     refit = Refit(problem)
     # HC3 residuals do not sum to zero.
     errors = problem.errors - problem.errors.mean(axis=1, keepdims=True)

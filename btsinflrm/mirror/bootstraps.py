@@ -48,7 +48,9 @@ def RBinFLRM(
     with single_threaded_blas():
         call = checked_call("RB", X, Y, X0, tGrid, kn_vec, hn_vec, gn_vec, M_bts, ap, corrected)
         with reporting(execution, call.problem.n_resamples, progress) as execution:
-            draws = residual_bootstrap(call.problem, _fitted(call), stream, execution, scaled=False)
+            draws = residual_bootstrap(
+                call.problem, _fitted(call), stream, execution, scaled=False, predicting=True
+            )
         return _result("RB", call, residual_fields(call, *draws), None, corrected)
 
 
@@ -142,7 +144,11 @@ def WBinFLRM(
         call = checked_call("WB", X, Y, X0, tGrid, kn_vec, hn_vec, gn_vec, M_bts, ap, corrected)
         problem, worlds = call.problem, _fitted(call) + null_worlds(call.problem, call.g_levels)
         conventions = problem.fit.conventions
-        laws = {"normal": multipliers.normal, "bin": conventions.two_point, "HM": conventions.mammen}
+        laws = {
+            "normal": multipliers.normal,
+            "bin": conventions.two_point,
+            "HM": conventions.mammen,
+        }
         if not corrected:
             warn_if_wild_is_badly_hit(problem, multiplier)
         with reporting(execution, problem.n_resamples, progress) as execution:

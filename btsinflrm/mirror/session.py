@@ -37,6 +37,8 @@ def stream_for(seed: Any) -> RStream:
     if seed is None:
         _shared = _shared or RStream.from_seed(None)
         return _shared
+    if isinstance(seed, RStream):
+        return seed
     values = as_vector(as_floats(seed, "seed"), "seed")
     if len(values) > 2:
         # The word 0x80000000 is R's integer NA.

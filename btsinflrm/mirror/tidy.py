@@ -47,9 +47,7 @@ def departure_marks(table: pd.DataFrame, field: str, multiplier: str | None) -> 
     return names.map(marks)
 
 
-def preview(
-    field: xr.DataArray, estimates: Floats, multiplier: str | None, corrected: bool
-) -> str:
+def preview(field: xr.DataArray, estimates: Floats, multiplier: str | None, corrected: bool) -> str:
     """The recommended intervals of the first few new curves, at one (k, h, g)."""
     name = str(field.name)
     shown = field.isel(X0=slice(_PREVIEW_CURVES)).sel(interval=_PREVIEW_INTERVALS[name[:2]])

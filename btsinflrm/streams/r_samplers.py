@@ -11,8 +11,8 @@ BINOMIAL_MEAN_LIMIT = 30
 _LOG_2 = math.log(2)
 _EXPONENTIAL_STEPS = tuple(accumulate(_LOG_2**i / math.factorial(i) for i in range(1, 17)))
 
-# Ahrens and Dieter (1982), highest power first.
-_OFFSET_SERIES = (2.424e-4, -2.4511e-4, -7.388e-5, 0.00144121, 0.00801191, 0.02083148, 0.04166669)
+# Ahrens and Dieter (1982) as R has them, highest power first.
+_OFFSET_SERIES = (2.424e-4, 2.4511e-4, -7.388e-5, 0.00144121, 0.00801191, 0.02083148, 0.04166669)
 _QUOTIENT_SERIES = (0.1233795, -0.1367177, 0.1423657, -0.1662921, 0.2000062, -0.250003, 0.3333333)
 _LAPLACE_CUTOFF = -0.71874483771719
 

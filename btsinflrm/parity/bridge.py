@@ -1,0 +1,119 @@
+"""Talking to R through rpy2's low-level interface, which has no global converters to disturb."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from btsinflrm._types import Ints
+from btsinflrm.errors import ParityUnavailableError
+from btsinflrm.parity.outputs import Field, Labels
+
+ORIGINAL_PAGE = "https://github.com/luckyhm1928/BTSinFLRM"
+_INSTALL_RPY2 = 'pip install "rpy2==3.5.17"'
+_MISSING_PACKAGE = {
+    "BTSinFLRM": f"The R package BTSinFLRM is not in R's library path. Get it from {ORIGINAL_PAGE}"
+    ", or point R_LIBS at the library that holds it.",
+    "abind": "The R package abind, which BTSinFLRM uses without declaring it, is not installed. "
+    'Run install.packages("abind") in R.',
+}
+
+# Returns a function that puts the generator back as it is now, even if it was never started.
+_REMEMBER_RANDOM_STATE = """
+function() {
+  saved <- get0(".Random.seed", globalenv(), inherits = FALSE)
+  kinds <- RNGkind()
+  function() {
+    suppressWarnings(do.call(RNGkind, as.list(kinds)))
+    if (is.null(saved)) rm(".Random.seed", envir = globalenv())
+    else assign(".Random.seed", saved, globalenv())
+  }
+}
+"""
+_START_STREAM = """
+function(seed) {
+  if (length(seed) == 1) set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  else assign(".Random.seed", seed, globalenv())
+}
+"""
+
+
+def interface() -> Any:
+    """``rpy2.rinterface``, with R started."""
+    if not (os.environ.get("R_HOME") or shutil.which("R") or os.name == "nt"):
+        raise ParityUnavailableError(
+            "R was not found. Install R (Debian: apt-get install r-base-dev), or set R_HOME."
+        )
+    try:
+        import rpy2.rinterface as rinterface
+
+        rinterface.initr_simple()
+    except Exception as error:  # rpy2 fails with cffi's own error classes, among others
+        if isinstance(error, ModuleNotFoundError) and error.name in ("rpy2", "rpy2.rinterface"):
+            raise ParityUnavailableError(f"rpy2 is not installed. Run {_INSTALL_RPY2}.") from None
+        cause = str(error).strip().partition("\n")[0]
+        raise ParityUnavailableError(
+            f"rpy2 cannot start this R ({cause}). rpy2 3.6 does not work with R 4.2: run pip "
+            f"uninstall rpy2-rinterface rpy2-robjects, then {_INSTALL_RPY2}."
+        ) from error
+    return rinterface
+
+
+def evaluate(code: str) -> Any:
+    """The value of R `code`, which sees R's own functions and leaves no variable behind."""
+    base = interface().baseenv
+    return base["eval"](base["str2expression"](code), base["new.env"](parent=base))
+
+
+def require_package(name: str) -> None:
+    if not evaluate("function(name) requireNamespace(name, quietly = TRUE)")(name)[0]:
+        raise ParityUnavailableError(_MISSING_PACKAGE[name])
+
+
+def require_original() -> None:
+    for name in _MISSING_PACKAGE:
+        require_package(name)
+
+
+@contextmanager
+def seeded(seed: Any) -> Iterator[None]:
+    """R's default generator at `seed` (a number or a .Random.seed); the session's own afterwards."""
+    restore = evaluate(_REMEMBER_RANDOM_STATE)()
+    try:
+        words = np.atleast_1d(seed).astype(np.int64).tolist()
+        evaluate(_START_STREAM)(interface().IntSexpVector(words))
+        yield
+    finally:
+        restore()
+
+
+def random_seed() -> Ints:
+    return np.array(interface().globalenv[".Random.seed"].memoryview(), dtype=np.int32)
+
+
+def to_r(value: Any) -> Any:
+    """A string, or numbers as a vector or matrix."""
+    rinterface = interface()
+    if isinstance(value, str):
+        return rinterface.StrSexpVector([value])
+    array = np.asarray(value, dtype=float)
+    vector = rinterface.FloatSexpVector.from_memoryview(memoryview(array.flatten(order="F")))
+    if array.ndim > 1:
+        vector.do_slot_assign("dim", rinterface.IntSexpVector(array.shape))
+    return vector
+
+
+def to_field(value: Any) -> Field:
+    """An R vector, array or list array."""
+    rinterface, attributes = interface(), set(value.list_attrs())
+    dim = list(value.do_slot("dim")) if "dim" in attributes else [len(value)]
+    labels: Labels | None = None
+    if "dimnames" in attributes:
+        dimnames = value.do_slot("dimnames")
+        labels = tuple(None if axis is rinterface.NULL else tuple(axis) for axis in dimnames)
+    if value.typeof == rinterface.RTYPES.VECSXP:
+        return Field.from_r_cells([to_field(cell) for cell in value], dim, labels)
+    return Field.from_r(list(value), dim, labels)

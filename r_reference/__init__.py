@@ -1,0 +1,1 @@
+"""The original's recorded outputs, and the script that records them."""

@@ -1,0 +1,62 @@
+"""Record what the installed BTSinFLRM returns: python -m r_reference.record COMMIT"""
+
+import argparse
+import json
+import platform
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_info
+
+from btsinflrm.parity import bridge, run_original
+from r_reference import archive
+from r_reference.cases import cases
+from r_reference.samplers import SAMPLERS, in_r
+
+
+def provenance(commit: str) -> dict[str, str]:
+    blas_folder = Path(bridge.evaluate('extSoftVersion()[["BLAS"]]')[0]).parent
+    blas = [
+        f"{library['internal_api']} {library['version']}"
+        for library in threadpool_info()
+        if Path(library["filepath"]).parent == blas_folder
+    ]
+    return {
+        "package": bridge.ORIGINAL_PAGE,
+        "version": bridge.evaluate('format(utils::packageVersion("BTSinFLRM"))')[0],
+        "commit": commit,
+        "R": bridge.evaluate("R.version.string")[0],
+        "BLAS": blas[0] if blas else blas_folder.name,
+        "LAPACK": bridge.evaluate("La_version()")[0],
+        "platform": f"{platform.system()} {platform.machine()}",
+    }
+
+
+def record_samplers() -> None:
+    """Each call's last draws, which depend on all before them, and then one more uniform."""
+    tails = {}
+    for code in SAMPLERS:
+        with bridge.seeded(1):
+            tails[code] = [*in_r(code)[-5:], *in_r("runif(1)")]
+    (archive.FOLDER / "samplers.json").write_text(json.dumps(tails, indent=1) + "\n")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("commit", help="the commit of BTSinFLRM that is installed")
+    commit = parser.parse_args().commit
+    for name, (seed, calls) in cases().items():
+        state: Any = seed
+        recorded = []
+        for function, arguments in calls:
+            output = run_original(function, seed=state, **arguments)
+            recorded.append(((function, arguments), output))
+            state = output.random_seed
+        archive.save(name, seed, recorded)
+    record_samplers()
+    text = json.dumps(provenance(commit), indent=2)
+    (archive.FOLDER / "provenance.json").write_text(text + "\n")
+
+
+if __name__ == "__main__":
+    main()

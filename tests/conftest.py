@@ -1,0 +1,12 @@
+import pytest
+
+from r_reference.cases import random_walks
+
+
+@pytest.fixture
+def call():
+    """Arguments for the R-named bootstraps, with an intercept too small to warn about."""
+    data = random_walks(11, 40, 12, 3)
+    centre = data["X"].mean(axis=0)
+    data.update(X=data["X"] - centre, X0=data["X0"] - centre, Y=data["Y"] - data["Y"].mean() + 0.1)
+    return {**data, "kn_vec": [3, 2], "hn_vec": [2, 5], "gn_vec": [3], "M_bts": 60}

@@ -1,0 +1,65 @@
+"""R's stream and the simulators, as far as they can be checked without R."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import btsinflrm as bts
+
+
+def test_a_seed_argument_equals_set_seed_and_spares_the_shared_stream(call):
+    bts.set_seed(-5)
+    first, second = bts.RBinFLRM(**call), bts.RBinFLRM(**call)
+    state = bts.get_random_seed()
+    assert bts.RBinFLRM(**call, seed=-5) == first != second
+    np.testing.assert_array_equal(bts.get_random_seed(), state)
+
+
+def test_a_saved_state_resumes_the_stream():
+    bts.set_seed(1)
+    bts.rnorm(700)
+    state, expected = bts.get_random_seed(), bts.rt(5, 3)
+    bts.set_seed(state.tolist())
+    np.testing.assert_array_equal(bts.rt(5, 3), expected)
+
+
+def test_new_sessions_differ():
+    command = [sys.executable, "-c", "import btsinflrm; print(btsinflrm.runif(3))"]
+    assert subprocess.check_output(command) != subprocess.check_output(command)
+
+
+@pytest.mark.parametrize(
+    ("draw", "message"),
+    [
+        (lambda: bts.rbinom(1, 60, 0.5), "not implemented"),
+        (lambda: bts.rchisq(1, 2, ncp=1), "ncp is not implemented"),
+        (lambda: bts.sample(3, prob=[0.2, 0.3, 0.5]), "prob is not implemented"),
+        (lambda: bts.sample(2e7, 2), "only with replace"),
+        (lambda: bts.sample(3, 4), "size exceeds"),
+        (lambda: bts.rt(1, np.nan), "df must be above 0"),
+        (lambda: bts.rnorm(-1), "n must be"),
+        (lambda: bts.rnorm(2, sd=-1), "sd must not"),
+        (lambda: bts.runif(2, 3, 1), "max must not"),
+        (lambda: bts.set_seed(2**31), "seed must be"),
+        (lambda: bts.set_seed([10403, 624, 1]), "626"),
+        (lambda: bts.set_seed([10407, 1, 2, 3, 4, 5, 6]), "L'Ecuyer-CMRG"),
+        (lambda: bts.Xsim(3, [1, 2], np.eye(2), xi_type=2), "nu_xi must be above 2"),
+        (lambda: bts.Xsim(3, [1, 2], np.eye(2), xi_type=3), "xi_type must be 1 or 2"),
+        (lambda: bts.Xsim(3, [1, 2], np.ones((5, 2))), "transpose ef"),
+        (lambda: bts.Xsim(3, [1, -2], np.eye(2)), "ev.*negative"),
+        (lambda: bts.Ysim(np.eye(3), [1, 2], 1, [1, 1, 1], [0, 1, 2]), "beta has shape"),
+        (lambda: bts.fourier([1, 1], 3), "period"),
+    ],
+)
+def test_unimplemented_or_invalid_arguments_are_refused(draw, message):
+    with pytest.raises(ValueError, match=message):
+        draw()
+
+
+def test_fourier_is_orthonormal_and_rounds_its_size_up_to_odd():
+    grid = np.linspace(2, 5, 301)
+    basis = bts.fourier(grid, 6)
+    np.testing.assert_allclose(basis[1:].T @ basis[1:] * 0.01, np.eye(7), atol=1e-12)
+    np.testing.assert_allclose(basis[:, 3], np.sin(4 * np.pi * grid / 3) / 1.5**0.5, atol=1e-12)
