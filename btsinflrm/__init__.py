@@ -1,6 +1,6 @@
 """Bootstrap inference for scalar-on-function linear regression."""
 
-from btsinflrm import datasets, parity
+from btsinflrm import datasets, parity, plots
 from btsinflrm._version import __version__
 from btsinflrm.errors import (
     DegenerateResampleError,
@@ -19,3 +19,44 @@ from btsinflrm.mirror.distributions import rbinom, rchisq, rnorm, rt, runif, sam
 from btsinflrm.mirror.result import RResult
 from btsinflrm.mirror.session import get_random_seed, set_seed
 from btsinflrm.mirror.simulate import Xsim, Ysim, fourier
+from btsinflrm.model.flrm import FLRM
+from btsinflrm.model.frames import group_means
+from btsinflrm.model.result import Bootstrap, JointTest
+
+Bootstrap.plotter = plots.intervals
+
+__all__ = [
+    "FLRM",
+    "Bootstrap",
+    "DegenerateResampleError",
+    "FailedReplicatesWarning",
+    "JointTest",
+    "MeanCurveError",
+    "MissingDataWarning",
+    "PBinFLRM",
+    "ParityUnavailableError",
+    "PerfectFitError",
+    "RBinFLRM",
+    "RDepartureWarning",
+    "RResult",
+    "RandomKindError",
+    "ReadError",
+    "TruncationWarning",
+    "WBinFLRM",
+    "Xsim",
+    "Ysim",
+    "__version__",
+    "datasets",
+    "fourier",
+    "get_random_seed",
+    "group_means",
+    "parity",
+    "plots",
+    "rbinom",
+    "rchisq",
+    "rnorm",
+    "rt",
+    "runif",
+    "sample",
+    "set_seed",
+]

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from r_reference.cases import random_walks
@@ -10,3 +11,10 @@ def call():
     centre = data["X"].mean(axis=0)
     data.update(X=data["X"] - centre, X0=data["X0"] - centre, Y=data["Y"] - data["Y"].mean() + 0.1)
     return {**data, "kn_vec": [3, 2], "hn_vec": [2, 5], "gn_vec": [3], "M_bts": 60}
+
+
+@pytest.fixture
+def data():
+    """Curves, responses, three new curves and an uneven grid."""
+    walks = random_walks(12, 45, 10, 3)
+    return walks["X"], walks["Y"], walks["X0"], np.linspace(1, 2, 10) ** 3

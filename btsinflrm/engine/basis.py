@@ -1,7 +1,8 @@
-"""Principal components of the curves. No centred copy of a tall X, no p x p matrix of a wide one."""
+"""Principal components, with no centred copy of a tall X and no p x p matrix for a wide one."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -73,7 +74,7 @@ def _all_by_svd(curves: Floats, mean: Floats) -> tuple[Floats, Floats]:
     if n <= p:
         columns, singular_values, _ = np.linalg.svd((curves - mean).T, full_matrices=False)
         return singular_values, columns.T
-    triangle: Floats = np.empty((0, p))
+    triangle: Any = np.empty((0, p))
     for _, centred in _centred_blocks(curves, mean):
         triangle = np.linalg.qr(np.vstack([triangle, centred]), mode="r")
     _, singular_values, axes = np.linalg.svd(triangle)

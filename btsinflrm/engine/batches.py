@@ -4,9 +4,9 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import TypeVar
 
-from btsinflrm._types import Floats
-from btsinflrm.streams.base import Reserved
+Drawn = TypeVar("Drawn")
 
 _CACHE_CELLS = 2**17  # a batch's largest array should stay near the processor's cache
 _MAX_CELLS = 2**22
@@ -25,8 +25,8 @@ class Execution:
 def run_batches(
     total: int,
     cells_per_row: int,
-    reserve: Callable[[int], Reserved],
-    evaluate: Callable[[slice, Floats], None],
+    reserve: Callable[[int], Callable[[], Drawn]],
+    evaluate: Callable[[slice, Drawn], None],
     execution: Execution,
 ) -> None:
     """Call ``evaluate(rows, draws)`` for consecutive batches of `total` rows.

@@ -1,16 +1,14 @@
-"""Holding BLAS to one thread, so that it neither fights our threads nor changes the rounding."""
+"""Holding BLAS to one thread, so that it does not compete with ours."""
 
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-_lock = threading.Lock()
-_holders = 0
-_limit = ExitStack()
+_held = threading.Lock()
 
 
 @cache
@@ -20,16 +18,15 @@ def _blas_libraries() -> Any:
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    """The limit is process-wide, so the last of several concurrent callers restores it."""
-    global _holders
-    with _lock:
-        if not _holders:
-            _limit.enter_context(_blas_libraries().limit(limits=1))
-        _holders += 1
-    try:
+    """The limit is process-wide, and only the thread that set it can lift it.
+
+    So the first of several concurrent callers sets and restores it, and the others leave it alone.
+    """
+    if not _held.acquire(blocking=False):
         yield
+        return
+    try:
+        with _blas_libraries().limit(limits=1):
+            yield
     finally:
-        with _lock:
-            _holders -= 1
-            if not _holders:
-                _limit.close()
+        _held.release()

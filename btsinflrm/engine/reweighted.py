@@ -1,4 +1,4 @@
-"""Principal components of the curves counted 0, 1, 2, ... times: resamples and folds.
+"""Principal components of paired resamples: the curves counted 0, 1, 2, ... times.
 
 Every such sample lies in the span of the data, so the work is in the r scores, not the p points.
 """

@@ -93,7 +93,7 @@ class RResult(Mapping[str, xr.DataArray]):
         """The table of `to_pandas`, in polars."""
         import polars as pl
 
-        return pl.DataFrame(self.to_pandas(field).to_dict("list"))  # type: ignore[arg-type]
+        return pl.DataFrame(self.to_pandas(field).to_dict("list"))
 
     def __repr__(self) -> str:
         numbers = "corrected" if self.corrected else "R's numbers"

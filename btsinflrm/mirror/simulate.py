@@ -48,7 +48,7 @@ def Xsim(
         raise ValueError(f"nu_xi must be above 2 for t to have a variance, not {nu_xi}.")
     stream, count = stream_for(seed), len(eigenvalues)
     if heavy_tailed:
-        draws = np.empty((n, count + 1))
+        draws: Floats = np.empty((n, count + 1))
         for row in draws:
             row[:count] = stream.reserve_normal((count,))()
             row[count] = r_samplers.student_t(stream, nu_xi) * math.sqrt((nu_xi - 2) / nu_xi)

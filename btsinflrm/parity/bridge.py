@@ -80,7 +80,7 @@ def require_original() -> None:
 
 @contextmanager
 def seeded(seed: Any) -> Iterator[None]:
-    """R's default generator at `seed` (a number or a .Random.seed); the session's own afterwards."""
+    """R's default generator at `seed` (a number or a .Random.seed), then the session's own."""
     restore = evaluate(_REMEMBER_RANDOM_STATE)()
     try:
         words = np.atleast_1d(seed).astype(np.int64).tolist()
@@ -100,7 +100,7 @@ def to_r(value: Any) -> Any:
     if isinstance(value, str):
         return rinterface.StrSexpVector([value])
     array = np.asarray(value, dtype=float)
-    vector = rinterface.FloatSexpVector.from_memoryview(memoryview(array.flatten(order="F")))
+    vector = rinterface.FloatSexpVector.from_memoryview(array.flatten(order="F").data)
     if array.ndim > 1:
         vector.do_slot_assign("dim", rinterface.IntSexpVector(array.shape))
     return vector

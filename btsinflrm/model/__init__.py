@@ -1,0 +1,1 @@
+"""The Python interface: `FLRM` and its results, always with the corrected method."""

@@ -1,0 +1,106 @@
+"""Row and column labels of data frames, and matching by them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._types import Floats, Ints
+from btsinflrm.inputs.arrays import finite_floats, require_matrix
+
+_LISTED = 5
+
+
+def row_labels(table: Any, count: int) -> pd.Index:
+    if isinstance(table, pd.DataFrame):
+        return table.index
+    if isinstance(table, pd.Series) and table.name is not None:
+        return pd.Index([table.name])
+    return pd.RangeIndex(count)
+
+
+def column_labels(table: Any) -> pd.Index | None:
+    """None where the columns only have positions."""
+    names = table.index if isinstance(table, pd.Series) else getattr(table, "columns", None)
+    return None if names is None or _is_positional(pd.Index(names)) else pd.Index(names)
+
+
+def column_order(table: Any, trained: pd.Index | None, name: str) -> Ints | None:
+    """Where the training columns are in `table`; None if they are to be taken as they stand."""
+    given = column_labels(table)
+    if given is None:
+        return None
+    if trained is None:
+        return np.argsort(given.to_numpy()) if _is_positional(given.sort_values()) else None
+    if given.equals(trained):
+        return None
+    if given.dtype.kind not in "iuf" or trained.dtype.kind not in "iuf":
+        given, trained = given.astype(str), trained.astype(str)
+    absent, extra = trained.difference(given), given.difference(trained)
+    if len(absent) or len(extra):
+        problems = [f"lacks {listing(absent)}"] if len(absent) else []
+        problems += [f"has {listing(extra)}, which X has not"] if len(extra) else []
+        raise ValueError(
+            f"{name} is matched to X by column name, but {' and '.join(problems)}. Give it the "
+            f"columns of X, or pass {name}.to_numpy() to match by position."
+        )
+    if given.equals(trained):
+        return None
+    if given.has_duplicates or trained.has_duplicates:
+        raise ValueError(f"{name} or X repeats a column name; put their columns in the same order.")
+    return given.get_indexer(trained)
+
+
+def aligned(values: Any, rows: pd.Index, name: str) -> Any:
+    """`values` in the order of `rows`, if it is a pandas object labelled like them."""
+    if not isinstance(values, pd.Series | pd.DataFrame) or len(values) != len(rows):
+        return values
+    own = values.index
+    if own.equals(rows):
+        return values
+    reordered = own.is_unique and rows.is_unique and bool(rows.isin(own).all())
+    if _is_positional(own) or _is_positional(rows):
+        if not reordered:
+            return values
+    elif reordered:
+        return values.iloc[own.get_indexer(rows)]
+    raise ValueError(
+        f"The row labels of {name} ({listing(own)}) are not those of the curves ({listing(rows)}). "
+        f"Give both the same index, or pass {name}.to_numpy() to match by position."
+    )
+
+
+def checked_groups(groups: Any, rows: pd.Index) -> "pd.Series[Any]":
+    """One group label for each of `rows`, with a positional index."""
+    groups = aligned(groups, rows, "groups")
+    if np.ndim(groups) != 1 or len(groups) != len(rows):
+        raise ValueError(
+            f"groups has shape {np.shape(groups)}; give {len(rows)} labels, one a curve."
+        )
+    series = groups if isinstance(groups, pd.Series) else pd.Series(list(groups), name="group")
+    series = series.reset_index(drop=True)
+    if series.isna().any():
+        row = rows[int(series.isna().argmax())]
+        raise ValueError(f"groups has no label for curve {str(row)!r}; give every curve a group.")
+    return series
+
+
+def group_means(X: Any, groups: Any) -> pd.DataFrame:
+    """The mean curve of each group, one in each row, ready to be used as new curves.
+
+    >>> group_means([[1, 2], [3, 6], [0, 1]], ["a", "a", "b"]).loc["a"].tolist()
+    [2.0, 4.0]
+    """
+    curves: Floats = finite_floats(X, "X")
+    require_matrix(curves, "X")
+    labels = checked_groups(groups, row_labels(X, len(curves)))
+    return pd.DataFrame(curves, columns=column_labels(X)).groupby(labels, observed=True).mean()
+
+
+def listing(labels: Any) -> str:
+    shown = ", ".join(repr(str(label)) for label in labels[:_LISTED])
+    return shown + (f" and {len(labels) - _LISTED} more" if len(labels) > _LISTED else "")
+
+
+def _is_positional(labels: pd.Index) -> bool:
+    return labels.dtype.kind in "iu" and labels.equals(pd.RangeIndex(len(labels)))

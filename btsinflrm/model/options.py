@@ -1,0 +1,123 @@
+"""Checks of `FLRM.bootstrap`'s options, alone and in combination."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._types import Ints
+from btsinflrm.engine import multipliers
+from btsinflrm.engine.basis import Basis
+from btsinflrm.engine.problem import Problem
+from btsinflrm.engine.stability import StabilityRule
+from btsinflrm.engine.targets import KINDS, METHODS, TARGETS, Scheme
+from btsinflrm.inputs import scalars
+from btsinflrm.inputs.regression import require_within_rank
+from btsinflrm.model.frames import aligned
+
+MULTIPLIERS = {
+    "normal": multipliers.normal,
+    "two_point": multipliers.two_point,
+    "mammen": multipliers.mammen,
+    "rademacher": multipliers.rademacher,
+}
+_CANDIDATES_ABOVE_G = 20
+
+
+def checked_scheme(method: Any, target: Any, multiplier: Any, hc3: Any) -> Scheme:
+    scalars.choice(method, "method", METHODS)
+    scalars.choice(target, "target", TARGETS)
+    scalars.choice(multiplier, "multiplier", MULTIPLIERS)
+    if target == "response" and method != "residual":
+        raise ValueError(
+            'target="response" needs method="residual": the error of a new response can be drawn '
+            "only if all errors share one distribution."
+        )
+    if multiplier != "normal" and method != "wild":
+        raise ValueError(
+            f'Only method="wild" has multipliers; leave out multiplier="{multiplier}".'
+        )
+    if scalars.flag(hc3, "hc3") and method == "paired":
+        raise ValueError('hc3 rescales resampled residuals, and method="paired" resamples none.')
+    return Scheme(method, target, MULTIPLIERS[multiplier])
+
+
+def checked_alpha(level: Any, simultaneous: Any, kind: Any, studentize: Any) -> float:
+    scalars.choice(kind, "kind", KINDS)
+    if scalars.flag(simultaneous, "simultaneous") and kind != "symmetric":
+        raise ValueError(
+            "Simultaneous intervals rest on the bootstrap's largest absolute root, so they need "
+            f'kind="symmetric", not "{kind}".'
+        )
+    if not scalars.flag(studentize, "studentize") and kind == "clt":
+        raise ValueError('kind="clt" is always studentised; leave out studentize=False.')
+    return 1 - scalars.probability(level, "level", 0.95)
+
+
+def checked_rule(r: Any, rho_relative: Any, rho_width: Any, rho_center: Any) -> StabilityRule:
+    return StabilityRule(
+        scalars.whole_number(r, "r", minimum=0),
+        scalars.positive_number(rho_relative, "rho_relative"),
+        None if rho_width is None else scalars.positive_number(rho_width, "rho_width"),
+        None if rho_center is None else scalars.positive_number(rho_center, "rho_center"),
+    )
+
+
+def is_keyword(value: Any, name: str, keyword: str) -> bool:
+    if isinstance(value, str) and value != keyword:
+        raise ValueError(f'{name} must be "{keyword}" or a whole number, not {value!r}.')
+    return isinstance(value, str)
+
+
+def checked_level(value: Any, name: str, basis: Basis) -> int:
+    level = scalars.whole_number(value, name)
+    require_within_rank(level, name, basis)
+    return level
+
+
+def checked_h(h: Any, rows: pd.Index, basis: Basis) -> Ints | None:
+    """A level for each new curve, or None for "stable"."""
+    if is_keyword(h, "h", "stable"):
+        return None
+    levels = scalars.levels(aligned(pd.Series(h) if isinstance(h, dict) else h, rows, "h"), "h")
+    if len(levels) not in (1, len(rows)):
+        raise ValueError(
+            f"h has {len(levels)} levels for {len(rows)} new curves. Give one level, or one for "
+            "each curve; levels to choose among go in h_candidates."
+        )
+    require_within_rank(levels, "h", basis)
+    return np.resize(levels, len(rows))
+
+
+def computed_levels(fixed: Ints | None, h_candidates: Any, g: int, basis: Basis) -> Ints:
+    """Every h to resample at, ascending. Candidates are capped at the rank."""
+    if h_candidates is None:
+        if fixed is not None:
+            return np.unique(fixed)
+        return np.arange(g, min(g + _CANDIDATES_ABOVE_G, basis.size) + 1)
+    candidates = np.unique(scalars.levels(h_candidates, "h_candidates"))
+    require_within_rank(candidates[0], "h_candidates", basis)
+    candidates = candidates[candidates <= basis.size]
+    if fixed is not None:
+        return np.union1d(candidates, fixed)
+    if (np.diff(candidates) > 1).any():
+        raise ValueError("h_candidates must be consecutive levels, such as range(6, 21).")
+    return candidates
+
+
+def require_leverage_below_one(problem: Problem) -> None:
+    leverage = problem.fit.leverage(int(problem.k_levels[0]))
+    if problem.hc3 and leverage.max() > 1 - 1e-8:
+        raise ValueError(
+            f"hc3 divides by 1 - leverage, and curve {leverage.argmax()} has leverage 1: it alone "
+            "makes a component. Use a lower k, or leave that curve out."
+        )
+
+
+def checked_generator(rng: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"rng must be None, a non-negative integer or a numpy.random.Generator, not {rng!r}."
+        ) from None

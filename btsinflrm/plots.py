@@ -1,0 +1,161 @@
+"""Plots of a model and its bootstraps. Each takes `ax` and returns the axes it drew on."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._axes import axes_or_new, plain
+from btsinflrm._types import Ints
+from btsinflrm.model.flrm import FLRM, Level
+from btsinflrm.model.frames import checked_groups, listing
+from btsinflrm.model.result import Bootstrap
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["cross_validation", "curves", "intervals", "intervals_by_h", "residuals", "slope"]
+
+_MAX_NAMED_ROWS = 50
+_MARKERS = "os^Dv<>P"
+_TARGET_NAMES = {
+    "mean": "Mean response",
+    "projection": "Centred projection",
+    "population_projection": "Population-centred projection",
+    "response": "New response",
+}
+
+
+def curves(model: FLRM, groups: Any = None, *, ax: "Axes | None" = None) -> "Axes":
+    """Every curve, with the mean curve of each group in bold."""
+    table, ax = model.curves, axes_or_new(ax)
+    values = table.to_numpy()
+    for number, label, members in _by_group(groups, table.index):
+        color = f"C{number}"
+        ax.plot(model.grid, values[members].T, color=color, linewidth=0.5, alpha=0.3)
+        mean = values[members].mean(axis=0)
+        ax.plot(model.grid, mean, color=color, linewidth=2, zorder=3, label=label or "Mean")
+    ax.set(xlabel="t", ylabel="x(t)")
+    ax.legend()
+    return ax
+
+
+def slope(model: FLRM, k: Level | Sequence[int] = "cv", *, ax: "Axes | None" = None) -> "Axes":
+    """The estimated slope function, at one level or several."""
+    levels: Any = [model.k_cv] if isinstance(k, str) and k == "cv" else np.atleast_1d(k).tolist()
+    slopes, ax = [model.slope(level) for level in levels], axes_or_new(ax)
+    for level, values in zip(levels, slopes, strict=True):
+        ax.plot(model.grid, values, label=f"k = {level}")
+    _zero_line(ax)
+    ax.set(xlabel="t", ylabel="Estimated slope")
+    ax.legend()
+    return ax
+
+
+def residuals(
+    model: FLRM, groups: Any = None, k: Level = "cv", *, ax: "Axes | None" = None
+) -> "Axes":
+    """Residuals against fitted values. Unequal spread speaks against the residual bootstrap."""
+    fitted, errors, ax = model.predict(k=k), model.residuals(k), axes_or_new(ax)
+    for number, label, members in _by_group(groups, fitted.index):
+        marker = _MARKERS[number % len(_MARKERS)]
+        ax.scatter(fitted.iloc[members], errors.iloc[members], s=20, marker=marker, label=label)
+    _zero_line(ax)
+    ax.set(xlabel="Fitted value", ylabel="Residual")
+    if groups is not None:
+        ax.legend()
+    return ax
+
+
+def cross_validation(model: FLRM, *, ax: "Axes | None" = None) -> "Axes":
+    """Cross-validated error against k, with the chosen k marked."""
+    errors, best, ax = model.cv_errors, model.k_cv, axes_or_new(ax)
+    ax.plot(errors.index, errors, marker=".")
+    ax.plot(best, errors[best], "o", color="C3", label=f"Chosen: k = {best}")
+    ax.set(xlabel="k", ylabel="Cross-validated mean squared error")
+    if errors.max() > 10 * errors.min() > 0:
+        ax.set_yscale("log")
+    ax.locator_params(axis="x", integer=True)
+    ax.legend()
+    return ax
+
+
+def intervals(
+    boot: Bootstrap,
+    level: float = 0.95,
+    simultaneous: bool = False,
+    *,
+    ax: "Axes | None" = None,
+    **options: Any,
+) -> "Axes":
+    """Each new curve's estimate and interval. Options are those of `Bootstrap.intervals`."""
+    table = boot.intervals(level, simultaneous, **options)
+    named = len(table) <= _MAX_NAMED_ROWS
+    ax = axes_or_new(ax, max(2.6, 1.3 + 0.2 * min(len(table), _MAX_NAMED_ROWS)) if named else 6)
+    table = table if named else table.sort_values("estimate")
+    rows = np.arange(len(table))
+    ax.hlines(rows, table.lower, table.upper, linewidth=2 if named else 0.6)
+    ax.plot(table.estimate, rows, "o", color="black", markersize=4 if named else 1)
+    if named:
+        names = [f"{plain(row)} (h = {h})" for row, h in zip(table.index, table.h, strict=True)]
+        ax.set_yticks(rows, names)
+        ax.set_ylim(len(table) - 0.5, -0.5)
+    else:
+        ax.set_ylabel("New curves, in order of estimate")
+    if boot.target.endswith("projection"):
+        ax.axvline(0, color="grey", linewidth=0.8, zorder=0)
+    source = "CLT" if options.get("kind") == "clt" else f"{boot.method} bootstrap"
+    scope = "simultaneous " if simultaneous else ""
+    ax.set(xlabel=_TARGET_NAMES[boot.target], title=f"{100 * level:g}% {scope}intervals, {source}")
+    return ax
+
+
+def intervals_by_h(
+    boots: Bootstrap | Sequence[Bootstrap] | Mapping[str, Bootstrap],
+    curve: Hashable | None = None,
+    level: float = 0.95,
+    *,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """One new curve's intervals against h for each bootstrap, with a star at the chosen h.
+
+    `curve` is a row label; by default the first. A mapping's keys name the bootstraps.
+    """
+    if isinstance(boots, Mapping):
+        named = list(boots.items())
+    else:
+        named = [(b.method, b) for b in ([boots] if isinstance(boots, Bootstrap) else boots)]
+    if not named:
+        raise ValueError("boots is empty; give at least one result of FLRM.bootstrap.")
+    curve = named[0][1].h.index[0] if curve is None else curve
+    for _, boot in named:
+        if curve not in boot.h.index:
+            raise ValueError(f"curve must be one of {listing(boot.h.index)}, not {curve!r}.")
+    ax = axes_or_new(ax)
+    for number, (name, boot) in enumerate(named):
+        table = boot.intervals_by_h(level).loc[[curve]]
+        shift = 0.6 * (number - (len(named) - 1) / 2) / len(named)
+        ax.vlines(table.h + shift, table.lower, table.upper, color=f"C{number}", label=plain(name))
+        ax.plot(table.h + shift, table.estimate, ".", color=f"C{number}")
+        chosen = table[table.chosen]
+        label = "Chosen h" if number == len(named) - 1 else ""
+        ax.plot(chosen.h + shift, chosen.estimate, "k*", markersize=9, label=label, zorder=3)
+    ax.set(xlabel="h", ylabel=_TARGET_NAMES[named[0][1].target])
+    ax.set_title(f"{plain(curve)}: {100 * level:g}% intervals")
+    ax.locator_params(axis="x", integer=True)
+    ax.legend(ncols=4, loc="upper center", bbox_to_anchor=(0.5, -0.14), frameon=False)
+    return ax
+
+
+def _by_group(groups: Any, rows: pd.Index) -> Iterator[tuple[int, str, Ints]]:
+    if groups is None:
+        yield 0, "", np.arange(len(rows))
+        return
+    labels = checked_groups(groups, rows)
+    for number, (label, members) in enumerate(labels.groupby(labels, observed=True)):
+        yield number, plain(label), members.index.to_numpy()
+
+
+def _zero_line(ax: "Axes") -> None:
+    ax.axhline(0, color="grey", linewidth=0.8, zorder=0)

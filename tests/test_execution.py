@@ -1,0 +1,143 @@
+"""Batches, threads and the paired bootstrap's eigensolver change no result."""
+
+import signal
+import subprocess
+import sys
+import threading
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from threadpoolctl import threadpool_info
+
+import btsinflrm as bts
+from btsinflrm.engine import reweighted
+from btsinflrm.engine.basis import decompose
+from btsinflrm.engine.batches import Execution, run_batches
+
+EXECUTIONS = [(1, 1), (7, 2), (13, 3), (10_000, -1)]
+
+
+@pytest.mark.parametrize(("batch_size", "n_jobs"), EXECUTIONS)
+@pytest.mark.parametrize("function", [bts.RBinFLRM, bts.PBinFLRM, bts.WBinFLRM])
+def test_batch_size_changes_nothing_in_the_mirror(function, batch_size, n_jobs, call):
+    bts.set_seed(1)
+    expected, state = function(**call), bts.get_random_seed()
+    bts.set_seed(1)
+    for name, field in function(**call, batch_size=batch_size, n_jobs=n_jobs).items():
+        np.testing.assert_allclose(field, expected[name], atol=1e-12)
+    np.testing.assert_array_equal(bts.get_random_seed(), state)
+
+
+@pytest.mark.parametrize(("batch_size", "n_jobs"), EXECUTIONS)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"multiplier": "mammen", "target": "population_projection"},
+        {"multiplier": "rademacher"},
+        {"method": "residual", "target": "response"},
+        {"method": "paired"},
+    ],
+)
+def test_batch_size_changes_nothing_in_flrm(options, batch_size, n_jobs, data):
+    model, options = bts.FLRM(*data[:2]), {**options, "k": 3, "h": 5, "n_resamples": 99, "rng": 1}
+    roots = model.bootstrap(data[2], **options, batch_size=batch_size, n_jobs=n_jobs).roots
+    np.testing.assert_allclose(roots, model.bootstrap(data[2], **options).roots, atol=1e-12)
+
+
+@pytest.mark.parametrize("method", ["wild", "paired"])
+def test_a_curves_interval_ignores_the_other_new_curves(method, data):
+    """Many new curves take the sandwich through moments, one takes it through weights."""
+    model, options = bts.FLRM(*data[:2]), {"method": method, "k": 2, "h": 3, "rng": 1}
+    new = np.vstack([data[0].mean(axis=0), data[0]])
+    together = model.bootstrap(new, **options).intervals()
+    for row in (0, 9):
+        alone = model.bootstrap(new[row], **options).intervals()
+        np.testing.assert_allclose(alone.iloc[0], together.iloc[row])
+
+
+def test_seeded_calls_from_many_threads_and_blas_restored(call, data):
+    model, before = bts.FLRM(*data[:2]), threadpool_info()
+
+    def work(seed):
+        roots = model.bootstrap(data[2], h=9, rng=seed).roots
+        return bts.PBinFLRM(**call, seed=seed, batch_size=9), roots.tolist()
+
+    with ThreadPoolExecutor(6) as pool:
+        assert list(pool.map(work, range(12))) == [work(seed) for seed in range(12)]
+    assert threadpool_info() == before
+
+
+@pytest.mark.parametrize("fails_in_main", [True, False])
+def test_ctrl_c_or_an_error_stops_every_worker(fails_in_main):
+    done, both_started, failed = [], threading.Barrier(2), threading.Event()
+
+    def evaluate(batch, _):
+        done.append(batch)
+        if batch.start < 2:
+            both_started.wait(30)
+        if (threading.current_thread() is threading.main_thread()) == fails_in_main:
+            failed.set()
+            if fails_in_main:
+                signal.raise_signal(signal.SIGINT)
+            raise MemoryError
+        failed.wait(30)
+
+    with pytest.raises(KeyboardInterrupt if fails_in_main else MemoryError):
+        run_batches(10**7, 1, lambda count: list, evaluate, Execution(1, 2))
+    assert len(done) < 10**6
+
+
+def test_progress_is_shown_only_on_request(call, capsys):
+    bts.RBinFLRM(**call)
+    assert not capsys.readouterr().err
+    bts.RBinFLRM(**call, progress=True)
+    assert "60/60" in capsys.readouterr().err
+
+
+def noisy_scores():
+    rng = np.random.default_rng(0)
+    curves = rng.normal(size=(300, 8)) @ rng.normal(size=(8, 120)) + rng.normal(0, 0.05, (300, 120))
+    return decompose(curves).scores(curves), rng.multinomial(300, [1 / 300] * 300, 12) * 1.0
+
+
+@pytest.mark.parametrize("iterations", [12, 1], ids=["converging", "falling back"])
+def test_subspace_iteration_equals_a_direct_svd(iterations, monkeypatch):
+    monkeypatch.setattr(reweighted, "_MAX_ITERATIONS", iterations)
+    scores, counts = noisy_scores()
+    counts[0] = np.append([100.0] * 3, np.zeros(297))  # a resample of rank 2
+    solver = reweighted.Reweighter(scores, 5)
+    assert solver.block is not None
+    found = solver(counts)
+    assert found.ranks.tolist() == [2] + [5] * 11
+    for row in range(1, 12):
+        exact = decompose(np.repeat(scores, counts[row].astype(int), axis=0))
+        np.testing.assert_allclose(found.scatter[row], exact.singular_values[:5] ** 2, rtol=1e-12)
+        np.testing.assert_allclose(abs(found.axes[row]), abs(exact.axes[:5]), atol=1e-11)
+
+
+def test_tall_curves_in_blocks_equal_one_svd(monkeypatch):
+    monkeypatch.setattr("btsinflrm.engine.basis._BLOCK_CELLS", 1)
+    curves = np.random.default_rng(0).normal(size=(101, 6))
+    _, values, axes = np.linalg.svd(curves - curves.mean(axis=0))
+    for needed in (None, 3):
+        basis = decompose(curves, needed)
+        np.testing.assert_allclose(basis.singular_values, values[:needed])
+        np.testing.assert_allclose(abs(basis.axes), abs(axes[:needed]))
+
+
+def test_wide_curves_form_no_square_matrix():
+    rng = np.random.default_rng(0)
+    X, y = rng.normal(size=(20, 8000)), rng.normal(size=20)
+    tracemalloc.start()
+    bts.PBinFLRM(X, y, X[:2], np.arange(8000), 2, 3, 2, 20)
+    bts.FLRM(X, y).bootstrap(X[:2], h=12, n_resamples=20).test()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8000**2  # an eighth of the matrix's bytes
+
+
+def test_import_is_light():
+    code = "import sys, btsinflrm; print({'polars', 'matplotlib', 'rpy2'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
