@@ -22,12 +22,14 @@ from btsinflrm.mirror.simulate import Xsim, Ysim, fourier
 from btsinflrm.model.flrm import FLRM
 from btsinflrm.model.frames import group_means
 from btsinflrm.model.result import Bootstrap, JointTest
+from btsinflrm.reading import CurveData, read_curves
 
 Bootstrap.plotter = plots.intervals
 
 __all__ = [
     "FLRM",
     "Bootstrap",
+    "CurveData",
     "DegenerateResampleError",
     "FailedReplicatesWarning",
     "JointTest",
@@ -54,6 +56,7 @@ __all__ = [
     "plots",
     "rbinom",
     "rchisq",
+    "read_curves",
     "rnorm",
     "rt",
     "runif",

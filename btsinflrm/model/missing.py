@@ -12,7 +12,7 @@ from btsinflrm.inputs.arrays import reject_infinite, require_finite
 from btsinflrm.model.frames import listing
 
 POLICIES = ("raise", "drop", "interpolate")
-_CURE = 'Use missing="drop" to leave such curves out, or missing="interpolate" to fill them in.'
+CURE = 'Use missing="drop" to leave such curves out, or missing="interpolate" to fill them in.'
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Cleaned:
 
 def require_allowed(curves: Floats, source: Any, name: str, policy: str) -> None:
     if policy == "raise":
-        require_finite(curves, source, name, _CURE)
+        require_finite(curves, source, name, CURE)
     else:
         reject_infinite(curves, source, name)
 

@@ -4,5 +4,15 @@ from btsinflrm.parity.comparison import compare
 from btsinflrm.parity.live import check, run_original
 from btsinflrm.parity.outputs import Field, Output
 from btsinflrm.parity.report import FieldReport, Report
+from btsinflrm.parity.saved import check_saved
 
-__all__ = ["Field", "FieldReport", "Output", "Report", "check", "compare", "run_original"]
+__all__ = [
+    "Field",
+    "FieldReport",
+    "Output",
+    "Report",
+    "check",
+    "check_saved",
+    "compare",
+    "run_original",
+]

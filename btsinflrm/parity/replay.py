@@ -29,10 +29,14 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
+def r_parameters(function: str) -> list[inspect.Parameter]:
+    parameters = inspect.signature(FUNCTIONS[choice(function, "function", FUNCTIONS)]).parameters
+    return [p for p in parameters.values() if p.kind is not p.KEYWORD_ONLY]
+
+
 def named_arguments(function: str, args: Any, kwargs: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments of a call, under R's names. Options that R lacks are refused."""
-    parameters = inspect.signature(FUNCTIONS[choice(function, "function", FUNCTIONS)]).parameters
-    shared = [p for p in parameters.values() if p.kind is not p.KEYWORD_ONLY]
+    shared = r_parameters(function)
     try:
         return dict(inspect.Signature(shared).bind(*args, **kwargs).arguments)
     except TypeError as error:

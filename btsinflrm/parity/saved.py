@@ -1,0 +1,82 @@
+"""Replaying a call that R saved in an .rds file (docs/command-line.md). Needs no R."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from btsinflrm.errors import ReadError
+from btsinflrm.mirror.session import stream_for
+from btsinflrm.parity.outputs import Field, Output
+from btsinflrm.parity.replay import judge, named_arguments, r_parameters, run_port
+from btsinflrm.parity.report import Report
+
+FORMAT = 1
+_NEEDED = ("fun", "args", "seed", "result")
+_SCALARS = (
+    "M_bts",
+    "ap",
+    "multiplier",
+    "n",
+    "xi_type",
+    "nu_xi",
+    "distn_type",
+    "var_type",
+    "dep_type",
+)
+
+
+def check_saved(path: str | Path) -> Report:
+    """Run the port on the inputs and ``.Random.seed`` in the file, and compare with its result."""
+    from btsinflrm.reading import r_values, source  # rdata loads only when needed
+
+    try:
+        kind, content = source.load(Path(path))
+        saved = dict(r_values.parse(content).items()) if kind == "r" else {}
+        function, arguments, seed, theirs = _unpacked(saved)
+    except ReadError as error:
+        raise ReadError(f"{path}: {error}") from None
+    return judge(function, arguments, run_port(function, arguments, seed), theirs)
+
+
+def _unpacked(saved: dict[str, Any]) -> tuple[str, dict[str, Any], Any, Output]:
+    absent = [name for name in _NEEDED if name not in saved or saved[name].data is None]
+    if absent:
+        raise ReadError(
+            f"It is not a saved call, for it lacks {', '.join(absent)} (docs/command-line.md shows "
+            "how to save one). To verify on a data file, give response= and the levels."
+        )
+    if "format" in saved and np.ravel(saved["format"].data).tolist() != [FORMAT]:
+        raise ReadError(f"It is not in format {FORMAT}; a later btsinflrm may read it.")
+    function = str(np.ravel(saved["fun"].data)[0])
+    named = {name: _argument(value) for name, value in saved["args"].items() if name}
+    unnamed = [_argument(value) for name, value in saved["args"].items() if not name]
+    # As in R, unnamed arguments fill the places that named ones leave.
+    places = [p.name for p in r_parameters(function) if p.name not in named]
+    arguments = named_arguments(function, (), named | dict(zip(places, unnamed, strict=False)))
+    for name in arguments.keys() & _SCALARS:
+        arguments[name] = np.ravel(arguments[name]).tolist()[0]
+
+    result = saved["result"]
+    fields = dict(result.items()) or {"X": result}
+    after = stream_for(saved["seed_after"].data).random_seed if "seed_after" in saved else None
+    theirs = Output({name: _field(name, value) for name, value in fields.items()}, after)
+    return function, arguments, saved["seed"].data, theirs
+
+
+def _argument(value: Any) -> Any:
+    return (
+        np.column_stack([column.data for _, column in value.items()])
+        if value.is_frame
+        else value.data
+    )
+
+
+def _field(name: str, value: Any) -> Field:
+    labels = tuple(None if axis is None else tuple(axis) for axis in value.names)
+    if value.is_numeric:
+        return Field(value.data, labels)
+    if "list array" not in value.classes:
+        raise ReadError(f"The result's {name} is not an array; save the result as R returned it.")
+    cells = [_field(name, cell) for cell in value.data.ravel(order="F")]
+    return Field.from_r_cells(cells, value.data.shape, labels)

@@ -1,0 +1,22 @@
+"""What the reader returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from btsinflrm._types import Floats
+
+
+@dataclass(frozen=True, repr=False)
+class CurveData:
+    """Ready for ``FLRM(data.X, data.y, data.grid)``. Printing it says how the file was read."""
+
+    X: pd.DataFrame  # a curve in each row, labelled by id
+    y: "pd.Series[float] | None"
+    grid: Floats
+    groups: "pd.Series[Any] | None"
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return "\n".join(self.notes)

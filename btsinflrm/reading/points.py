@@ -1,0 +1,112 @@
+"""Grid points from headers such as 900, X900, NIR.900 nm, wl1, 2022-01-31, 06:30 and jan01."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._types import Floats
+from btsinflrm.errors import ReadError
+from btsinflrm.reading.table import brief
+
+_MONTH = (
+    r"(?<![a-z])(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)(?![a-z])"
+)
+_MAGNITUDE = r"\d+(?:[.,]\d+)?(?:e[-+]?\d+)?"
+# A minus is a sign at the start or after a separator, and a hyphen elsewhere.
+_NUMBER = re.compile(rf"(?:(?<![^\s_=(])[-+])?{_MAGNITUDE}")
+_CLOCK = re.compile(r"\D*(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\D*")
+_DATE = re.compile(
+    rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}(?:[ t]\d\d?:[\d:.]+(?:z|[-+][\d:]+)?)?"
+    rf"|(?:19|20)\d\d(?:[-/][01]\d|[01]\d(?:[0-3]\d)?)(?![\d.])"
+    rf"|(?:\d\d?[- ]{_MONTH}[- ]|{_MONTH} \d\d?,? )\d{{2,4}}"
+)
+_DAY_ORDERS = [
+    f"{a}{s}{b}{s}{y}" for a, b in (("%d", "%m"), ("%m", "%d")) for s in "/-." for y in ("%Y", "%y")
+]
+_NAMED_MONTHS = [
+    f.replace("%b", b)
+    for f in ("%d-%b-%Y", "%d-%b-%y", "%d %b %Y", "%b %d, %Y", "%b %d %Y")
+    for b in ("%b", "%B")
+]
+
+
+@dataclass(frozen=True)
+class Points:
+    values: Floats | None  # None where the names give an order but no distances
+    kind: str  # "numbers", "dates", "times" or "names"
+
+
+def family(name: str) -> str | None:
+    """What the headers of one curve share: the name with its numbers and months blanked."""
+    name = re.sub(r"(?<=:\d\d) ?[ap]\.?m\.?", "", name.lower())
+    skeleton = _NUMBER.sub("#", re.sub(_MONTH, "@", name))
+    return "".join(skeleton.split()) if re.search("[#@]", skeleton) else None
+
+
+def points(names: Sequence[str], date_format: str | None) -> Points | None:
+    """None unless the names are of one family and differ in a single number, date or time."""
+    lowered = [name.lower() for name in names]
+    days = _days(names, date_format)
+    if days is not None:
+        return Points(days, "dates")
+    clocks = [_CLOCK.fullmatch(name) for name in lowered]
+    if all(clocks):
+        parts = [[float(part or 0) for part in clock.groups()] for clock in clocks if clock]
+        hours = np.array(parts) @ [1, 1 / 60, 1 / 3600]
+        hours += 12 * np.array([bool(re.search(r"p\.?m", name)) for name in lowered])
+        hours -= 12 * np.array([bool(re.search(r"12:.*[ap]\.?m", name)) for name in lowered])
+        return Points(np.unwrap(hours, period=24), "times")  # a night runs on past midnight
+    families = {family(name) for name in names}
+    if len(families) > 1 or None in families:
+        return None
+    if "@" in (families.pop() or ""):
+        return Points(None, "names")
+    parts = [[float(n.replace(",", ".")) for n in _NUMBER.findall(name)] for name in lowered]
+    varying = np.flatnonzero(np.ptp(parts, axis=0))
+    if len(varying) > 1:
+        return None
+    return Points(np.array(parts)[:, varying[0] if len(varying) else 0], "numbers")
+
+
+def _days(names: Sequence[str], date_format: str | None) -> Floats | None:
+    """Days since the earliest, if every name holds a date."""
+    if date_format and (whole := _parsed(names, date_format)) is not None:
+        return whole
+    found = []
+    for name in names:
+        match = _DATE.search(name.lower())
+        if not match or name[match.start() - 1 : match.start()].isdigit():
+            return None
+        found.append(match.group().upper())
+    if date_format:
+        formats = [date_format]
+    elif found[0].isdigit():
+        formats = ["%Y%m%d" if len(found[0]) == 8 else "%Y%m"]
+    elif found[0][:4].isdigit():
+        formats = ["ISO8601"]
+    else:
+        clock = ["", " %H:%M", " %H:%M:%S"][min(found[0].count(":"), 2)]
+        formats = [order + clock for order in _DAY_ORDERS + _NAMED_MONTHS]
+    readings = {f: days for f in formats if (days := _parsed(found, f)) is not None}
+    if not readings:
+        if found[0].isdigit() and not date_format:
+            return None
+        raise ReadError(
+            f"The dates {brief(found, 4)} are not of one known form; give date_format=."
+        )
+    first, *others = readings.values()
+    if any(not np.array_equal(first, other) for other in others):
+        choices = " or ".join(f'date_format="{f}"' for f in readings)
+        raise ReadError(f"The dates {brief(found, 4)} could be day or month first. Give {choices}.")
+    return first
+
+
+def _parsed(texts: Sequence[str], date_format: str) -> Floats | None:
+    dates = pd.to_datetime(pd.Series(texts), format=date_format, errors="coerce", utc=True)
+    if dates.isna().any():
+        return None
+    return ((dates - dates.min()) / pd.Timedelta(days=1)).to_numpy()

@@ -1,0 +1,111 @@
+"""Finding part of an R object as R users write it: a$b, a[["b"]], x[1:25, ], x[, , "name"]."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from btsinflrm._types import Ints
+from btsinflrm.errors import ReadError
+from btsinflrm.reading.r_values import RValue
+from btsinflrm.reading.table import brief
+
+_STEP = re.compile(r"\$?(?:`([^`]+)`|([^$\[\]`]+))|\[\[([^\]]+)\]\]|\[([^\]]*)\]")
+_SUBSCRIPT = re.compile(r"""\s*("[^"]*"|'[^']*'|[^,]*?)\s*,""")
+_POSITIONS = re.compile(r"(-)?(?(1)\(?)(\d+)(?:\s*:\s*(\d+))?(?(1)\)?)")
+_LISTED = 14
+
+
+def contents(value: RValue, address: str = "") -> Iterator[tuple[str, RValue]]:
+    """Every object under `value` with its address, parents first."""
+    yield address, value
+    for position, (name, item) in enumerate(value.items(), 1):
+        step = f"[[{position}]]" if not name else f"${name}" if address else name
+        yield from contents(item, address + step)
+
+
+def listing(root: RValue) -> str:
+    """What the file holds, for error messages: matrices first, as the likeliest curves."""
+    arrays = [(a, v.data.shape) for a, v in contents(root) if isinstance(v.data, np.ndarray)]
+    arrays.sort(key=lambda entry: len(entry[1]) == 1)
+    shown = [f"{a or 'one array'} ({' x '.join(map(str, shape))})" for a, shape in arrays[:_LISTED]]
+    more = f" and {len(arrays) - _LISTED} more" if len(arrays) > _LISTED else ""
+    return f"The file holds: {', '.join(shown) or 'no vectors or matrices'}{more}."
+
+
+def resolve(root: RValue, address: str, option: str) -> RValue:
+    """The leading names may be left out if the rest is unique: Fat for tecator$y$Fat."""
+    steps = list(_STEP.finditer(address.strip()))
+    if not steps or sum(len(step.group()) for step in steps) != len(address.strip()):
+        raise ReadError(f"{address!r} of {option}= is not an R address like a$b or x[1:5, ].")
+    found = _follow(root, steps)
+    if found is None and steps[0][4] is None:
+        below = [(a, _follow(v, steps)) for a, v in contents(root) if a]
+        matches = {f"{a}${address}": value for a, value in below if value is not None}
+        if len(matches) > 1:
+            raise ReadError(
+                f"{address!r} of {option}= could be {brief(list(matches))}; choose one."
+            )
+        found = next(iter(matches.values()), None)
+        if found is None and "workspace" not in root.classes and len(steps) > 1:
+            found = _follow(root, steps[1:])  # an .rds has no name, so any will do
+    if found is None:
+        raise ReadError(
+            f"Nothing is called {address!r}, for {option}= (in a shell, put an address with $ in "
+            f"single quotes). {listing(root)}"
+        )
+    return found
+
+
+def _follow(value: RValue, steps: list[re.Match[str]]) -> RValue | None:
+    for step in steps:
+        if step[4] is not None:
+            value = _subscripted(value, step[4])
+            continue
+        items, key = list(value.items()), (step[1] or step[2] or step[3]).strip()
+        if step[3] and key.isdecimal():
+            matches = [item for _, item in items[int(key) - 1 : int(key)]]
+        else:
+            key = key.strip("\"'")
+            matches = [item for name, item in items if name == key]
+            matches = matches or [item for name, item in items if name.lower() == key.lower()]
+        if len(matches) != 1:
+            return None
+        value = matches[0]
+    return value
+
+
+def as_array(value: RValue) -> RValue:
+    """An fdata object's matrix; anything else as it is."""
+    return (value.get("data") if "fdata" in value.classes else None) or value
+
+
+def _subscripted(value: RValue, text: str) -> RValue:
+    value = as_array(value)
+    subscripts = _SUBSCRIPT.findall(text + ",")
+    if not isinstance(value.data, np.ndarray):
+        raise ReadError(f"[{text}] works on vectors and matrices; in a list or data frame, use $.")
+    if len(subscripts) != value.data.ndim:
+        raise ReadError(f"[{text}] needs {value.data.ndim} subscripts, for {value.data.shape}.")
+    data, names = value.data, []
+    for axis, (subscript, labels) in enumerate(zip(subscripts, value.names, strict=True)):
+        chosen = _positions(subscript, labels, data.shape[axis])
+        data = data.take(chosen, axis)
+        names.append(labels and [labels[i] for i in chosen])
+    kept = [axis for axis, size in enumerate(data.shape) if size != 1] or [0]
+    return RValue(data.reshape([data.shape[a] for a in kept]), tuple(names[a] for a in kept))
+
+
+def _positions(subscript: str, labels: list[str] | None, size: int) -> Ints:
+    if not subscript:
+        return np.arange(size)
+    match = _POSITIONS.fullmatch(subscript)
+    if match and not (match[1] and match[3] and "(" not in subscript):
+        first, last = int(match[2]), int(match[3] or match[2])
+        if 1 <= first <= last <= size:
+            chosen = np.arange(first - 1, last)
+            return np.delete(np.arange(size), chosen) if match[1] else chosen
+    elif labels and subscript.strip("\"'") in labels:
+        return np.array([labels.index(subscript.strip("\"'"))])
+    named = f", or one of {brief(labels, 6)}" if labels else ""
+    raise ReadError(f"Subscript {subscript} must be a position or range from 1 to {size}{named}.")

@@ -1,0 +1,81 @@
+"""Files that real R wrote (tests/fixtures/write_r_files.R), all holding the same curves."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from btsinflrm import ReadError, read_curves
+
+FIXTURES = Path(__file__).parent / "fixtures"
+EXPECTED = pd.read_csv(FIXTURES / "write_csv.csv", index_col=0)
+GRID = [900, 902.5, 905, 910, 915, 920]
+
+
+@pytest.mark.parametrize(
+    ("name", "response", "options"),
+    [
+        ("write_csv.csv", "y", {}),
+        ("write_csv2.csv", "y", {}),
+        ("write_table.txt", "y", {}),
+        ("frame.rds", "wide$y", {}),
+        ("frame.rds", "y", {"curves": "X900:X920"}),
+        ("matrix.rds", "y", {}),
+        ("matrix_column.RData", "d$y", {}),
+        ("matrix_column.RData", "Y", {"curves": 'd[["nir"]]'}),
+        ("matrix_column.RData", "y", {"table": "d", "curves": "nir*"}),
+        ("fdata.rds", "lab$y", {}),
+        ("fdata.rds", "nested$lab[[1]]", {"curves": "spectra[, 1:6]"}),
+        ("workspace.rda", "shuffled", {"curves": 'cube[, , "up"]', "grid": "grid"}),
+        ("workspace.rda", "shuffled", {"curves": "cube[,,-2]", "grid": "grid"}),
+    ],
+)
+def test_every_form_gives_the_same_curves(name, response, options):
+    data = read_curves(FIXTURES / name, response, **options)
+    np.testing.assert_array_equal(data.X, EXPECTED.iloc[:, 2:])
+    np.testing.assert_array_equal(data.y, EXPECTED.y)
+    assert data.grid.tolist() == GRID
+
+
+@pytest.mark.parametrize("name", ["frame.rds", "matrix_column.RData", "write_table.txt"])
+def test_row_names_and_factors_are_labels(name):
+    data = read_curves(FIXTURES / name, "y", group="kind")
+    assert data.groups.to_dict() == EXPECTED.kind.to_dict()
+
+
+def test_dates_and_integer_na():
+    long = read_curves(FIXTURES / "long.rds", "y", id="site", time="day", value="v")
+    np.testing.assert_array_equal(long.X, EXPECTED.iloc[:, 2:])
+    assert long.grid.tolist() == [0, 5, 10, 20, 30, 40]
+    assert read_curves(FIXTURES / "matrix_column.RData", "y", id="day").X.index[1] == "2020-01-02"
+    np.testing.assert_array_equal(read_curves(FIXTURES / "fdata.rds", "count").y[:2], [np.nan, 2])
+
+
+@pytest.mark.parametrize(
+    ("name", "response", "options", "message"),
+    [
+        (
+            "fdata.rds",
+            "fat",
+            {},
+            r"Nothing is called 'fat'.*spectra\$data \(12 x 6\).*lab\$y \(12\)",
+        ),
+        ("workspace.rda", "shuffled", {}, r"as in cube\[, , 1\]"),
+        ("workspace.rda", "kind", {}, "not numeric"),
+        ("workspace.rda", "grid", {"curves": "cube[,1:6,1]"}, "is square"),
+        ("workspace.rda", "shuffled[1:5]", {"curves": "cube[,,1]"}, "5 values, but there are"),
+        ("workspace.rda", "shuffled", {"curves": "cube[,,3]"}, "from 1 to 2, or one of 'up'"),
+        ("workspace.rda", "cube[6,,1]", {"curves": "cube[,,1]"}, "response is also point"),
+        ("workspace.rda", "cube[", {}, "not an R address"),
+    ],
+)
+def test_unclear_choices_list_what_the_file_holds(name, response, options, message):
+    with pytest.raises(ReadError, match=message):
+        read_curves(FIXTURES / name, response, **options)
+
+
+def test_a_truncated_file(tmp_path):
+    (tmp_path / "cut.rds").write_bytes((FIXTURES / "matrix.rds").read_bytes()[:200])
+    with pytest.raises(ReadError, match="damaged"):
+        read_curves(tmp_path / "cut.rds", "y")
