@@ -1,6 +1,6 @@
 """Bootstrap inference for scalar-on-function linear regression."""
 
-from btsinflrm import datasets, parity, plots
+from btsinflrm import datasets, parity, plots, study
 from btsinflrm._version import __version__
 from btsinflrm.errors import (
     DegenerateResampleError,
@@ -62,4 +62,5 @@ __all__ = [
     "runif",
     "sample",
     "set_seed",
+    "study",
 ]

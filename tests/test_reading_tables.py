@@ -224,6 +224,11 @@ def test_long_tables(read):
         read(long + "b,910 nm,1,9\n", **options)
 
 
+def test_a_gap_in_the_first_long_curve_does_not_reorder_named_points(read):
+    text = "id,t,v\na,jan,1\na,mar,3\nb,jan,4\nb,feb,5\nb,mar,6\n"
+    assert read(text, None, id="id", time="t", value="v").X.loc["b"].tolist() == [4, 5, 6]
+
+
 def test_a_response_joined_by_id(read, tmp_path):
     curves, other = joined([[row[0], *row[3:]] for row in ROWS]), tmp_path / "lab.csv"
     other.write_text("fat;site\n4,5;D\n;c\n9;spare\n2,5;b\n1,5;Aÿ 1\n", encoding="utf-8")
@@ -269,8 +274,10 @@ def test_excel_keeps_full_precision_labels_and_dates(tmp_path):
         for number, row in enumerate(ROWS):
             meat.write_row(number + 2, 1, list(map(typed, row)))
         days.write_row(0, 0, ["id", *(datetime.date(2020, 1, day) for day in (1, 2, 4))])
+        meat.write_formula(5, 2, "=1/0", None, "#DIV/0!")
         days.write_row(1, 0, ["007", *tiny])
     assert_clean(read_curves(path, "fat", table="meat"))
+    assert "error cells" in str(read_curves(path, "fat", table="meat"))
     data = read_curves(path, table="Days")
     assert (data.X.loc["007"].tolist(), data.grid.tolist()) == (tiny, [0, 1, 3])
     with pytest.raises(ReadError, match="table=: 'Meat', 'Days'"):

@@ -9,13 +9,13 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from btsinflrm._version import __version__
-from btsinflrm.cli import demo, intervals, verify
+from btsinflrm.cli import demo, intervals, study, verify
 from btsinflrm.cli.messages import say
 from btsinflrm.errors import ParityUnavailableError
 
 COULD_NOT_RUN = 2
 _INTERRUPTED, _BROKEN_PIPE = 130, 141
-_COMMANDS = {"demo": demo, "intervals": intervals, "verify": verify}
+_COMMANDS = {"demo": demo, "intervals": intervals, "verify": verify, "study": study}
 _EXPECTED = (ValueError, TypeError, OSError, ImportError, MemoryError, ParityUnavailableError)
 
 
@@ -34,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
     arguments = parser.parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        sys.stdout.reconfigure(encoding="utf-8")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning

@@ -10,6 +10,7 @@ _SWITCHES = {
     "n_resamples": "--resamples",
     "M_bts": "--resamples",
     "n_jobs": "--jobs",
+    "n_replicates": "--replicates",
     "kn_vec": "--k",
     "hn_vec": "--h",
     "gn_vec": "--g",

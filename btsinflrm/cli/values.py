@@ -3,6 +3,9 @@
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 _MAX_LEVEL = 100_000
 
@@ -34,3 +37,13 @@ def renaming(text: str) -> tuple[str, str]:
     if not old or not new:
         raise ArgumentTypeError(f"{text!r} is not of the form OLD=NEW")
     return old, new
+
+
+def list_of(convert: Callable[[str], Item]) -> Callable[[str], list[Item]]:
+    def split(text: str) -> list[Item]:
+        try:
+            return [convert(part.strip()) for part in text.split(",")]
+        except ValueError:
+            raise ArgumentTypeError(f"{text!r} is not numbers separated by commas") from None
+
+    return split

@@ -30,7 +30,7 @@ Level = int | Literal["cv"]
 _LEAVE_ONE_OUT_UP_TO = 250
 _FOLDS = 10
 _MAX_K = 30
-_SELECTION_ALPHA = 0.05
+SELECTION_LEVEL = 0.95  # of the intervals that h="stable" watches
 
 
 class FLRM:
@@ -237,7 +237,7 @@ class FLRM:
 
         levels = levels[: len(path.estimates)]
         if fixed is None:
-            positions, stable = rule.choose(path.intervals(_SELECTION_ALPHA))
+            positions, stable = rule.choose(path.intervals(1 - SELECTION_LEVEL))
         else:
             positions, stable = np.searchsorted(levels, fixed), None
         if stable is not None and not stable.all():

@@ -46,11 +46,12 @@ def assemble(source: str, parts: Parts, options: ReadOptions) -> CurveData:
     values = parts.values if (np.diff(order) == 1).all() else parts.values[:, order]
     rows = pd.Index(parts.ids) if parts.ids else pd.RangeIndex(1, n + 1)
     missing = int(np.isnan(values).sum())
+    spacing = "even" if is_even(grid) else "uneven"
     notes = [
         f"{source}: {', '.join(parts.notes)}",
         f"  curves:   {n} on {p} points, {brief(names, 4)}"
         + (f"; {missing} missing values" if missing else ""),
-        f"  grid:     {grid[0]:g} to {grid[-1]:g}, {'even' if is_even(grid) else 'uneven'}, {origin}",
+        f"  grid:     {grid[0]:g} to {grid[-1]:g}, {spacing}, {origin}",
     ]
     y = groups = None
     if parts.y is not None:

@@ -1,6 +1,7 @@
 """Excel workbooks and Parquet files."""
 
 import io
+import zipfile
 from typing import Any
 
 import fastexcel
@@ -46,11 +47,23 @@ def read_excel(content: bytes, options: ReadOptions) -> Table:
     rows = [[cell or "" for cell in row] for row in cells.head(layout.SAMPLED_ROWS).rows()]
     start = layout.first_table_row(rows)
     notes = [f"Excel sheet {name!r}"]
+    if _has_error_cells(content):
+        notes.append("the workbook's error cells (#DIV/0! and the like) count as empty")
     if any(layout.filled(row) for row in rows[:start]):
         notes.append(f"{start} row(s) above the table skipped")
     header = rows[start] if options.header else None
     start += options.header
     return layout.text_table(header, cells[start:], start + 1, "row", options, None, notes)
+
+
+def _has_error_cells(content: bytes) -> bool:
+    """fastexcel returns them as empty, without a word."""
+    if not zipfile.is_zipfile(io.BytesIO(content)):
+        return False
+    with zipfile.ZipFile(io.BytesIO(content)) as book:
+        return any(
+            b' t="e"' in book.read(name) for name in book.namelist() if "worksheets/" in name
+        )
 
 
 def _load(book: fastexcel.ExcelReader, name: str, dtype: Any) -> fastexcel.ExcelSheet:

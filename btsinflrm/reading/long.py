@@ -17,7 +17,8 @@ def long_parts(table: Table, options: ReadOptions) -> Parts:
     given |= {"response": response, "group": options.group}
     at = {option: table.find(name, option) for option, name in given.items() if name}
     curve, ids = _codes(table, at["id"])
-    point, names = _codes(table, at["time"])
+    # Names such as jan01 carry no order of their own, so take that of the fullest curve.
+    point, names = _codes(table, at["time"], np.lexsort((curve, -np.bincount(curve)[curve])))
     require_shape(len(ids), len(names))
 
     repeated = pd.Series(curve * len(names) + point).duplicated().to_numpy()
@@ -51,14 +52,14 @@ def long_parts(table: Table, options: ReadOptions) -> Parts:
     return parts
 
 
-def _codes(table: Table, position: int) -> tuple[Ints, list[str]]:
-    """Each row's number among the column's distinct labels, in order of first appearance."""
+def _codes(table: Table, position: int, order: Ints | None = None) -> tuple[Ints, list[str]]:
+    """Each row's number among the column's distinct labels, by first appearance in `order`."""
     labels = table.labels(position)
     empty = labels.is_in(["", "NA"]).arg_true()
     if len(empty):
         raise ReadError(
             f"{table.names[position]!r} is empty in {table.where(empty[0])}; every row needs one."
         )
-    distinct = labels.unique(maintain_order=True)
+    distinct = (labels if order is None else labels.gather(order)).unique(maintain_order=True)
     codes = labels.replace_strict(distinct, np.arange(len(distinct), dtype=np.int64))
     return codes.to_numpy(), distinct.to_list()

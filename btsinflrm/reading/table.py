@@ -113,6 +113,7 @@ class Table:
         """A column as text, with "" where it is empty and whole numbers without ".0"."""
         column = self.columns[position]
         text = column.cast(pl.String).fill_null("").str.strip_chars()
+        text = text.str.replace_all("\u00a0", " ", literal=True)
         if column.dtype.is_float():
             text = text.str.strip_suffix(".0").replace("NaN", "")
         return text

@@ -1,0 +1,64 @@
+"""Time and peak memory of one call, each measured in a process of its own."""
+
+import multiprocessing
+import os
+import platform
+import re
+import statistics
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple
+from unittest.mock import patch
+
+import numpy as np
+import scipy
+
+
+class Measured(NamedTuple):
+    seconds: float  # the median
+    megabytes: float  # the first call's peak, beyond what the process held before it
+    result: Any
+
+
+def measure(call: Callable[[], Any], budget: float = 1.5, most: int = 51) -> Measured:
+    """Repeat `call` until `budget` seconds are spent."""
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
+    before, times, peak = _status("VmRSS"), [], 0.0
+    while not times or (sum(times) < budget and len(times) < most):
+        start = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - start)
+        peak = peak or _status("VmHWM")
+    return Measured(statistics.median(times), peak - before, result)
+
+
+def in_new_process(
+    function: Callable[..., Any], *args: Any, blas_threads: int | None = None
+) -> Any:
+    variables = {"OPENBLAS_NUM_THREADS": str(blas_threads)} if blas_threads else {}
+    context = multiprocessing.get_context("spawn")
+    with patch.dict(os.environ, variables), ProcessPoolExecutor(1, context) as pool:
+        return pool.submit(function, *args).result()
+
+
+def machine() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return (
+        f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores; Python "
+        f"{platform.python_version()}, NumPy {np.__version__}, SciPy {scipy.__version__}"
+    )
+
+
+def print_row(*cells: Any) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def print_header(*names: str) -> None:
+    print_row(*names)
+    print_row(*["---"] * len(names))
+
+
+def _status(field: str) -> float:
+    return int(Path("/proc/self/status").read_text().partition(f"{field}:")[2].split()[0]) / 1024

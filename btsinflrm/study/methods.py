@@ -1,0 +1,168 @@
+"""One bootstrap of a study, its rows in the table, and their values on a data set."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from btsinflrm._types import Floats
+from btsinflrm.engine.stability import StabilityRule
+from btsinflrm.inputs import scalars
+from btsinflrm.inputs.arrays import finite_floats
+from btsinflrm.model.flrm import FLRM, SELECTION_LEVEL
+from btsinflrm.model.options import checked_alpha, checked_rule, checked_scheme, is_keyword
+from btsinflrm.model.result import Bootstrap
+from btsinflrm.study.design import Simulated
+
+# What is recorded for each row and data set. A test "hits" when it rejects.
+MEASURES = ("hit", "width", "k", "h", "stable")
+TESTS = {"test": True, "test_unenforced": False}
+REPORTS = ("symmetric", "equal_tailed", "clt", "simultaneous", *TESTS)
+_PAPER_K = {50: 3, 200: 4, 1000: 6}  # as the paper lists them; its formula gives 5 at n = 1000
+
+
+class Row(NamedTuple):
+    report: str
+    level: float
+    h: int | None  # None where it is chosen from the data, by a rule with this r
+    r: int | None
+
+
+@dataclass(frozen=True)
+class Method:
+    """Options of `FLRM.bootstrap`, under a name. All its rows come from one set of draws.
+
+    `h` (or, with ``h="stable"``, `r`) may list several values. `k` may also be "paper", for about
+    1.5 n^(1/6). `reports` are kinds of interval, "simultaneous", "test" or "test_unenforced"; the
+    last three need a single h and r. Tests give a size only where the design's projections are 0.
+    """
+
+    name: str
+    method: str = "wild"
+    _: KW_ONLY
+    target: str = "mean"
+    k: int | str = "cv"
+    h: Any = "stable"
+    multiplier: str = "normal"
+    hc3: bool = False
+    studentize: bool = True
+    reports: Sequence[str] = ("symmetric",)
+    r: Any = 1
+    rho_relative: float = 0.1
+    rho_width: float | None = None
+    rho_center: float | None = None
+
+    def __post_init__(self) -> None:
+        checked_scheme(self.method, self.target, self.multiplier, self.hc3)
+        reports = [self.reports] if isinstance(self.reports, str) else self.reports
+        tidied: dict[str, Any] = {
+            "reports": tuple(scalars.choice(report, "reports", REPORTS) for report in reports),
+            "r": tuple(self._rule(r).r for r in np.ravel(self.r).tolist()),
+        }
+        if self.k != "paper" and not is_keyword(self.k, "k", "cv"):
+            tidied["k"] = scalars.whole_number(self.k, "k")
+        if not is_keyword(self.h, "h", "stable"):
+            tidied["h"] = tuple(np.unique(scalars.levels(self.h, "h")).tolist())
+        for name, value in tidied.items():
+            object.__setattr__(self, name, value)
+        if "clt" in self.reports:
+            checked_alpha(SELECTION_LEVEL, False, "clt", self.studentize)
+        if not self.reports or not self.r:
+            raise ValueError(f"Method {self.name!r} needs at least one report and one r.")
+        if len(self._settings) > 1 and {"simultaneous", *TESTS} & set(self.reports):
+            raise ValueError(f"Method {self.name!r}: simultaneous and tests need a single h and r.")
+
+    def rows(self, levels: Sequence[float]) -> list[Row]:
+        return [
+            Row(*pair, *own) for pair in product(self.reports, levels) for own in self._settings
+        ]
+
+    def measure(
+        self, model: FLRM, data: Simulated, levels: Sequence[float], n_resamples: int, seed: Any
+    ) -> Floats:
+        """The `MEASURES` of each of `rows`, averaged over the new curves."""
+        boot = self._bootstrap(model, data, n_resamples, seed)
+        truth, curves = self._truth(data, len(boot.h)), np.arange(len(boot.h))
+        h_path, selecting = _path(boot, SELECTION_LEVEL, "symmetric", True)
+        choices = [
+            self._rule(r).choose(selecting) if h is None
+            else (np.full(len(curves), np.searchsorted(h_path, h)), np.nan)
+            for h, r in self._settings
+        ]  # fmt: skip
+
+        def measures(report: str, level: float) -> Iterator[list[float]]:
+            if report in TESTS:
+                test = boot.test(enforce_null=TESTS[report], studentize=self.studentize)
+                yield [test.pvalue < round(1 - level, 12), np.nan]
+            elif report == "simultaneous":
+                table = boot.intervals(level, True, studentize=self.studentize)
+                held, width = _held(table[["lower", "upper"]].to_numpy(), truth)
+                yield [held == 1, width]
+            else:
+                known = (report, level, self.studentize) == ("symmetric", SELECTION_LEVEL, True)
+                ends = selecting if known else _path(boot, level, report, self.studentize)[1]
+                yield from (_held(ends[positions, curves], truth) for positions, _ in choices)
+
+        return np.array(
+            [
+                [*outcome, boot.k, h_path[positions].mean(), np.mean(stable)]
+                for report, level in product(self.reports, levels)
+                for outcome, (positions, stable) in zip(
+                    measures(report, level), choices, strict=True
+                )
+            ]
+        )
+
+    @property
+    def _settings(self) -> list[tuple[int | None, int | None]]:
+        return [(None, r) for r in self.r] if self.h == "stable" else [(h, None) for h in self.h]
+
+    def _rule(self, r: Any) -> StabilityRule:
+        return checked_rule(r, self.rho_relative, self.rho_width, self.rho_center)
+
+    def _bootstrap(self, model: FLRM, data: Simulated, n_resamples: int, seed: Any) -> Bootstrap:
+        k: Any = self.k
+        if k == "paper":
+            k = _PAPER_K.get(model.n, round(1.5 * model.n ** (1 / 6)))
+        fixed: Any = {} if self.h == "stable" else {"h": self.h[-1], "h_candidates": self.h}
+        return model.bootstrap(
+            data.X_new,
+            self.method,
+            self.target,
+            k,
+            **fixed,
+            n_resamples=n_resamples,
+            multiplier=self.multiplier,
+            hc3=self.hc3,
+            r=self.r[0],
+            rho_relative=self.rho_relative,
+            rho_width=self.rho_width,
+            rho_center=self.rho_center,
+            rng=seed,
+            n_jobs=1,
+        )
+
+    def _truth(self, data: Simulated, count: int) -> Floats:
+        truth = np.ravel(finite_floats(data.truth.get(self.target, []), "truth"))
+        if len(truth) != count:
+            raise ValueError(
+                f"truth[{self.target!r}] has {len(truth)} values; give one for each of the {count} "
+                "new curves."
+            )
+        return truth
+
+
+def _path(boot: Bootstrap, level: float, kind: str, studentize: bool) -> tuple[Any, Floats]:
+    """The candidate levels, and the intervals as (h, new curve, 2)."""
+    table = boot.intervals_by_h(level, kind=kind, studentize=studentize)
+    h_path = np.unique(table["h"])
+    ends = np.column_stack([table["lower"], table["upper"]])
+    return h_path, ends.reshape(-1, len(h_path), 2).swapaxes(0, 1)
+
+
+def _held(ends: Floats, truth: Floats) -> list[float]:
+    """The share of intervals that hold the truth, and their mean width."""
+    lower, upper = ends.T
+    return [((lower <= truth) & (truth <= upper)).mean(), (upper - lower).mean()]
