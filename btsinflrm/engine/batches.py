@@ -4,7 +4,10 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cache
 from typing import TypeVar
+
+import numpy as np
 
 Drawn = TypeVar("Drawn")
 
@@ -34,6 +37,7 @@ def run_batches(
     Draws are reserved under a lock, so each batch gets the same ones whichever thread takes it.
     The calling thread works too, which is how Ctrl-C reaches the others within one batch.
     """
+    _keep_freed_memory()
     size = execution.batch_size or _default_size(cells_per_row)
     starts = range(0, total, size)
     pending, lock, stop = iter(starts), threading.Lock(), threading.Event()
@@ -54,7 +58,7 @@ def run_batches(
         finally:
             stop.set()
 
-    helpers = min(execution.workers, len(starts)) - 1
+    helpers = max(min(execution.workers, len(starts) // 2) - 1, 0)  # a thread costs about a batch
     if not helpers:
         work()
         return
@@ -66,6 +70,15 @@ def run_batches(
             stop.set()
         for future in futures:
             future.result()
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """glibc keeps freed blocks only up to the largest size that it has seen freed.
+
+    Without this untouched one, each batch's arrays go back to the system and are faulted in again.
+    """
+    np.empty(2**21)
 
 
 def _default_size(cells_per_row: int) -> int:

@@ -1,4 +1,4 @@
-"""Regression of resampled responses on unchanged curves: the residual and wild bootstraps."""
+"""Regression of y* = start + noise on unchanged curves: the residual and wild bootstraps."""
 
 import numpy as np
 
@@ -8,32 +8,41 @@ from btsinflrm.engine.sandwich import truncated
 
 
 class Refit:
-    """Three matrix products serve a whole batch of responses y* (rows)."""
+    """The fit is linear in y*, so a batch of noise (rows) is regressed once for every world."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, starts: list[Floats]) -> None:
         fit = problem.fit
         self._problem = problem
-        self._design = np.vstack([np.ones(fit.n), fit.scores.T])
-        self._solver = self._design / (fit.n * np.append(1, fit.eigenvalues))[:, None]
+        design = np.vstack([np.ones(fit.n), fit.scores.T])
+        self._solver = design / (fit.n * np.append(1, fit.eigenvalues))[:, None]
         self._new_design = truncated(problem.new_scores.T, problem.h_levels)
+        self._starts = [self.coefficients(start) for start in starts]
+        # With -start as a first row, one product gives the fitted values less the start.
+        used = design[: problem.k_levels.max() + 1]
+        self._designs = [np.vstack([-start, used]) for start in starts]
 
     def coefficients(self, responses: Floats) -> Floats:
-        """Rows of (mean(y*), b*_1, ..., b*_T)."""
+        """Rows of (mean(y), b_1, ..., b_T)."""
         return responses @ self._solver.T
 
-    def record(self, coefficients: Floats, into: Replicates, k_index: int, batch: slice) -> None:
-        """Store theta* and mean(y*)."""
+    def record(
+        self, of_noise: Floats, world: int, into: Replicates, k_index: int, batch: slice
+    ) -> None:
+        """Store theta* and mean(y*), given the `coefficients` of the noise."""
+        coefficients = of_noise + self._starts[world]
         projections = self._new_design @ coefficients[:, 1:].T
         into.projections[k_index, ..., batch] = projections.reshape(
             *self._problem.projections.shape, -1
         )
         into.mean_response[k_index, batch] = coefficients[:, 0]
 
-    def residuals(self, responses: Floats, coefficients: Floats, k_index: int) -> Floats:
+    def residuals(self, noise: Floats, of_noise: Floats, world: int, k_index: int) -> Floats:
         """e*, at level k."""
         used = self._problem.k_levels[k_index] + 1
-        residuals = coefficients[:, :used] @ self._design[:used]
-        np.subtract(responses, residuals, out=residuals)
+        factors = np.ones((len(noise), used + 1))
+        factors[:, 1:] = of_noise[:, :used] + self._starts[world][:used]
+        residuals = factors @ self._designs[world][: used + 1]
+        np.subtract(noise, residuals, out=residuals)
         if self._problem.hc3:
             residuals *= self._problem.inflation[k_index]
         return residuals

@@ -25,7 +25,7 @@ def residual_bootstrap(
     """
     n, k_count = problem.fit.n, len(problem.k_levels)
     m = len(problem.new_curves) if predicting else 0
-    refit = Refit(problem)
+    refit = Refit(problem, [world.signal for world in worlds])
     # HC3 residuals do not sum to zero.
     errors = problem.errors - problem.errors.mean(axis=1, keepdims=True)
     results = [Replicates.allocate(problem, scaled=scaled, pooled=True) for _ in worlds]
@@ -37,12 +37,12 @@ def residual_bootstrap(
         for k_index, k_errors in enumerate(errors):
             drawn = k_errors.take(indices)
             new_errors[k_index, :, batch] = drawn[:, n + k_index * m : n + (k_index + 1) * m].T
-            for world, result in zip(worlds, results, strict=True):
-                responses = world.signal + drawn[:, :n]
-                coefficients = refit.coefficients(responses)
-                refit.record(coefficients, result, k_index, batch)
+            noise = drawn[:, :n]
+            coefficients = refit.coefficients(noise)
+            for world, result in enumerate(results):
+                refit.record(coefficients, world, result, k_index, batch)
                 if result.variances is not None:
-                    residuals = refit.residuals(responses, coefficients, k_index)
+                    residuals = refit.residuals(noise, coefficients, world, k_index)
                     result.variances[k_index, 0, 0, batch] = residuals.var(axis=1)
 
     run_batches(

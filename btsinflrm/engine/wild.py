@@ -21,7 +21,6 @@ def wild_bootstrap(
 ) -> list[Replicates]:
     """Each world's replicates, all from the same multipliers."""
     fit, conventions = problem.fit, problem.fit.conventions
-    refit, sandwich = Refit(problem), Sandwich(problem, problem.scale_with_mean)
     errors = problem.errors
     if conventions.wild_errors_hold_intercept:
         errors = errors + np.array([[fit.intercept(k)] for k in problem.k_levels])
@@ -30,16 +29,16 @@ def wild_bootstrap(
         from_responses = world.is_null and conventions.wild_null_reuses_responses
         starts.append(world.responses if from_responses else world.signal)
         results.append(Replicates.allocate(problem, scaled=not from_responses))
+    refit, sandwich = Refit(problem, starts), Sandwich(problem, problem.scale_with_mean)
 
     def evaluate(batch: slice, weights: Floats) -> None:
         for k_index, k_errors in enumerate(errors):
             noise = weights * k_errors
-            for start, result in zip(starts, results, strict=True):
-                responses = start + noise
-                coefficients = refit.coefficients(responses)
-                refit.record(coefficients, result, k_index, batch)
+            coefficients = refit.coefficients(noise)
+            for world, result in enumerate(results):
+                refit.record(coefficients, world, result, k_index, batch)
                 if result.variances is not None:
-                    variances = sandwich(refit.residuals(responses, coefficients, k_index))
+                    variances = sandwich(refit.residuals(noise, coefficients, world, k_index))
                     result.variances[k_index, ..., batch] = variances.transpose(1, 2, 0)
 
     run_batches(

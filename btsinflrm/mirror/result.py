@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -14,6 +15,14 @@ from btsinflrm.mirror import labels, tidy
 
 if TYPE_CHECKING:
     import polars as pl
+
+
+@lru_cache(maxsize=32)
+def _template(name: str, axes: tuple[tuple[str, tuple[str, ...]], ...]) -> xr.DataArray:
+    """Labels without data. They cost as much as a small bootstrap, so loops reuse them."""
+    indexes = {dim: pd.Index(names, dtype=object) for dim, names in axes}
+    nothing = np.broadcast_to(np.nan, [len(names) for _, names in axes])
+    return xr.DataArray(nothing, indexes, list(indexes), name)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,8 +50,7 @@ class RResult(Mapping[str, xr.DataArray]):
         axes = labels.field_axes(self.scheme, self.kn, self.hn, self.gn, self._estimates.shape[1])
         fields = {"est": xr.DataArray(self._arrays[0], dims=("h", "t"), name="est")}
         for (name, coords), values in zip(axes.items(), self._arrays[1:], strict=True):
-            indexes = {dim: pd.Index(names, dtype=object) for dim, names in coords.items()}
-            fields[name] = xr.DataArray(values, indexes, list(coords), name)
+            fields[name] = _template(name, tuple(coords.items())).copy(deep=False, data=values)
         return fields
 
     def __getitem__(self, name: str) -> xr.DataArray:

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from btsinflrm._types import Floats, Ints
 from btsinflrm.errors import RandomKindError
 from btsinflrm.streams.base import Reserved
+from btsinflrm.streams.inversion import normal_quantiles
 
 _KEY_LENGTH = 624
 _DROPPED_SEED_WORDS = 51
@@ -43,18 +44,17 @@ class RStream:
     def __init__(self, key: Ints, position: int, kind_code: int = _DEFAULT_KIND_CODE) -> None:
         self._kind_code = kind_code
         self._twister = np.random.MT19937(0)
-        state: Any = {"key": key.astype(np.uint32), "pos": position}
+        state: Any = {"key": key.astype(np.uint32).tolist(), "pos": position}
         self._twister.state = {"bit_generator": "MT19937", "state": state}
 
     @classmethod
     def from_seed(cls, seed: int | None) -> Self:
         """The stream after ``set.seed(seed)``; for None, that of a new session."""
         word = secrets.randbits(32) if seed is None else seed
-        words = []
-        for _ in range(_DROPPED_SEED_WORDS + _KEY_LENGTH):
-            word = (69069 * word + 1) & 0xFFFFFFFF
-            words.append(word)
-        return cls(np.array(words[_DROPPED_SEED_WORDS:]), _KEY_LENGTH)
+        # The iterates of s -> 69069 s + 1 in closed form; uint32 arithmetic is mod 2^32.
+        powers = np.full(_DROPPED_SEED_WORDS + _KEY_LENGTH, 69069).cumprod(dtype=np.uint32)
+        words = powers * np.uint32(word % 2**32) + (powers.cumsum(dtype=np.uint32) - powers + 1)
+        return cls(words[_DROPPED_SEED_WORDS:], _KEY_LENGTH)
 
     @classmethod
     def from_random_seed(cls, state: Ints) -> Self:
@@ -99,7 +99,7 @@ class RStream:
             probability = _to_uniform(words[..., 1])
             probability += words[..., 0] >> 5  # floor(2^27 u1)
             probability *= 2.0**-27
-            return ndtri(probability, out=probability)
+            return normal_quantiles(probability)
 
         return invert
 

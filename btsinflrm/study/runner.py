@@ -119,6 +119,7 @@ def _warn_of_failures(table: pd.DataFrame) -> None:
         first = failing.iloc[0]
         warn(
             f"{failing['failed'].sum()} replicate(s) failed and are counted in the column "
-            f'"failed". The first, for {first["method"]} on {first["design"]}: {first["first_error"]}',
+            f'"failed". The first, for {first["method"]} on {first["design"]}: '
+            f"{first['first_error']}",
             FailedReplicatesWarning,
         )
