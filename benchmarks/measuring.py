@@ -34,10 +34,8 @@ def measure(call: Callable[[], Any], budget: float = 1.5, most: int = 51) -> Mea
     return Measured(statistics.median(times), peak - before, result)
 
 
-def in_new_process(
-    function: Callable[..., Any], *args: Any, blas_threads: int | None = None
-) -> Any:
-    variables = {"OPENBLAS_NUM_THREADS": str(blas_threads)} if blas_threads else {}
+def in_new_process(function: Callable[..., Any], *args: Any, **variables: str) -> Any:
+    """`variables` go into the new process's environment."""
     context = multiprocessing.get_context("spawn")
     with patch.dict(os.environ, variables), ProcessPoolExecutor(1, context) as pool:
         return pool.submit(function, *args).result()

@@ -10,6 +10,8 @@ from btsinflrm.parity.replay import judge, run_port
 from btsinflrm.study import Design
 
 RESAMPLES = 1000
+# Without these, R's paired bootstrap can spend a third of its time in page faults.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**30)}
 
 
 def simulated(design: Design, k: Any, h: Any) -> dict[str, Any]:
@@ -35,7 +37,12 @@ def time_original(function: str, arguments: dict[str, Any], resamples: int) -> t
     With fewer than `RESAMPLES`, the time is extended along the line through one resample and these.
     """
     arguments = arguments | {"M_bts": resamples}
-    runs = {t: in_new_process(_time_in_r, function, arguments, blas_threads=t) for t in (1, 2)}
+    runs = {
+        t: in_new_process(
+            _time_in_r, function, arguments, OPENBLAS_NUM_THREADS=str(t), **_KEEP_MEMORY
+        )
+        for t in (1, 2)
+    }
     threads = min(runs, key=lambda count: runs[count].seconds)
     report = judge(function, arguments, run_port(function, arguments, 1), runs[threads].result)
     if not report.agrees:
