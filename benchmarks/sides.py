@@ -31,7 +31,9 @@ def time_port(function: str, arguments: dict[str, Any], n_jobs: int = -1) -> Mea
     return measure(lambda: call(arguments))
 
 
-def time_original(function: str, arguments: dict[str, Any], resamples: int) -> tuple[Measured, int]:
+def time_original(
+    function: str, arguments: dict[str, Any], resamples: int, budget: float = 3
+) -> tuple[Measured, int]:
     """R's better time of one and two BLAS threads, and that count. Fails unless the port agrees.
 
     With fewer than `RESAMPLES`, the time is extended along the line through one resample and these.
@@ -39,7 +41,7 @@ def time_original(function: str, arguments: dict[str, Any], resamples: int) -> t
     arguments = arguments | {"M_bts": resamples}
     runs = {
         t: in_new_process(
-            _time_in_r, function, arguments, OPENBLAS_NUM_THREADS=str(t), **_KEEP_MEMORY
+            _time_in_r, function, arguments, budget, OPENBLAS_NUM_THREADS=str(t), **_KEEP_MEMORY
         )
         for t in (1, 2)
     }
@@ -50,14 +52,14 @@ def time_original(function: str, arguments: dict[str, Any], resamples: int) -> t
     return runs[threads], threads
 
 
-def _time_in_r(function: str, arguments: dict[str, Any]) -> Measured:
+def _time_in_r(function: str, arguments: dict[str, Any], budget: float) -> Measured:
     """Only R's own work is timed, not the conversion of arrays."""
     bridge.require_original()
     original = bridge.evaluate(f"BTSinFLRM::{function}")
     converted = {name: bridge.to_r(value) for name, value in arguments.items()}
     with bridge.seeded(1):
-        seconds, megabytes, _ = measure(lambda: original(**converted))
+        seconds, megabytes, _ = measure(lambda: original(**converted), budget)
         if arguments["M_bts"] < RESAMPLES:
-            fixed = measure(lambda: original(**converted | {"M_bts": 1}), most=3).seconds
+            fixed = measure(lambda: original(**converted | {"M_bts": 1}), budget, most=3).seconds
             seconds = fixed + (seconds - fixed) * (RESAMPLES - 1) / (arguments["M_bts"] - 1)
     return Measured(seconds, megabytes, run_original(function, seed=1, **arguments))

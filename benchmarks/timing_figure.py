@@ -5,7 +5,6 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 
-from benchmarks.measuring import in_new_process
 from benchmarks.sides import RESAMPLES, simulated, time_original, time_port
 from btsinflrm.study import Design
 
@@ -23,8 +22,8 @@ def main() -> None:
         calls = [simulated(Design(n, False, 1.0, p), k, k + 1) for p in POINTS]
         for number, (scheme, resamples) in enumerate(R_RESAMPLES.items()):
             function = f"{scheme}inFLRM"
-            theirs = [time_original(function, call, resamples)[0].seconds for call in calls]
-            ours = [in_new_process(time_port, function, call).seconds for call in calls]
+            theirs = [time_original(function, call, resamples, 0.2)[0].seconds for call in calls]
+            ours = [time_port(function, call).seconds for call in calls]
             ax.plot(POINTS, theirs, "o--", color=f"C{number}", mfc="white", label=f"{scheme}, R")
             ax.plot(POINTS, ours, "o-", color=f"C{number}", label=f"{scheme}, btsinflrm")
             print(

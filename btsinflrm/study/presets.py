@@ -53,7 +53,7 @@ PRESETS: dict[str, tuple[list[Design], list[Method]]] = {
         [
             Method("wild", **_TESTS),
             Method("wild HC3", hc3=True, **_TESTS),
-            Method("paired", "paired", **_TESTS),
+            Method("paired", "paired", target="projection", reports=["test"]),
         ],
     ),
 }
