@@ -53,6 +53,7 @@ def time_floor(scheme: str, arguments: dict[str, Any]) -> float:
         for _ in range(10):  # in pieces that stay in the cache
             reserve((RESAMPLES // 10, n))()
 
+    time_port(f"{scheme}inFLRM", arguments)  # leaves the allocator as the port has it
     with single_threaded_blas():
         return measure(call).seconds
 

@@ -5,8 +5,10 @@ import sys
 
 import numpy as np
 import pytest
+from scipy.special import ndtri
 
 import btsinflrm as bts
+from btsinflrm.streams.inversion import normal_quantiles
 
 
 def test_a_seed_argument_equals_set_seed_and_spares_the_shared_stream(call):
@@ -63,3 +65,10 @@ def test_fourier_is_orthonormal_and_rounds_its_size_up_to_odd():
     basis = bts.fourier(grid, 6)
     np.testing.assert_allclose(basis[1:].T @ basis[1:] * 0.01, np.eye(7), atol=1e-12)
     np.testing.assert_allclose(basis[:, 3], np.sin(4 * np.pi * grid / 3) / 1.5**0.5, atol=1e-12)
+
+
+@pytest.mark.parametrize("smallest", [1e-10, 1e-16])
+def test_fast_normal_quantiles_equal_scipys(smallest):
+    lower = np.geomspace(smallest, 0.5, 40_000)
+    probabilities = np.stack([lower, 1 - lower])
+    np.testing.assert_allclose(normal_quantiles(probabilities), ndtri(probabilities), rtol=1e-14)

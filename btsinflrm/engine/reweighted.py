@@ -60,30 +60,40 @@ class Reweighter:
         return values[:, : self._top], np.ascontiguousarray(vectors[:, : self._top])
 
     def _iterate(self, counts: Floats, means: Floats, block: int) -> tuple[Floats, Floats, Bools]:
-        """Subspace iteration from the full-sample components, with the samples that it solved."""
+        """Subspace iteration from the full-sample components, with the samples that it solved.
+
+        The subspace is the first `block` components, the head, plus T directions among the rest,
+        the tail. Only those T change, so only they are multiplied by the scatter matrix again.
+        """
         samples, top, (n, rank) = len(counts), self._top, self._scores.shape
         scatter, axes = np.zeros((samples, top)), np.empty((samples, top, rank))
-        solved = np.zeros(samples, dtype=bool)
-        active = np.arange(samples)
-        frame = np.broadcast_to(np.eye(block, rank), (samples, block, rank))
-        along = np.broadcast_to(self._columns[:block], (samples, block, n))
+        solved, active = np.zeros(samples, dtype=bool), np.arange(samples)
+        weighted = (self._columns[:block] - means[:, :block, None]) * counts[:, None, :]
+        head_rows = (weighted.reshape(-1, n) @ self._scores).reshape(samples, block, rank)
+        tail = self._columns[block:]
+        frame = frame_image = np.empty((samples, 0, rank - block))
         for _ in range(_MAX_ITERATIONS):
-            weighted = (along - frame @ means[active, :, None]) * counts[active, None, :]
-            image = (weighted.reshape(-1, n) @ self._scores).reshape(-1, block, rank)
-            values, rotation = _descending_eigh(image @ frame.transpose(0, 2, 1))
-            values, vectors, image = values[:, :top], rotation[:, :top] @ frame, rotation @ image
-            residuals = np.linalg.norm(image[:, :top] - values[:, :, None] * vectors, axis=2)
-            allowed = _RESIDUAL_TOLERANCE * values + 16 * EPS * values[:, :1]
-            done = (residuals <= allowed).all(axis=1)
-            finished = active[done]
-            scatter[finished], axes[finished], solved[finished] = values[done], vectors[done], True
-            active = active[~done]
+            head, cross = head_rows[active, :, :block], head_rows[active, :, block:]
+            coupling = frame @ cross.mT
+            projected = np.block([[head, coupling.mT], [coupling, frame_image @ frame.mT]])
+            values, rotation = (part[:, :top] for part in _descending_eigh(projected))
+            in_head, in_frame = rotation[..., :block], rotation[..., block:]
+            in_tail, image = in_frame @ frame, in_head @ cross + in_frame @ frame_image
+            residuals = np.linalg.norm(image - values[:, :, None] * in_tail, axis=2)
+            done = (residuals <= _RESIDUAL_TOLERANCE * values + 16 * EPS * values[:, :1]).all(
+                axis=1
+            )
+            scatter[active], axes[active] = values, np.concatenate([in_head, in_tail], axis=2)
+            solved[active], active = done, active[~done]
             if not len(active):
                 break
-            frame = np.linalg.qr(image[~done].transpose(0, 2, 1))[0].transpose(0, 2, 1)
-            along = (frame.reshape(-1, rank) @ self._columns).reshape(-1, block, n)
+            frame = np.ascontiguousarray(np.linalg.qr(image[~done].mT)[0].mT)
+            along = (frame.reshape(-1, len(tail)) @ tail).reshape(-1, top, n)
+            along -= frame @ means[active, block:, None]
+            along *= counts[active, None, :]
+            frame_image = (along.reshape(-1, n) @ tail.T).reshape(frame.shape)
         # Small residuals prove eigenpairs, not that they are the top ones. No direction outside
-        # the starting block can exceed this bound, so above it none was overlooked.
+        # the head can exceed this bound, so above it none was overlooked.
         outside = counts.max(axis=1) * self._scatter[block]
         return scatter, axes, solved & (scatter[:, -1] > 2 * outside)
 
@@ -103,7 +113,8 @@ def _cheapest_block(scatter: Floats, top: int, n: int) -> int | None:
         ratio = scatter[block] / scatter[top - 1]
         if ratio < _SEPARATION:
             iterations = 1 + math.log(_RESIDUAL_TOLERANCE) / math.log(2 * ratio)
-            flops = iterations * block * (4 * n * rank + 40 * block * (rank + 2 * block))
+            step = 4 * n * rank * top + 40 * rank * top**2 + 60 * (block + top) ** 3
+            flops = 2 * n * rank * block + iterations * step
             if flops < fewest:
                 best, fewest = block, flops
     return best

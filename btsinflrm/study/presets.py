@@ -8,6 +8,7 @@ from btsinflrm.study.methods import Method
 
 _SIZES = (50, 200, 1000)
 _SCENARIOS = list(product((0.1, 3.0), (False, True), _SIZES))
+_PLOTTED_ERRORS = ((False, 0.1), (True, 0.1), (True, 3.0))  # those of the paper's figures
 _ALL_H: dict[str, Any] = {"k": "paper", "h": range(1, 16)}
 _ALL_R: dict[str, Any] = {"k": "paper", "r": range(1, 11)}
 _JOINT = ("symmetric", "simultaneous")
@@ -33,7 +34,7 @@ PRESETS: dict[str, tuple[list[Design], list[Method]]] = {
         ],
     ),
     "defaults": (
-        [Design(n, unequal, tau2, n_new=5) for tau2, unequal, n in _SCENARIOS],
+        [Design(n, *errors, n_new=5) for errors, n in product(_PLOTTED_ERRORS, _SIZES)],
         [
             Method("wild", reports=_JOINT),
             Method("wild HC3", hc3=True, reports=_JOINT),
