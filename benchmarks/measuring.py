@@ -4,7 +4,6 @@ import multiprocessing
 import os
 import platform
 import re
-import statistics
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -17,12 +16,12 @@ import scipy
 
 
 class Measured(NamedTuple):
-    seconds: float  # the median
+    seconds: float  # the fastest call, since other load can only add time
     megabytes: float  # the first call's peak, beyond what the process held before it
     result: Any
 
 
-def measure(call: Callable[[], Any], budget: float = 1.5, most: int = 51) -> Measured:
+def measure(call: Callable[[], Any], budget: float = 0.6, most: int = 51) -> Measured:
     """Repeat `call` until `budget` seconds are spent."""
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before, times, peak = _status("VmRSS"), [], 0.0
@@ -31,7 +30,7 @@ def measure(call: Callable[[], Any], budget: float = 1.5, most: int = 51) -> Mea
         result = call()
         times.append(time.perf_counter() - start)
         peak = peak or _status("VmHWM")
-    return Measured(statistics.median(times), peak - before, result)
+    return Measured(min(times), peak - before, result)
 
 
 def in_new_process(function: Callable[..., Any], *args: Any, **variables: str) -> Any:

@@ -4,14 +4,22 @@ import warnings
 from typing import Any
 
 import btsinflrm
-from benchmarks.measuring import Measured, in_new_process, measure
-from btsinflrm.parity import bridge, run_original
+from benchmarks.measuring import Measured, measure
+from btsinflrm.parity import Output, bridge
 from btsinflrm.parity.replay import judge, run_port
 from btsinflrm.study import Design
 
 RESAMPLES = 1000
-# Without these, R's paired bootstrap can spend a third of its time in page faults.
-_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**30)}
+# The environments of R's processes: one or two BLAS threads, and an allocator that keeps its
+# memory, without which R's paired bootstrap can spend a third of its time in page faults.
+R_SETTINGS = [
+    {
+        "OPENBLAS_NUM_THREADS": threads,
+        "MALLOC_MMAP_THRESHOLD_": str(2**25),
+        "MALLOC_TRIM_THRESHOLD_": str(2**30),
+    }
+    for threads in "12"
+]
 
 
 def simulated(design: Design, k: Any, h: Any) -> dict[str, Any]:
@@ -32,34 +40,30 @@ def time_port(function: str, arguments: dict[str, Any], n_jobs: int = -1) -> Mea
 
 
 def time_original(
-    function: str, arguments: dict[str, Any], resamples: int, budget: float = 3
-) -> tuple[Measured, int]:
-    """R's better time of one and two BLAS threads, and that count. Fails unless the port agrees.
+    function: str, arguments: dict[str, Any], resamples: int, budget: float = 1
+) -> Measured:
+    """R's own work, without converting arrays. Fails unless the port agrees with its result.
 
     With fewer than `RESAMPLES`, the time is extended along the line through one resample and these.
     """
-    arguments = arguments | {"M_bts": resamples}
-    runs = {
-        t: in_new_process(
-            _time_in_r, function, arguments, budget, OPENBLAS_NUM_THREADS=str(t), **_KEEP_MEMORY
-        )
-        for t in (1, 2)
-    }
-    threads = min(runs, key=lambda count: runs[count].seconds)
-    report = judge(function, arguments, run_port(function, arguments, 1), runs[threads].result)
-    if not report.agrees:
-        raise SystemExit(str(report))
-    return runs[threads], threads
-
-
-def _time_in_r(function: str, arguments: dict[str, Any], budget: float) -> Measured:
-    """Only R's own work is timed, not the conversion of arrays."""
     bridge.require_original()
-    original = bridge.evaluate(f"BTSinFLRM::{function}")
+    original, arguments = (
+        bridge.evaluate(f"BTSinFLRM::{function}"),
+        arguments | {"M_bts": resamples},
+    )
     converted = {name: bridge.to_r(value) for name, value in arguments.items()}
-    with bridge.seeded(1):
-        seconds, megabytes, _ = measure(lambda: original(**converted), budget)
-        if arguments["M_bts"] < RESAMPLES:
-            fixed = measure(lambda: original(**converted | {"M_bts": 1}), budget, most=3).seconds
-            seconds = fixed + (seconds - fixed) * (RESAMPLES - 1) / (arguments["M_bts"] - 1)
-    return Measured(seconds, megabytes, run_original(function, seed=1, **arguments))
+    restart = bridge.evaluate("function() set.seed(1)")
+
+    def call(**changes: Any) -> Any:
+        restart()
+        return original(**converted | changes)
+
+    seconds, megabytes, result = measure(call, budget)
+    if resamples < RESAMPLES:
+        fixed = measure(lambda: call(M_bts=1), budget, most=2).seconds
+        seconds = fixed + (seconds - fixed) * (RESAMPLES - 1) / (resamples - 1)
+    theirs = Output(dict(zip(result.names, map(bridge.to_field, result), strict=True)))
+    report = judge(function, arguments, run_port(function, arguments, 1), theirs)
+    if not report.agrees:
+        raise RuntimeError(str(report))
+    return Measured(seconds, megabytes, None)

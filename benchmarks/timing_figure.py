@@ -2,14 +2,20 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 
-from benchmarks.sides import RESAMPLES, simulated, time_original, time_port
+from benchmarks.measuring import in_new_process
+from benchmarks.sides import R_SETTINGS, RESAMPLES, simulated, time_original, time_port
 from btsinflrm.study import Design
 
 SIZES, POINTS = (50, 200, 1000), range(25, 251, 25)
 R_RESAMPLES = {"RB": RESAMPLES, "WB": 100, "PB": 20}
+
+
+def time_in_r(scheme: str, calls: list[dict[str, Any]]) -> list[float]:
+    return [time_original(f"{scheme}inFLRM", c, R_RESAMPLES[scheme], 0.2).seconds for c in calls]
 
 
 def main() -> None:
@@ -20,9 +26,10 @@ def main() -> None:
     for n, ax in zip(SIZES, axes, strict=True):
         k = round(2 * n ** (1 / 6))
         calls = [simulated(Design(n, False, 1.0, p), k, k + 1) for p in POINTS]
-        for number, (scheme, resamples) in enumerate(R_RESAMPLES.items()):
+        for number, scheme in enumerate(R_RESAMPLES):
             function = f"{scheme}inFLRM"
-            theirs = [time_original(function, call, resamples, 0.2)[0].seconds for call in calls]
+            runs = [in_new_process(time_in_r, scheme, calls, **s) for s in R_SETTINGS]
+            theirs = list(map(min, *runs))
             ours = [time_port(function, call).seconds for call in calls]
             ax.plot(POINTS, theirs, "o--", color=f"C{number}", mfc="white", label=f"{scheme}, R")
             ax.plot(POINTS, ours, "o-", color=f"C{number}", label=f"{scheme}, btsinflrm")

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.measuring import in_new_process, machine, measure, print_header, print_row
-from benchmarks.sides import RESAMPLES, simulated, time_original, time_port
+from benchmarks.measuring import Measured, in_new_process, machine, measure, print_header, print_row
+from benchmarks.sides import R_SETTINGS, RESAMPLES, simulated, time_original, time_port
 from btsinflrm import group_means
 from btsinflrm.engine.basis import decompose
 from btsinflrm.engine.blas import single_threaded_blas
@@ -43,7 +43,7 @@ def workloads(weather_folder: Path) -> dict[str, dict[str, Any]]:
     }
 
 
-def time_floor(scheme: str, arguments: dict[str, Any]) -> float:
+def time_floor(scheme: str, arguments: dict[str, Any]) -> Measured:
     """Drawing the random numbers and decomposing X once, on one thread."""
     stream, n, top = RStream.from_seed(1), len(arguments["X"]), int(np.max(arguments["hn_vec"]))
     reserve = stream.reserve_normal if scheme == "WB" else stream.reserve_uniform
@@ -53,21 +53,40 @@ def time_floor(scheme: str, arguments: dict[str, Any]) -> float:
         for _ in range(10):  # in pieces that stay in the cache
             reserve((RESAMPLES // 10, n))()
 
-    time_port(f"{scheme}inFLRM", arguments)  # leaves the allocator as the port has it
     with single_threaded_blas():
-        return measure(call).seconds
+        return measure(call)
+
+
+def one_round(scheme: str, arguments: dict[str, Any], resamples: int) -> dict[str, Measured]:
+    function = f"{scheme}inFLRM"
+    in_r = [in_new_process(time_original, function, arguments, resamples, **s) for s in R_SETTINGS]
+    ours = in_new_process(time_port, function, arguments)
+    times = {"R": min(in_r), "ours": ours, "alone": time_port(function, arguments, n_jobs=1)}
+    return times if scheme == "PB" else times | {"floor": time_floor(scheme, arguments)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("weather_folder", type=Path)
-    parser.add_argument("--paired-resamples", type=int, default=100, help="timed in R, then scaled")
+    parser.add_argument("--paired-resamples", type=int, default=50, help="timed in R, then scaled")
+    parser.add_argument("--rounds", type=int, default=2, help="passes over the whole table")
     options = parser.parse_args()
+    cells = {
+        (name, scheme, target): (
+            scheme,
+            arguments,
+            options.paired_resamples if scheme == "PB" else RESAMPLES,
+        )
+        for name, arguments in workloads(options.weather_folder).items()
+        for scheme, target in zip(SCHEMES, TARGETS[name], strict=True)
+    }
+    rounds = [{cell: one_round(*cells[cell]) for cell in cells} for _ in range(options.rounds)]
+
     print(machine(), end="\n\n")
     print_header(
         "Work",
         "",
-        "R, s (threads)",
+        "R, s",
         "Ours, ms",
         "Times faster",
         "Target",
@@ -75,24 +94,22 @@ def main() -> None:
         "Floor, ms",
         "Peak MB, R / ours",
     )
-    for name, arguments in workloads(options.weather_folder).items():
-        for scheme, target in zip(SCHEMES, TARGETS[name], strict=True):
-            function, paired = f"{scheme}inFLRM", scheme == "PB"
-            resamples = options.paired_resamples if paired and name != "small" else RESAMPLES
-            theirs, threads = time_original(function, arguments, resamples)
-            ours, alone = (in_new_process(time_port, function, arguments, jobs) for jobs in (-1, 1))
-            ratio = theirs.seconds / ours.seconds
-            print_row(
-                name,
-                scheme,
-                f"{theirs.seconds:.3g}{'*' if resamples < RESAMPLES else ''} ({threads})",
-                f"{1000 * ours.seconds:.1f}",
-                f"**{ratio:.0f}**",
-                target if ratio >= target else f"{target}, missed",
-                f"{1000 * alone.seconds:.1f}",
-                "" if paired else f"{1000 * in_new_process(time_floor, scheme, arguments):.1f}",
-                f"{theirs.megabytes:.0f} / {ours.megabytes:.0f}",
-            )
+    for cell in cells:
+        name, scheme, target = cell
+        best = {side: min(run[cell][side] for run in rounds) for side in rounds[0][cell]}
+        ratio = best["R"].seconds / best["ours"].seconds
+        milliseconds = {side: f"{1000 * time.seconds:.1f}" for side, time in best.items()}
+        print_row(
+            name,
+            scheme,
+            f"{best['R'].seconds:.3g}",
+            milliseconds["ours"],
+            f"**{ratio:.0f}**",
+            target if ratio >= target else f"{target}, missed",
+            milliseconds["alone"],
+            milliseconds.get("floor", ""),
+            f"{best['R'].megabytes:.0f} / {best['ours'].megabytes:.0f}",
+        )
 
 
 if __name__ == "__main__":

@@ -1,11 +1,13 @@
 """Printing, pickling and tidy tables."""
 
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import btsinflrm as bts
+from r_reference import archive
 
 
 @pytest.mark.parametrize("function", [bts.RBinFLRM, bts.PBinFLRM, bts.WBinFLRM])
@@ -52,3 +54,11 @@ def test_an_unknown_field_lists_the_real_ones(call):
         _ = result.WBintervals
     with pytest.raises(ValueError, match="field must be one of"):
         result.to_pandas("pvalues")
+
+
+def test_a_pickle_of_version_1_opens_whole():
+    stored = pickle.loads((Path(__file__).parent / "fixtures" / "result_v1.pickle").read_bytes())
+    _, _, recorded = next(archive.load("one_new_curve"))
+    assert bts.parity.compare(stored, recorded).agrees
+    assert "150 resamples" in repr(stored)
+    assert len(stored.to_pandas()) == 12

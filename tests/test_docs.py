@@ -1,0 +1,147 @@
+"""The documentation's examples run, and its links lead somewhere."""
+
+import re
+import shlex
+import subprocess
+import warnings
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+
+import btsinflrm
+from btsinflrm.cli import main
+from btsinflrm.parity import bridge
+from docs.examples import us_weather
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SPECIAL = {"command-line.md", "parity.md"}
+
+
+def blocks(page, language):
+    text = next(path for path in PAGES if path.name == page).read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+def run_python(page):
+    namespace = {}
+    with warnings.catch_warnings():
+        for category in ("RDepartureWarning", "TruncationWarning", "MissingDataWarning"):
+            warnings.simplefilter("ignore", getattr(btsinflrm, category))
+        for block in blocks(page, "python"):
+            exec(compile(block, page, "exec"), namespace)
+    plt.close("all")
+    return namespace
+
+
+def commands(name):
+    lines = "".join(blocks("command-line.md", "sh")).replace("\\\n", "").splitlines()
+    return [shlex.split(line)[1:] for line in lines if line.startswith(f"btsinflrm {name}")]
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def beside_the_data(data_dir, tmp_path):
+    for path in data_dir.iterdir():
+        (tmp_path / path.name).symlink_to(path)
+
+
+@pytest.mark.parametrize(
+    "page", [p.name for p in PAGES if p.name not in SPECIAL and blocks(p.name, "python")]
+)
+def test_python_examples(page):
+    assert len(run_python(page)) > 1
+
+
+def test_the_readme_prints_what_it_shows(capsys):
+    run_python("README.md")
+    printed = capsys.readouterr().out
+    assert all(block.strip() in printed for block in blocks("README.md", "text"))
+
+
+@pytest.mark.live_original
+def test_the_translated_script_and_the_readme_give_rs_numbers():
+    script = """
+    j <- 1:15; grid <- seq(0, 1, len = 100); gaps <- 2 * j^-3.5
+    ga <- 2 * sum((1e6:1)^-3.5) - (cumsum(gaps) - gaps)
+    waves <- lapply(2 * pi * 1:7, function(w) sqrt(2) * rbind(sin(w * grid), cos(w * grid)))
+    phi <- do.call(rbind, c(1, waves))
+    beta <- c((gaps * (stats::rbinom(15, 1, 0.5) * 2 - 1)) %*% phi)
+    curves <- function(n) matrix(stats::rnorm(n * 15), n) %*% (phi * sqrt(ga))
+    X <- curves(50); X0 <- curves(3); Y <- c(X %*% beta / 100 + stats::runif(50))
+    BTSinFLRM::WBinFLRM(X, Y, X0, grid, 3:4, 4:6, 5, 100)$WBintervals
+    """
+    with bridge.seeded(1):
+        translated = bridge.to_field(bridge.evaluate(script)).values
+        code = blocks("README.md", "r")[0] + "res$WBintervals"
+        readme = bridge.to_field(
+            bridge.evaluate(f"local({{ {code} }}, new.env(parent = globalenv()))")
+        ).values
+    np.testing.assert_allclose(run_python("migrating.md")["res"].WBintervals, translated, atol=1e-9)
+    np.testing.assert_allclose(run_python("README.md")["res"].WBintervals, readme, atol=1e-9)
+
+
+@pytest.mark.live_original
+def test_the_parity_example():
+    assert run_python("parity.md")["report"].agrees
+
+
+@pytest.mark.live_original
+def test_the_r_lines_that_save_a_call():
+    data = "X <- matrix(rnorm(300), 30); Y <- rnorm(30); X0 <- X[1:2, ]; tGrid <- 1:10\n"
+    Path("save.R").write_text(data + blocks("command-line.md", "r")[0])
+    subprocess.run(["Rscript", "save.R"], check=True)
+    assert main(["verify", "call.rds"]) == 0
+
+
+@pytest.mark.usefixtures("beside_the_data")
+@pytest.mark.parametrize("command", commands("intervals"), ids=lambda command: command[1])
+def test_intervals_commands(command):
+    assert main([*command, "--output", "out.csv"]) == 0
+    table = pd.read_csv("out.csv")
+    assert len(table) > 3
+    assert ((table.lower < table.estimate) & (table.estimate < table.upper)).all()
+
+
+@pytest.mark.live_original
+@pytest.mark.usefixtures("beside_the_data")
+def test_the_verify_command():
+    assert [main(command) for command in commands("verify")] == [0]
+
+
+@pytest.mark.usefixtures("beside_the_data")
+def test_derived_responses():
+    model = run_python("command-line.md")["model"]
+    assert (model.n, len(model.dropped)) == (655, 76)
+
+
+def test_the_weather_example_is_within_0_02_of_the_papers_table(data_dir, tmp_path):
+    X, y, regions = us_weather.load(data_dir / "us_weather_2022_reconstructed")
+    model, means = btsinflrm.FLRM(X, y), btsinflrm.group_means(X, regions)
+    table = us_weather.compare_with_paper(model, means, 20_000)[["lower", "upper"]]
+    np.testing.assert_allclose(
+        table.loc["ours, paper's levels"], table.loc["paper"], atol=0.02, rtol=0
+    )
+    page = (ROOT / "docs" / "us-weather.md").read_text(encoding="utf-8")
+    assert all(f"{lower:.3f}, {upper:.3f}" in page for lower, upper in table.to_numpy())
+    us_weather.draw_figures(model, means, regions, tmp_path)
+    plt.close("all")
+    assert len(list(tmp_path.glob("*.png"))) == 2
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for target in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text(encoding="utf-8")):
+        name, _, anchor = target.partition("#")
+        path = page.parent / name if name else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
