@@ -125,6 +125,7 @@ def test_a_failed_write_leaves_the_old_output(run, table, tmp_path, monkeypatch)
         ("--k many", "neither 'cv' nor"),
         ("--target response", "--target response needs --method residual"),
         ("--response z", "No column 'z' for --response"),
+        ("--h 11", "numerical rank 10"),
         ("--curves q", "of --curves"),
         ("--new a.csv --group kind", "not allowed with"),
     ],

@@ -10,7 +10,6 @@ import pandas as pd
 
 from btsinflrm._types import Floats
 from btsinflrm.cli import values
-from btsinflrm.cli.messages import say
 from btsinflrm.errors import MissingDataWarning
 from btsinflrm.model import missing
 from btsinflrm.model.frames import group_means
@@ -47,6 +46,7 @@ class Inputs:
     y: "pd.Series[float]"
     grid: Floats
     new: pd.DataFrame
+    understood: str  # said once the data have proved usable, so that an error stands alone
 
 
 def add_arguments(parser: argparse.ArgumentParser, response_required: bool) -> None:
@@ -102,7 +102,7 @@ def input_files(arguments: argparse.Namespace) -> list[Path]:
 
 
 def load(arguments: argparse.Namespace) -> Inputs:
-    """Read the files, say how they were understood, and choose the new curves."""
+    """Read the files and choose the new curves."""
     if (arguments.new_curves or arguments.new_table) and not arguments.new:
         raise ValueError("--new-curves and --new-table need --new FILE, which may be DATA again.")
     shared = {name: getattr(arguments, name) for name in _FOR_BOTH_FILES}
@@ -112,7 +112,7 @@ def load(arguments: argparse.Namespace) -> Inputs:
     }
     own["rename_id"] = dict(arguments.rename_id)
     data = read_curves(arguments.data, arguments.response, **shared, **own)
-    say(str(data))
+    notes = [str(data)]
     assert data.y is not None
     X, kept = _complete(data, arguments.data, arguments.missing)
     y = data.y[kept]
@@ -121,7 +121,12 @@ def load(arguments: argparse.Namespace) -> Inputs:
         raise ValueError(f"The response {arguments.response!r} is empty for every curve.")
 
     if arguments.new:
-        new, source = _new_file(arguments, data, shared), f"from {arguments.new.name}"
+        other = _new_file(arguments, data, shared)
+        notes.append(str(other))
+        new, source = (
+            _complete(other, arguments.new, arguments.missing)[0],
+            f"from {arguments.new.name}",
+        )
     elif data.groups is not None:
         new, source = group_means(X, data.groups[kept]), f"means by {arguments.group}"
     elif data.y.isna().any():
@@ -133,21 +138,21 @@ def load(arguments: argparse.Namespace) -> Inputs:
     else:
         new, source = X, "the observed curves"
     unused = f" ({(~answered).sum()} have no response)" if not answered.all() else ""
-    say(f"Fitting {answered.sum()} curves{unused}. New curves: {len(new)}, {source}.")
-    return Inputs(X if answered.all() else X[answered], y[answered], data.grid, new)
+    notes.append(f"Fitting {answered.sum()} curves{unused}. New curves: {len(new)}, {source}.")
+    return Inputs(
+        X if answered.all() else X[answered], y[answered], data.grid, new, "\n".join(notes)
+    )
 
 
 def _new_file(
     arguments: argparse.Namespace, data: CurveData, shared: dict[str, object]
-) -> pd.DataFrame:
+) -> CurveData:
     options = {**shared, "like": data, "curves": arguments.new_curves, "table": arguments.new_table}
     options["grid"] = "even" if arguments.grid == "even" else None
     options["id"] = arguments.id if arguments.value else None
     if not arguments.header and not arguments.new_curves:
         raise ValueError("Without headers, say which columns of --new are curves: --new-curves.")
-    new = read_curves(arguments.new, **options)
-    say(str(new))
-    return _complete(new, arguments.new, arguments.missing)[0]
+    return read_curves(arguments.new, **options)
 
 
 def _complete(data: CurveData, path: Path, policy: str) -> tuple[pd.DataFrame, np.ndarray]:

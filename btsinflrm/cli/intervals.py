@@ -76,7 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
     }
     model = FLRM(inputs.X, inputs.y, inputs.grid)
     boot = model.bootstrap(inputs.new, **given, progress=sys.stderr.isatty())
-    say(boot.describe())
+    say(f"{inputs.understood}\n{boot.describe()}")
     table = boot.intervals(**shape).rename_axis("curve").reset_index()
     output.emit(table, arguments.format, arguments.output)
     if arguments.plot:

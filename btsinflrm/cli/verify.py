@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from btsinflrm import parity
 from btsinflrm.cli import data, values
+from btsinflrm.cli.messages import say
 from btsinflrm.inputs.scalars import probability
 from btsinflrm.mirror.bootstraps import MULTIPLIERS
 from btsinflrm.parity import bridge
@@ -61,7 +62,13 @@ def _live(arguments: argparse.Namespace) -> Iterator[parity.Report]:
     levels = arguments.k, arguments.h, arguments.g or arguments.k
     call = inputs.X, inputs.y, inputs.new, inputs.grid, *levels, options["resamples"], ap
     multipliers = MULTIPLIERS if options["multiplier"] == "all" else [options["multiplier"]]
-    for method, function in _FUNCTIONS.items():
-        if options["method"] in (method, "all"):
-            for own in [[name] for name in multipliers] if method == "wild" else [[]]:
-                yield parity.check(function, *call, *own, seed=options["seed"])
+    reports = (
+        parity.check(function, *call, *own, seed=options["seed"])
+        for method, function in _FUNCTIONS.items()
+        if options["method"] in (method, "all")
+        for own in ([[name] for name in multipliers] if method == "wild" else [[]])
+    )
+    first = next(reports)
+    say(inputs.understood)
+    yield first
+    yield from reports

@@ -16,10 +16,8 @@ from btsinflrm.engine.cross_validation import prediction_errors
 from btsinflrm.engine.fit import Fit
 from btsinflrm.engine.problem import Problem
 from btsinflrm.engine.worlds import fitted_world
-from btsinflrm.errors import TruncationWarning, warn
 from btsinflrm.inputs import regression, resources, scalars
-from btsinflrm.model import options
-from btsinflrm.model.frames import listing
+from btsinflrm.model import levels, options
 from btsinflrm.model.result import Bootstrap, Run
 from btsinflrm.model.sample import Sample
 from btsinflrm.model.summary import Text, describe_sample
@@ -30,7 +28,6 @@ Level = int | Literal["cv"]
 _LEAVE_ONE_OUT_UP_TO = 250
 _FOLDS = 10
 _MAX_K = 30
-SELECTION_LEVEL = 0.95  # of the intervals that h="stable" watches
 
 
 class FLRM:
@@ -216,43 +213,31 @@ class FLRM:
         generator = options.checked_generator(rng)
         execution = resources.checked_execution(batch_size, n_jobs)
         curves, rows = self._sample.new_curves(X_new)
-        fixed = options.checked_h(h, rows, self._basis)
+        fixed = levels.checked_h(h, rows, self._basis)
         k_level = self._level(k, paired=method == "paired", n_jobs=n_jobs)
-        g = k_level if g is None else options.checked_level(g, "g", self._basis)
-        levels = options.computed_levels(fixed, h_candidates, g, self._basis)
-        resources.require_memory(n_resamples, (2 * len(levels) + 4) * len(rows), "n_resamples")
+        g = k_level if g is None else levels.checked_level(g, "g", self._basis)
+        computed = levels.computed_levels(fixed, h_candidates, g, self._basis)
+        resources.require_memory(n_resamples, (2 * len(computed) + 4) * len(rows), "n_resamples")
 
         with single_threaded_blas():
-            fit = self._fit(int(max(k_level, g, levels[-1])))
-            problem = Problem(fit, curves, np.array([k_level]), levels, n_resamples, hc3)
+            fit = self._fit(int(max(k_level, g, computed[-1])))
+            problem = Problem(fit, curves, np.array([k_level]), computed, n_resamples, hc3)
             regression.require_residuals(fit, k_level, "k", "y")
             options.require_leverage_below_one(problem)
             if target == "projection":
                 regression.require_off_mean(problem, "X_new", 'Leave it out, or use target="mean".')
             run = Run(problem, scheme, g, copy.deepcopy(generator), execution)
-            required = max(k_level, int(levels[0] if fixed is None else fixed.max()))
+            required = max(k_level, int(computed[0] if fixed is None else fixed.max()))
             with resources.reporting(execution, n_resamples, progress) as reported:
                 world, stream = fitted_world(problem, g), NumpyStream(generator)
                 path = scheme.run(problem, world, stream, reported, required)
 
-        levels = levels[: len(path.estimates)]
+        computed = computed[: len(path.estimates)]
         if fixed is None:
-            positions, stable = rule.choose(path.intervals(1 - SELECTION_LEVEL))
+            positions, stable = levels.stable_positions(path, computed, rule, rows)
         else:
-            positions, stable = np.searchsorted(levels, fixed), None
-        if stable is not None and not stable.all():
-            warn(
-                f"No h from {levels[0]} to {levels[-1]} is stable for new curve(s) "
-                f"{listing(rows[~stable])}; the least volatile was taken. See how the intervals "
-                "move with h before relying on them.",
-                TruncationWarning,
-            )
-        if levels[positions].min() < g:
-            warn(
-                f"h = {levels[positions].min()} is below g = {g}, where the bootstrap is not known "
-                "to be valid. Raise h or lower g.",
-                TruncationWarning,
-            )
+            positions, stable = np.searchsorted(computed, fixed), None
+        levels.warn_if_below_g(computed[positions], g)
         return Bootstrap(
             self._sample,
             run,
@@ -277,8 +262,8 @@ class FLRM:
         return f"FLRM of rank {self.rank}: {describe_sample(self._sample)}"
 
     def _level(self, k: Level, paired: bool = False, n_jobs: int | None = -1) -> int:
-        if not options.is_keyword(k, "k", "cv"):
-            return options.checked_level(k, "k", self._basis)
+        if not levels.is_keyword(k, "k", "cv"):
+            return levels.checked_level(k, "k", self._basis)
         # The fewest distinct curves to expect in any paired resample, less one.
         usable = max(int(0.632 * self.n - 1.5 * math.sqrt(self.n)) - 1, 1) if paired else None
         return int(self._default_cv_errors(n_jobs)[:usable].argmin()) + 1

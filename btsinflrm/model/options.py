@@ -3,17 +3,12 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from btsinflrm._types import Ints
 from btsinflrm.engine import multipliers
-from btsinflrm.engine.basis import Basis
 from btsinflrm.engine.problem import Problem
 from btsinflrm.engine.stability import StabilityRule
 from btsinflrm.engine.targets import KINDS, METHODS, TARGETS, Scheme
 from btsinflrm.inputs import scalars
-from btsinflrm.inputs.regression import require_within_rank
-from btsinflrm.model.frames import aligned
 
 MULTIPLIERS = {
     "normal": multipliers.normal,
@@ -21,7 +16,6 @@ MULTIPLIERS = {
     "mammen": multipliers.mammen,
     "rademacher": multipliers.rademacher,
 }
-_CANDIDATES_ABOVE_G = 20
 
 
 def checked_scheme(method: Any, target: Any, multiplier: Any, hc3: Any) -> Scheme:
@@ -61,48 +55,6 @@ def checked_rule(r: Any, rho_relative: Any, rho_width: Any, rho_center: Any) -> 
         None if rho_width is None else scalars.positive_number(rho_width, "rho_width"),
         None if rho_center is None else scalars.positive_number(rho_center, "rho_center"),
     )
-
-
-def is_keyword(value: Any, name: str, keyword: str) -> bool:
-    if isinstance(value, str) and value != keyword:
-        raise ValueError(f'{name} must be "{keyword}" or a whole number, not {value!r}.')
-    return isinstance(value, str)
-
-
-def checked_level(value: Any, name: str, basis: Basis) -> int:
-    level = scalars.whole_number(value, name)
-    require_within_rank(level, name, basis)
-    return level
-
-
-def checked_h(h: Any, rows: pd.Index, basis: Basis) -> Ints | None:
-    """A level for each new curve, or None for "stable"."""
-    if is_keyword(h, "h", "stable"):
-        return None
-    levels = scalars.levels(aligned(pd.Series(h) if isinstance(h, dict) else h, rows, "h"), "h")
-    if len(levels) not in (1, len(rows)):
-        raise ValueError(
-            f"h has {len(levels)} levels for {len(rows)} new curves. Give one level, or one for "
-            "each curve; levels to choose among go in h_candidates."
-        )
-    require_within_rank(levels, "h", basis)
-    return np.resize(levels, len(rows))
-
-
-def computed_levels(fixed: Ints | None, h_candidates: Any, g: int, basis: Basis) -> Ints:
-    """Every h to resample at, ascending. Candidates are capped at the rank."""
-    if h_candidates is None:
-        if fixed is not None:
-            return np.unique(fixed)
-        return np.arange(g, min(g + _CANDIDATES_ABOVE_G, basis.size) + 1)
-    candidates = np.unique(scalars.levels(h_candidates, "h_candidates"))
-    require_within_rank(candidates[0], "h_candidates", basis)
-    candidates = candidates[candidates <= basis.size]
-    if fixed is not None:
-        return np.union1d(candidates, fixed)
-    if (np.diff(candidates) > 1).any():
-        raise ValueError("h_candidates must be consecutive levels, such as range(6, 21).")
-    return candidates
 
 
 def require_leverage_below_one(problem: Problem) -> None:

@@ -11,8 +11,9 @@ from btsinflrm._types import Floats
 from btsinflrm.engine.stability import StabilityRule
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.arrays import finite_floats
-from btsinflrm.model.flrm import FLRM, SELECTION_LEVEL
-from btsinflrm.model.options import checked_alpha, checked_rule, checked_scheme, is_keyword
+from btsinflrm.model.flrm import FLRM
+from btsinflrm.model.levels import SELECTION_LEVEL, is_keyword
+from btsinflrm.model.options import checked_alpha, checked_rule, checked_scheme
 from btsinflrm.model.result import Bootstrap
 from btsinflrm.study.design import Simulated
 
