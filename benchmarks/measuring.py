@@ -21,7 +21,7 @@ class Measured(NamedTuple):
     result: Any
 
 
-def measure(call: Callable[[], Any], budget: float = 0.6, most: int = 51) -> Measured:
+def measure(call: Callable[[], Any], budget: float = 0.6, most: int = 1000) -> Measured:
     """Repeat `call` until `budget` seconds are spent."""
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before, times, peak = _status("VmRSS"), [], 0.0

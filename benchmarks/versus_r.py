@@ -70,6 +70,7 @@ def main() -> None:
     parser.add_argument("weather_folder", type=Path)
     parser.add_argument("--paired-resamples", type=int, default=50, help="timed in R, then scaled")
     parser.add_argument("--rounds", type=int, default=2, help="passes over the whole table")
+    parser.add_argument("--only", choices=TARGETS, help="one kind of work")
     options = parser.parse_args()
     cells = {
         (name, scheme, target): (
@@ -78,6 +79,7 @@ def main() -> None:
             options.paired_resamples if scheme == "PB" else RESAMPLES,
         )
         for name, arguments in workloads(options.weather_folder).items()
+        if options.only in (None, name)
         for scheme, target in zip(SCHEMES, TARGETS[name], strict=True)
     }
     rounds = [{cell: one_round(*cells[cell]) for cell in cells} for _ in range(options.rounds)]
