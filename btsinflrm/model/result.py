@@ -152,8 +152,9 @@ class Bootstrap:
         """Test that all projections are zero: no new curve's mean response differs from average.
 
         `statistic` is "max" or "L2". Each curve is at its own h. The bootstrap's random numbers are
-        drawn again, so this takes about as long as it did. The test rejects somewhat too often,
-        and more so with ``enforce_null=False`` (docs/coverage.md).
+        drawn again, so this takes about as long as it did. The wild bootstrap's test rejects too
+        often, far too often at small n, and more so with ``enforce_null=False``. The paired
+        bootstrap's keeps near its level (docs/coverage.md).
         """
         scalars.choice(statistic, "statistic", STATISTICS)
         scalars.flag(studentize, "studentize")

@@ -53,6 +53,7 @@ PRESETS: dict[str, tuple[list[Design], list[Method]]] = {
         + [Design(n, n_new=3, slope_decay=1.5, null_projections=True) for n in _SIZES],
         [
             Method("wild", **_TESTS),
+            Method("wild, fixed k", k="paper", **_TESTS),
             Method("wild HC3", hc3=True, **_TESTS),
             Method("paired", "paired", target="projection", reports=["test"]),
         ],
