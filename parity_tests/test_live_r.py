@@ -1,5 +1,9 @@
 """The bridge and every sampler against plain R."""
 
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -71,6 +75,19 @@ def test_the_bridge_neither_uses_nor_changes_rpy2s_converters():
         with bridge.seeded(1):
             assert in_r("runif(1)")[0] == pytest.approx(0.2655087)
         assert robjects.conversion.get_conversion() is before
+
+
+@pytest.mark.parametrize("path", [None, "libraries"])
+def test_starting_r_leaves_the_library_path_of_child_processes(path):
+    script = """
+import os
+from btsinflrm.parity import bridge
+print(bridge.evaluate("stats::qnorm(0.5)")[0], os.environ.get("LD_LIBRARY_PATH"))
+"""
+    environment = {name: value for name, value in os.environ.items() if name != "LD_LIBRARY_PATH"}
+    environment |= {"LD_LIBRARY_PATH": path} if path else {}
+    printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    assert printed.split() == ["0.0", str(path)]
 
 
 @pytest.mark.parametrize(("absent", "cure"), [("BTSinFLRM", "github"), ("abind", "install.pack")])

@@ -4,6 +4,7 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -50,7 +51,7 @@ def interface() -> Any:
     try:
         import rpy2.rinterface as rinterface
 
-        rinterface.initr_simple()
+        _start(rinterface)
     except Exception as error:  # rpy2 fails with cffi's own error classes, among others
         if isinstance(error, ModuleNotFoundError) and error.name in ("rpy2", "rpy2.rinterface"):
             raise ParityUnavailableError(f"rpy2 is not installed. Run {_INSTALL_RPY2}.") from None
@@ -60,6 +61,19 @@ def interface() -> Any:
             f"uninstall rpy2-rinterface rpy2-robjects, then {_INSTALL_RPY2}."
         ) from error
     return rinterface
+
+
+@cache
+def _start(rinterface: Any) -> None:
+    # rpy2 puts the system's libraries on this path. Child processes, such as a study's workers,
+    # would then load the system's libpython in place of their own.
+    library_path = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        rinterface.initr_simple()
+    finally:
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if library_path is not None:
+            os.environ["LD_LIBRARY_PATH"] = library_path
 
 
 def evaluate(code: str) -> Any:
