@@ -50,7 +50,7 @@ def plot_study(table: pd.DataFrame, metric: str | None = None) -> "Figure":
     """A `plot_panel` for each design; by default of coverage, or of rejection if all are tests."""
     metric = metric or ("rejection" if table["rejection"].notna().all() else "coverage")
     designs = list(_rows_with(table, metric).groupby("design", sort=False))
-    across = min(len(designs), _PANELS_ACROSS)
+    across = 2 if len(designs) == 4 else min(len(designs), _PANELS_ACROSS)
     down = -(-len(designs) // across)
     size = 2.2 + 3.3 * across, 0.8 + 2.7 * down
     figure, axes = pyplot().subplots(
