@@ -179,5 +179,15 @@ def test_presets_run_and_plot(name, capsys):
     assert "4/4" in capsys.readouterr().err
     assert not table.failed.any()
     figure = plot_study(table)
-    assert [ax.get_title() for ax in figure.axes] == [design.name for design in designs[:2]]
+    titles = [ax.get_title().replace("\n", " ") for ax in figure.axes]
+    assert titles == [design.name for design in designs[:2]]
     plt.close(figure)
+
+
+def test_long_design_names_do_not_run_into_each_other():
+    table = pd.read_csv(Path(__file__).parent.parent / "docs" / "results" / "tests.csv")
+    figure = plot_study(table)
+    figure.draw_without_rendering()
+    titles = [ax.title.get_window_extent() for ax in figure.axes]
+    plt.close(figure)
+    assert [title.count_overlaps(titles) for title in titles] == [1] * 6

@@ -1,5 +1,6 @@
 """Plots of a study's table."""
 
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 _METRICS = ("coverage", "rejection", "width", "median_width", "stable", "mean_h")
 _PANELS_ACROSS = 3
+_TITLE_WIDTH = 36  # characters; matplotlib wraps at the figure's edge, not the panel's
 
 
 def plot_panel(
@@ -34,6 +36,7 @@ def plot_panel(
         ax.errorbar(rows[metric], np.arange(len(rows)), xerr=rows["margin"], fmt="o", markersize=4)
         ax.set_yticks(np.arange(len(rows)), rows["series"])
         ax.set(xlabel=metric.replace("_", " "), ylim=(len(rows) - 0.5, -0.5))
+        ax.locator_params(axis="x", nbins=5)
     else:
         for number, (name, own) in enumerate(rows.groupby("series", sort=False)):
             _draw_series(ax, own, across, metric, str(name), f"C{number}")
@@ -42,7 +45,7 @@ def plot_panel(
         ax.legend(fontsize="small")
     for value in nominal if is_rate else []:
         (ax.axhline if across else ax.axvline)(value, color="black", linestyle="--", linewidth=0.8)
-    ax.set_title(plain(rows["design"].iloc[0]), fontsize="medium", wrap=True)
+    ax.set_title(textwrap.fill(plain(rows["design"].iloc[0]), _TITLE_WIDTH), fontsize="medium")
     return ax
 
 
