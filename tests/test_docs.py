@@ -14,7 +14,7 @@ import pytest
 import btsinflrm
 from btsinflrm.cli import main
 from btsinflrm.parity import bridge
-from docs.examples import us_weather
+from docs.examples import coverage_figures, us_weather
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -134,6 +134,23 @@ def test_the_weather_example_is_within_0_02_of_the_papers_table(data_dir, tmp_pa
     us_weather.draw_figures(model, means, regions, tmp_path)
     plt.close("all")
     assert len(list(tmp_path.glob("*.png"))) == 2
+
+
+def test_the_coverage_figures_are_drawn_from_the_tables(tmp_path):
+    coverage_figures.main(tmp_path)
+    plt.close("all")
+    page = (ROOT / "docs" / "coverage.md").read_text(encoding="utf-8")
+    shown = set(re.findall(r"figures/(\w+\.png)", page))
+    assert {path.name for path in tmp_path.iterdir()} == shown
+
+
+@pytest.mark.parametrize(("name", "rate"), [("defaults", "coverage"), ("tests", "rejection")])
+def test_the_coverage_page_quotes_its_tables(name, rate):
+    page = (ROOT / "docs" / "coverage.md").read_text(encoding="utf-8")
+    table = coverage_figures.results(name).query("report != 'test_unenforced' or method == 'wild'")
+    for _, rows in table.groupby(["method", "report"]):
+        cells = 100 * rows[rate].to_numpy().reshape(-1, 3)
+        assert " | ".join(", ".join(f"{value:.1f}" for value in cell) for cell in cells) in page
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
