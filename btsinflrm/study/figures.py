@@ -53,8 +53,8 @@ def plot_study(table: pd.DataFrame, metric: str | None = None) -> "Figure":
     """A `plot_panel` for each design; by default of coverage, or of rejection if all are tests."""
     metric = metric or ("rejection" if table["rejection"].notna().all() else "coverage")
     designs = list(_rows_with(table, metric).groupby("design", sort=False))
-    across = 2 if len(designs) == 4 else min(len(designs), _PANELS_ACROSS)
-    down = -(-len(designs) // across)
+    down = -(-len(designs) // _PANELS_ACROSS)
+    across = -(-len(designs) // down)
     size = 2.2 + 3.3 * across, 0.8 + 2.7 * down
     figure, axes = pyplot().subplots(
         down, across, figsize=size, sharey="row", squeeze=False, layout="constrained"
