@@ -1,6 +1,5 @@
 """The bridge and every sampler against plain R."""
 
-import os
 import subprocess
 import sys
 
@@ -78,15 +77,16 @@ def test_the_bridge_neither_uses_nor_changes_rpy2s_converters():
 
 
 @pytest.mark.parametrize("path", [None, "libraries"])
-def test_starting_r_leaves_the_library_path_of_child_processes(path):
+def test_starting_r_leaves_the_library_path_of_child_processes(path, monkeypatch):
     script = """
 import os
 from btsinflrm.parity import bridge
 print(bridge.evaluate("stats::qnorm(0.5)")[0], os.environ.get("LD_LIBRARY_PATH"))
 """
-    environment = {name: value for name, value in os.environ.items() if name != "LD_LIBRARY_PATH"}
-    environment |= {"LD_LIBRARY_PATH": path} if path else {}
-    printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    monkeypatch.delenv("LD_LIBRARY_PATH", raising=False)
+    if path:
+        monkeypatch.setenv("LD_LIBRARY_PATH", path)
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert printed.split() == ["0.0", str(path)]
 
 

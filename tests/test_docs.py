@@ -21,9 +21,12 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SPECIAL = {"command-line.md", "parity.md"}
 
 
+def text_of(page):
+    return next(path for path in PAGES if path.name == page).read_text(encoding="utf-8")
+
+
 def blocks(page, language):
-    text = next(path for path in PAGES if path.name == page).read_text(encoding="utf-8")
-    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+    return re.findall(rf"```{language}\n(.*?)```", text_of(page), re.DOTALL)
 
 
 def run_python(page):
@@ -129,7 +132,7 @@ def test_the_weather_example_is_within_0_02_of_the_papers_table(data_dir, tmp_pa
     np.testing.assert_allclose(
         table.loc["ours, paper's levels"], table.loc["paper"], atol=0.02, rtol=0
     )
-    page = (ROOT / "docs" / "us-weather.md").read_text(encoding="utf-8")
+    page = text_of("us-weather.md")
     assert all(f"{lower:.3f}, {upper:.3f}" in page for lower, upper in table.to_numpy())
     us_weather.draw_figures(model, means, regions, tmp_path)
     plt.close("all")
@@ -139,14 +142,14 @@ def test_the_weather_example_is_within_0_02_of_the_papers_table(data_dir, tmp_pa
 def test_the_coverage_figures_are_drawn_from_the_tables(tmp_path):
     coverage_figures.main(tmp_path)
     plt.close("all")
-    page = (ROOT / "docs" / "coverage.md").read_text(encoding="utf-8")
+    page = text_of("coverage.md")
     shown = set(re.findall(r"figures/(\w+\.png)", page))
     assert {path.name for path in tmp_path.iterdir()} == shown
 
 
 @pytest.mark.parametrize(("name", "rate"), [("defaults", "coverage"), ("tests", "rejection")])
 def test_the_coverage_page_quotes_its_tables(name, rate):
-    page = (ROOT / "docs" / "coverage.md").read_text(encoding="utf-8")
+    page = text_of("coverage.md")
     table = coverage_figures.results(name).query("report != 'test_unenforced' or method == 'wild'")
     for _, rows in table.groupby(["method", "report"]):
         cells = 100 * rows[rate].to_numpy().reshape(-1, 3)

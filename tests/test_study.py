@@ -19,6 +19,7 @@ from btsinflrm import FLRM, FailedReplicatesWarning
 from btsinflrm.cli import main
 from btsinflrm.study import PRESETS, Design, Method, plot_study, run_study
 from btsinflrm.study.replicates import Plan
+from docs.examples import coverage_figures
 
 DESIGNS = [Design(30, n_new=2), Design(40, False, n_new=2)]
 METHODS = [
@@ -185,8 +186,7 @@ def test_presets_run_and_plot(name, capsys):
 
 
 def test_long_design_names_do_not_run_into_each_other():
-    table = pd.read_csv(Path(__file__).parent.parent / "docs" / "results" / "tests.csv")
-    figure = plot_study(table)
+    figure = plot_study(coverage_figures.results("tests"))
     figure.draw_without_rendering()
     titles = [ax.title.get_window_extent() for ax in figure.axes]
     plt.close(figure)

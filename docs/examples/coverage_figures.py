@@ -14,9 +14,10 @@ def results(name: str) -> pd.DataFrame:
 
 
 def main(folder: Path = DOCS / "figures") -> None:
+    paper = results("paper")
     figures = {
-        "paper_coverage": plot_study(results("paper")),
-        "paper_width": plot_study(results("paper"), "width"),
+        "paper_coverage": plot_study(paper),
+        "paper_width": plot_study(paper, "width"),
         "volatility": plot_study(results("volatility")),
     }
     for ax in figures["paper_coverage"].axes:
