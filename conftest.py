@@ -1,4 +1,4 @@
-"""Gates for tests that need R, the original or the real data sets."""
+"""Gates for tests that need R, the original or the real data sets, and a clean random stream."""
 
 import os
 from functools import cache
@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from btsinflrm import ParityUnavailableError
+from btsinflrm import ParityUnavailableError, set_seed
 from btsinflrm.parity import bridge
 
 settings.register_profile("seeded", derandomize=True, max_examples=25, deadline=None, database=None)
@@ -41,6 +41,13 @@ def pytest_runtest_setup(item):
             if marker in required:
                 pytest.fail(reason, pytrace=False)
             pytest.skip(reason)
+
+
+@pytest.fixture(autouse=True)
+def _restore_default_generator():
+    """set_seed(1) keeps the current generator, so a test's choice would reach the next test."""
+    yield
+    set_seed(None, kind="default")
 
 
 @pytest.fixture(scope="session")

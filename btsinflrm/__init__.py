@@ -42,6 +42,9 @@ if TYPE_CHECKING:
     from btsinflrm.mirror.distributions import rt as rt
     from btsinflrm.mirror.distributions import runif as runif
     from btsinflrm.mirror.distributions import sample as sample
+    from btsinflrm.mirror.parallel import next_rng_stream as next_rng_stream
+    from btsinflrm.mirror.parallel import next_rng_substream as next_rng_substream
+    from btsinflrm.mirror.parallel import split_indices as split_indices
     from btsinflrm.mirror.result import RResult as RResult
     from btsinflrm.mirror.session import get_random_seed as get_random_seed
     from btsinflrm.mirror.session import set_seed as set_seed
@@ -90,6 +93,7 @@ _NAMES = {
         "runif",
         "sample",
     ],
+    "mirror.parallel": ["next_rng_stream", "next_rng_substream", "split_indices"],
     "mirror.result": ["RResult"],
     "mirror.session": ["get_random_seed", "set_seed"],
     "mirror.simulate": ["Xsim", "Ysim", "fourier"],

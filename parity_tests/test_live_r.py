@@ -8,25 +8,27 @@ import pytest
 
 import btsinflrm as bts
 from btsinflrm.parity import bridge
-from r_reference.samplers import SAMPLERS, in_r
+from r_reference.samplers import KINDS, SAMPLERS, in_r, seeded_in_r
 
 pytestmark = pytest.mark.live_r
 
 
+@pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", [1, -123])
 @pytest.mark.parametrize("code", SAMPLERS)
-def test_sampler_and_stream_position(code, seed):
-    with bridge.seeded(seed):
+def test_sampler_and_stream_position(code, seed, kind):
+    with seeded_in_r(seed, kind):
         expected, state = in_r(code), bridge.random_seed()
-    bts.set_seed(seed)
+    bts.set_seed(seed, kind=kind)
     np.testing.assert_allclose(SAMPLERS[code](), expected, rtol=1e-12, atol=1e-300)
     np.testing.assert_array_equal(bts.get_random_seed(), state)
 
 
-@pytest.mark.parametrize("seed", [0, 2147483647, -2147483647])
-def test_extreme_seeds(seed):
-    bts.set_seed(seed)
-    with bridge.seeded(seed):
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", [0, -1, 2147483647, -2147483647])
+def test_extreme_seeds(seed, kind):
+    bts.set_seed(seed, kind=kind)
+    with seeded_in_r(seed, kind):
         np.testing.assert_array_equal(bts.get_random_seed(), bridge.random_seed())
 
 

@@ -10,7 +10,7 @@ from btsinflrm.parity import Output
 from btsinflrm.parity.replay import judge
 from r_reference import archive
 from r_reference.cases import cases
-from r_reference.samplers import SAMPLERS
+from r_reference.samplers import KINDS, SAMPLERS
 
 
 @pytest.mark.filterwarnings("ignore::btsinflrm.RDepartureWarning")
@@ -26,11 +26,12 @@ def test_recorded_calls_on_one_stream(name, assert_agrees):
         assert_agrees(judge(function, arguments, ours, theirs))
 
 
+@pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("code", SAMPLERS)
-def test_recorded_draws_of_plain_r(code):
-    expected = json.loads((archive.FOLDER / "samplers.json").read_text())[code]
-    btsinflrm.set_seed(1)
-    ours = [*SAMPLERS[code]()[-5:], *btsinflrm.runif(1)]
+def test_recorded_draws_of_plain_r(code, kind):
+    expected = json.loads((archive.FOLDER / KINDS[kind]).read_text())[code]
+    btsinflrm.set_seed(1, kind=kind)
+    ours = [*SAMPLERS[code]().ravel()[-5:], *btsinflrm.runif(1)]
     np.testing.assert_allclose(ours, expected, rtol=1e-12, atol=1e-300)
 
 

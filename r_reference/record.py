@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_info
 from btsinflrm.parity import bridge, installation, run_original
 from r_reference import archive
 from r_reference.cases import cases
-from r_reference.samplers import SAMPLERS, in_r
+from r_reference.samplers import KINDS, SAMPLERS, in_r, seeded_in_r
 
 
 def provenance(commit: str) -> dict[str, str]:
@@ -34,11 +34,12 @@ def provenance(commit: str) -> dict[str, str]:
 
 def record_samplers() -> None:
     """Each call's last draws, which depend on all before them, and then one more uniform."""
-    tails = {}
-    for code in SAMPLERS:
-        with bridge.seeded(1):
-            tails[code] = [*in_r(code)[-5:], *in_r("runif(1)")]
-    (archive.FOLDER / "samplers.json").write_text(json.dumps(tails, indent=1) + "\n")
+    for kind, file_name in KINDS.items():
+        tails = {}
+        for code in SAMPLERS:
+            with seeded_in_r(1, kind):
+                tails[code] = [*in_r(code).ravel()[-5:], *in_r("runif(1)")]
+        (archive.FOLDER / file_name).write_text(json.dumps(tails, indent=1) + "\n")
 
 
 def main() -> None:

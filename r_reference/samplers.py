@@ -1,10 +1,16 @@
 """Calls of R's samplers, each with its translation."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 import btsinflrm as bts
 from btsinflrm._types import Floats
 from btsinflrm.parity import bridge
+
+# Each generator, and the file that holds R's recorded draws from it.
+KINDS = {"Mersenne-Twister": "samplers.json", "L'Ecuyer-CMRG": "samplers_lecuyer.json"}
 
 SAMPLERS = {
     "runif(1500)": lambda: bts.runif(1500),
@@ -62,5 +68,14 @@ def _roots(count: int) -> Floats:
     return np.sqrt(np.arange(1, count + 1))
 
 
+@contextmanager
+def seeded_in_r(seed: int, kind: str) -> Iterator[None]:
+    """R after ``set.seed(seed, kind)``. The session's own generator is put back afterwards."""
+    with bridge.seeded(seed):
+        bridge.evaluate(f'set.seed({seed}, kind = "{kind}")')
+        yield
+
+
 def in_r(code: str) -> Floats:
+    """The value of R `code`, which may call the package stats."""
     return bridge.to_field(bridge.evaluate(f"with(asNamespace('stats'), {code})")).values

@@ -48,7 +48,6 @@ def test_new_sessions_differ():
         (lambda: bts.runif(2, 3, 1), "max must not"),
         (lambda: bts.set_seed(2**31), "seed must be"),
         (lambda: bts.set_seed([10403, 624, 1]), "626"),
-        (lambda: bts.set_seed([10407, 1, 2, 3, 4, 5, 6]), "L'Ecuyer-CMRG"),
         (lambda: bts.Xsim(3, [1, 2], np.eye(2), xi_type=2), "nu_xi must be above 2"),
         (lambda: bts.Xsim(3, [1, 2], np.eye(2), xi_type=3), "xi_type must be 1 or 2"),
         (lambda: bts.Xsim(3, [1, 2], np.ones((5, 2))), "transpose ef"),
