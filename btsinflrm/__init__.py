@@ -32,20 +32,27 @@ if TYPE_CHECKING:
     from btsinflrm.mirror.bootstraps import PBinFLRM as PBinFLRM
     from btsinflrm.mirror.bootstraps import RBinFLRM as RBinFLRM
     from btsinflrm.mirror.bootstraps import WBinFLRM as WBinFLRM
-    from btsinflrm.mirror.distributions import rbinom as rbinom
+    from btsinflrm.mirror.counts import rbinom as rbinom
+    from btsinflrm.mirror.counts import rgeom as rgeom
+    from btsinflrm.mirror.counts import rmultinom as rmultinom
+    from btsinflrm.mirror.counts import rnbinom as rnbinom
+    from btsinflrm.mirror.counts import rpois as rpois
+    from btsinflrm.mirror.distributions import rbeta as rbeta
+    from btsinflrm.mirror.distributions import rcauchy as rcauchy
     from btsinflrm.mirror.distributions import rchisq as rchisq
     from btsinflrm.mirror.distributions import rexp as rexp
     from btsinflrm.mirror.distributions import rgamma as rgamma
     from btsinflrm.mirror.distributions import rlnorm as rlnorm
+    from btsinflrm.mirror.distributions import rlogis as rlogis
     from btsinflrm.mirror.distributions import rnorm as rnorm
-    from btsinflrm.mirror.distributions import rpois as rpois
     from btsinflrm.mirror.distributions import rt as rt
     from btsinflrm.mirror.distributions import runif as runif
-    from btsinflrm.mirror.distributions import sample as sample
+    from btsinflrm.mirror.distributions import rweibull as rweibull
     from btsinflrm.mirror.parallel import next_rng_stream as next_rng_stream
     from btsinflrm.mirror.parallel import next_rng_substream as next_rng_substream
     from btsinflrm.mirror.parallel import split_indices as split_indices
     from btsinflrm.mirror.result import RResult as RResult
+    from btsinflrm.mirror.sampling import sample as sample
     from btsinflrm.mirror.session import get_random_seed as get_random_seed
     from btsinflrm.mirror.session import set_seed as set_seed
     from btsinflrm.mirror.simulate import Xsim as Xsim
@@ -81,20 +88,23 @@ _NAMES = {
     "estimators.summary": ["SlopeTest"],
     "inputs.frames": ["group_means"],
     "mirror.bootstraps": ["PBinFLRM", "RBinFLRM", "WBinFLRM"],
+    "mirror.counts": ["rbinom", "rgeom", "rmultinom", "rnbinom", "rpois"],
     "mirror.distributions": [
-        "rbinom",
+        "rbeta",
+        "rcauchy",
         "rchisq",
         "rexp",
         "rgamma",
         "rlnorm",
+        "rlogis",
         "rnorm",
-        "rpois",
         "rt",
         "runif",
-        "sample",
+        "rweibull",
     ],
     "mirror.parallel": ["next_rng_stream", "next_rng_substream", "split_indices"],
     "mirror.result": ["RResult"],
+    "mirror.sampling": ["sample"],
     "mirror.session": ["get_random_seed", "set_seed"],
     "mirror.simulate": ["Xsim", "Ysim", "fourier"],
     "model.flrm": ["FLRM"],

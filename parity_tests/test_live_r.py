@@ -20,8 +20,19 @@ def test_sampler_and_stream_position(code, seed, kind):
     with seeded_in_r(seed, kind):
         expected, state = in_r(code), bridge.random_seed()
     bts.set_seed(seed, kind=kind)
-    np.testing.assert_allclose(SAMPLERS[code](), expected, rtol=1e-12, atol=1e-300)
+    ours = SAMPLERS[code]()
+    assert ours.shape == expected.shape
+    np.testing.assert_allclose(ours, expected, rtol=1e-12, atol=1e-300)
     np.testing.assert_array_equal(bts.get_random_seed(), state)
+
+
+@pytest.mark.parametrize("weight", [1, 0.1, 1 / 3])
+def test_equal_classes_whose_last_chance_is_a_rounding_error_from_one_half(weight):
+    for classes in range(2, 60):
+        with bridge.seeded(1):
+            expected = in_r(f"rmultinom(5, 200, rep({weight!r}, {classes}))")
+        bts.set_seed(1)
+        np.testing.assert_array_equal(bts.rmultinom(5, 200, [weight] * classes), expected)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -57,6 +57,45 @@ SAMPLERS = {
         150000, [60, 333, 9999, 2e6, 2e9], [0.5, 0.13, 0.81]
     ),
     "rbinom(50, 5e9, c(0.3, 1e-9))": lambda: bts.rbinom(50, 5e9, [0.3, 1e-9]),
+    "rbeta(30000, c(1.001, 2, 7.5, 900), c(1.5, 2, 40))": lambda: bts.rbeta(
+        30000, [1.001, 2, 7.5, 900], [1.5, 2, 40]
+    ),
+    "rbeta(30000, c(0.05, 0.5, 1, 6), c(0.5, 1, 30))": lambda: bts.rbeta(
+        30000, [0.05, 0.5, 1, 6], [0.5, 1, 30]
+    ),
+    "rbeta(3000, c(1e-20, 1e-3, 1e9, 2), c(1e-20, 2e-3, 1e12))": lambda: bts.rbeta(
+        3000, [1e-20, 1e-3, 1e9, 2], [1e-20, 2e-3, 1e12]
+    ),
+    "rbeta(120, c(0, 2, Inf), c(0, 0, 3, Inf))": lambda: bts.rbeta(
+        120, [0, 2, np.inf], [0, 0, 3, np.inf]
+    ),
+    "rweibull(3000, c(0.3, 1, 8))": lambda: bts.rweibull(3000, [0.3, 1, 8]),
+    "rweibull(40, c(2, 0), c(5, 0))": lambda: bts.rweibull(40, [2, 0], [5, 0]),
+    "rlogis(3000)": lambda: bts.rlogis(3000),
+    "rlogis(30, c(Inf, 9, 20), c(2, 0, -1, 3))": lambda: bts.rlogis(
+        30, [np.inf, 9, 20], [2, 0, -1, 3]
+    ),
+    "rcauchy(3000)": lambda: bts.rcauchy(3000),
+    "rcauchy(30, c(-Inf, 9, 20), c(2, 0))": lambda: bts.rcauchy(30, [-np.inf, 9, 20], [2, 0]),
+    "rgeom(20000, c(1, 0.9, 0.3, 0.01, 1e-11))": lambda: bts.rgeom(
+        20000, [1, 0.9, 0.3, 0.01, 1e-11]
+    ),
+    "rnbinom(20000, c(0.2, 1, 7.5, 400), c(1, 0.6, 0.02))": lambda: bts.rnbinom(
+        20000, [0.2, 1, 7.5, 400], [1, 0.6, 0.02]
+    ),
+    "rnbinom(20000, c(0.2, 3, 50, Inf), mu = c(0, 2, 80))": lambda: bts.rnbinom(
+        20000, [0.2, 3, 50, np.inf], mu=[0, 2, 80]
+    ),
+    "rmultinom(500, 12, c(0, 3, 1, 0, 2.5, 0))": lambda: bts.rmultinom(
+        500, 12, [0, 3, 1, 0, 2.5, 0]
+    ),
+    "rmultinom(500, 5000, sqrt(1:9))": lambda: bts.rmultinom(500, 5000, _roots(9)),
+    "rmultinom(50, 100, rep(0.01, 100))": lambda: bts.rmultinom(50, 100, np.full(100, 0.01)),
+    "rmultinom(2.9, 3.9, c(1, 1, 1))": lambda: bts.rmultinom(2.9, 3.9, [1, 1, 1]),
+    "rmultinom(3, 2^31 - 1, c(1, 2, 4))": lambda: bts.rmultinom(3, 2**31 - 1, [1, 2, 4]),
+    "rmultinom(3, 0, c(1, 2))": lambda: bts.rmultinom(3, 0, [1, 2]),
+    "rmultinom(3, 5, 1)": lambda: bts.rmultinom(3, 5, 1),
+    "rmultinom(0, 5, c(1, 2))": lambda: bts.rmultinom(0, 5, [1, 2]),
 }
 
 

@@ -46,6 +46,26 @@ def test_new_sessions_differ():
         (lambda: bts.rnorm(-1), "n must be"),
         (lambda: bts.rnorm(2, sd=-1), "sd must not"),
         (lambda: bts.runif(2, 3, 1), "max must not"),
+        (lambda: bts.rbeta(1, -1, 2), "shape1 must not be negative"),
+        (lambda: bts.rbeta(1, 2, np.nan), "shape2 must not be negative or missing"),
+        (lambda: bts.rbeta(1, 1e200, 1e200), "shape1 must be at most"),
+        (lambda: bts.rbeta(1, 1, 2, ncp=0), "ncp is not implemented"),
+        (lambda: bts.rweibull(1, 0), "shape must be above 0"),
+        (lambda: bts.rweibull(1, 1, -1), "scale must not be negative"),
+        (lambda: bts.rlogis(1, np.nan), "location must not be missing"),
+        (lambda: bts.rlogis(1, scale=[]), "scale must not be empty"),
+        (lambda: bts.rcauchy(1, scale=-1), "scale must not be negative"),
+        (lambda: bts.rgeom(1, 0), "prob must be above 0"),
+        (lambda: bts.rgeom(1, 1e-30), "prob must be at least"),
+        (lambda: bts.rnbinom(1, 2), "exactly one of prob and mu"),
+        (lambda: bts.rnbinom(1, 2, 0.5, 3), "exactly one of prob and mu"),
+        (lambda: bts.rnbinom(1, 0, 0.5), "size must be above 0"),
+        (lambda: bts.rnbinom(1, 2, 1.5), "prob must be above 0 and at most 1"),
+        (lambda: bts.rnbinom(1, 2, mu=-1), "mu must not be negative"),
+        (lambda: bts.rnbinom(1, np.inf, 0.1), "too large to be exact"),
+        (lambda: bts.rmultinom(1, 2, [0, 0]), "prob needs a value above 0"),
+        (lambda: bts.rmultinom(1, 2, [2, -1]), "prob must not be negative"),
+        (lambda: bts.rmultinom(1, 2**31, [1, 1]), "size must be at most"),
         (lambda: bts.set_seed(2**31), "seed must be"),
         (lambda: bts.set_seed([10403, 624, 1]), "626"),
         (lambda: bts.Xsim(3, [1, 2], np.eye(2), xi_type=2), "nu_xi must be above 2"),
@@ -59,6 +79,17 @@ def test_new_sessions_differ():
 def test_unimplemented_or_invalid_arguments_are_refused(draw, message):
     with pytest.raises(ValueError, match=message):
         draw()
+
+
+@pytest.mark.parametrize(
+    ("name", "parameter_count"),
+    [("rbeta", 2), ("rweibull", 2), ("rlogis", 2), ("rcauchy", 2), ("rgeom", 1), ("rnbinom", 2)],
+)
+def test_samplers_take_any_count_and_spare_their_arguments(name, parameter_count):
+    parameter = np.array([0.25, 0.5])
+    for n, length in [(0, 0), (2, 2), (3.9, 3), ([7, 7, 7, 7], 4)]:
+        assert getattr(bts, name)(n, *[parameter] * parameter_count).shape == (length,)
+    assert parameter.tolist() == [0.25, 0.5]
 
 
 def test_fourier_is_orthonormal_and_rounds_its_size_up_to_odd():

@@ -1,50 +1,128 @@
-"""R's samplers, drawing from the shared stream. Parameters are recycled as in R."""
+"""R's samplers of continuous distributions, drawing from the shared stream.
+
+Parameters are recycled as in R. Where R would return NaN with a warning, these raise an error.
+"""
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from btsinflrm._types import Bools, Floats, Ints
-from btsinflrm.inputs import scalars
-from btsinflrm.inputs.arrays import as_floats, as_vector, finite_floats
+from btsinflrm._types import Bools, Floats
+from btsinflrm.mirror.recycling import draw_count, recycled, require
 from btsinflrm.mirror.session import stream_for
-from btsinflrm.streams import r_counts, r_samplers, r_sampling
+from btsinflrm.streams import r_beta, r_samplers
 
-_EXACT_BELOW = 2.0**52
+_LARGEST_BETA_SHAPE = 1e150  # the product of two shapes must not overflow
 
 
 def runif(n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1) -> Floats:
-    """R's ``runif``."""
-    values, high = _recycled(n, min=min, max=max)
-    _require(values <= high, "max must not be below min")
-    drawn = values < high  # R draws nothing for a constant
-    values[drawn] += (high - values)[drawn] * stream_for(None).reserve_uniform((drawn.sum(),))()
+    """R's ``runif``: uniform draws.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws. A vector stands for its length.
+    min, max : float or array_like, default 0 and 1
+        The limits, recycled over the draws. Where they are equal, the stream does not move.
+
+    Returns
+    -------
+    ndarray of float, shape (n,)
+        The draws.
+
+    Examples
+    --------
+    >>> from btsinflrm import set_seed
+    >>> set_seed(1)
+    >>> runif(3, max=10).round(4).tolist()
+    [2.6551, 3.7212, 5.7285]
+    """
+    count = draw_count(n)
+    values = recycled(min, "min", count)
+    upper_limits = recycled(max, "max", count)
+    require(values <= upper_limits, "max must not be below min")
+    drawn = values < upper_limits  # R draws nothing for a constant
+    values[drawn] += (upper_limits - values)[drawn] * _uniforms_for(drawn)
     return values
 
 
 def rnorm(n: ArrayLike, mean: ArrayLike = 0, sd: ArrayLike = 1) -> Floats:
-    """R's ``rnorm``."""
-    values, spread = _recycled(n, mean=mean, sd=sd)
-    _require(spread >= 0, "sd must not be negative")
-    drawn = spread > 0
-    values[drawn] += spread[drawn] * stream_for(None).reserve_normal((drawn.sum(),))()
+    """R's ``rnorm``: normal draws.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws. A vector stands for its length.
+    mean : float or array_like, default 0
+        The means, recycled over the draws.
+    sd : float or array_like, default 1
+        The standard deviations, recycled. Where one is 0, the stream does not move.
+
+    Returns
+    -------
+    ndarray of float, shape (n,)
+        The draws.
+
+    Examples
+    --------
+    R fills a matrix column by column, so ``matrix(rnorm(4), 2)`` needs ``order="F"``:
+
+    >>> from btsinflrm import set_seed
+    >>> set_seed(1)
+    >>> rnorm(4).reshape(2, 2, order="F").round(4).tolist()
+    [[-0.6265, -0.8356], [0.1836, 1.5953]]
+    """
+    count = draw_count(n)
+    values = recycled(mean, "mean", count)
+    sds = recycled(sd, "sd", count)
+    require(sds >= 0, "sd must not be negative")
+    drawn = sds > 0
+    values[drawn] += sds[drawn] * stream_for(None).reserve_normal((drawn.sum(),))()
     return values
 
 
 def rlnorm(n: ArrayLike, meanlog: ArrayLike = 0, sdlog: ArrayLike = 1) -> Floats:
-    """R's ``rlnorm``."""
-    centre, spread = _recycled(n, meanlog=meanlog, sdlog=sdlog)
-    _require(spread >= 0, "sdlog must not be negative")
-    return np.exp(rnorm(len(centre), centre, spread)) if len(centre) else centre
+    """R's ``rlnorm``: log-normal draws.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws. A vector stands for its length.
+    meanlog, sdlog : float or array_like, default 0 and 1
+        The mean and the standard deviation of the logarithm, recycled over the draws.
+
+    Returns
+    -------
+    ndarray of float, shape (n,)
+        The draws.
+    """
+    count = draw_count(n)
+    means = recycled(meanlog, "meanlog", count)
+    sds = recycled(sdlog, "sdlog", count)
+    require(sds >= 0, "sdlog must not be negative")
+    if count == 0:
+        return np.empty(0)
+    return np.exp(rnorm(count, means, sds))
 
 
 def rexp(n: ArrayLike, rate: ArrayLike = 1) -> Floats:
-    """R's ``rexp``."""
-    (rates,) = _recycled(n, rate=rate)
-    _require(rates > 0, "rate must be above 0")
+    """R's ``rexp``: exponential draws.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws. A vector stands for its length.
+    rate : float or array_like, default 1
+        One over the mean, recycled over the draws.
+
+    Returns
+    -------
+    ndarray of float, shape (n,)
+        The draws.
+    """
+    rates = recycled(rate, "rate", draw_count(n))
+    require(rates > 0, "rate must be above 0")
     stream = stream_for(None)
     return 1 / rates * [r_samplers.exponential(stream) for _ in rates]
 
@@ -52,108 +130,219 @@ def rexp(n: ArrayLike, rate: ArrayLike = 1) -> Floats:
 def rgamma(
     n: ArrayLike, shape: ArrayLike, rate: ArrayLike | None = None, scale: ArrayLike | None = None
 ) -> Floats:
-    """R's ``rgamma``. Give `rate` or `scale`; by default both are 1."""
-    _require(rate is None or scale is None, "Give rate or scale, not both")
+    """R's ``rgamma``: gamma draws, with mean ``shape * scale``.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws. A vector stands for its length.
+    shape : float or array_like
+        The shapes, recycled over the draws.
+    rate, scale : float or array_like, optional
+        Give one of them at most; ``scale = 1 / rate``. By default both are 1.
+
+    Returns
+    -------
+    ndarray of float, shape (n,)
+        The draws.
+    """
+    require(rate is None or scale is None, "Give rate or scale, not both")
+    count = draw_count(n)
+    shapes = recycled(shape, "shape", count)
     if rate is None:
-        shapes, scales = _recycled(n, shape=shape, scale=1 if scale is None else scale)
+        scales = recycled(1 if scale is None else scale, "scale", count)
     else:
-        shapes, rates = _recycled(n, shape=shape, rate=rate)
-        _require(rates > 0, "rate must be above 0")
+        rates = recycled(rate, "rate", count)
+        require(rates > 0, "rate must be above 0")
         scales = 1 / rates
-    _require((shapes >= 0) & (scales >= 0), "shape and scale must not be negative")
+    require((shapes >= 0) & (scales >= 0), "shape and scale must not be negative")
+    shapes[scales == 0] = 0  # R draws nothing for a constant
     stream = stream_for(None)
-    return scales * [r_samplers.gamma(stream, own) for own in (shapes * (scales > 0)).tolist()]
-
-
-def rpois(n: ArrayLike, lam: ArrayLike) -> Ints:
-    """R's ``rpois``. `lam` is R's ``lambda``, which Python reserves."""
-    (means,) = _recycled(n, lam=lam)
-    _require((means >= 0) & (means < _EXACT_BELOW), "lam must be from 0 to 4.5e15")
-    stream = stream_for(None)
-    return np.array([r_counts.poisson(stream, mean) for mean in means.tolist()], dtype=np.int64)
-
-
-def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike) -> Ints:
-    """R's ``rbinom``."""
-    sizes, chances = _recycled(n, size=size, prob=prob)
-    whole = (sizes == np.round(sizes)) & (sizes >= 0) & (sizes < _EXACT_BELOW)
-    _require(whole, "size must be a whole number from 0 to 4.5e15; R gives NA for a fraction")
-    _require((chances >= 0) & (chances <= 1), "prob must lie between 0 and 1")
-    stream = stream_for(None)
-    pairs = zip(sizes.tolist(), chances.tolist(), strict=True)
-    return np.array([r_counts.binomial(stream, int(s), p) for s, p in pairs], dtype=np.int64)
+    return scales * [r_samplers.gamma(stream, value) for value in shapes.tolist()]
 
 
 def rchisq(n: ArrayLike, df: ArrayLike, ncp: None = None) -> Floats:
-    """R's central ``rchisq``."""
+    """R's ``rchisq``: central chi-square draws.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws. A vector stands for its length.
+    df : float or array_like
+        The degrees of freedom, recycled over the draws.
+    ncp : None
+        R's non-centrality parameter, which is not implemented.
+
+    Returns
+    -------
+    ndarray of float, shape (n,)
+        The draws.
+    """
     _require_central(ncp)
-    (degrees,) = _recycled(n, df=df)
-    _require(degrees >= 0, "df must not be negative")
+    degrees = recycled(df, "df", draw_count(n))
+    require(degrees >= 0, "df must not be negative")
     stream = stream_for(None)
     return np.array([r_samplers.chi_square(stream, value) for value in degrees.tolist()])
 
 
 def rt(n: ArrayLike, df: ArrayLike, ncp: None = None) -> Floats:
-    """R's central ``rt``; `df` may be infinite."""
+    """R's ``rt``: draws from Student's central t distribution.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws. A vector stands for its length.
+    df : float or array_like
+        The degrees of freedom, recycled over the draws. Infinity gives normal draws.
+    ncp : None
+        R's non-centrality parameter, which is not implemented.
+
+    Returns
+    -------
+    ndarray of float, shape (n,)
+        The draws.
+    """
     _require_central(ncp)
-    degrees = _recycle(as_floats(df, "df"), "df", _count(n))
-    _require(degrees > 0, "df must be above 0")
+    degrees = recycled(df, "df", draw_count(n), finite=False)
+    require(degrees > 0, "df must be above 0")
     stream = stream_for(None)
     return np.array([r_samplers.student_t(stream, value) for value in degrees.tolist()])
 
 
-def sample(
-    x: ArrayLike, size: float | None = None, replace: bool = False, prob: ArrayLike | None = None
-) -> NDArray[Any]:
-    """R's ``sample``. As in R, a single number x means 1, ..., x."""
+def rbeta(n: ArrayLike, shape1: ArrayLike, shape2: ArrayLike, ncp: None = None) -> Floats:
+    """R's ``rbeta``: central beta draws, with mean ``shape1 / (shape1 + shape2)``.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws. A vector stands for its length.
+    shape1, shape2 : float or array_like
+        The shapes, recycled over the draws. Zero and infinity give the limiting distributions,
+        whose values are 0, 1/2 or 1.
+    ncp : None
+        R's non-centrality parameter, which is not implemented.
+
+    Returns
+    -------
+    ndarray of float, shape (n,)
+        The draws.
+
+    Examples
+    --------
+    >>> from btsinflrm import set_seed
+    >>> set_seed(1)
+    >>> rbeta(3, 2, 5).round(4).tolist()
+    [0.1755, 0.3243, 0.1456]
+    """
+    _require_central(ncp)
+    count = draw_count(n)
+    first_shapes = _beta_shapes(shape1, "shape1", count)
+    second_shapes = _beta_shapes(shape2, "shape2", count)
     stream = stream_for(None)
-    _require(
-        stream.samples_by_rejection,
-        'The saved seed has sample.kind = "Rounding", which is not implemented; use "Rejection"',
-    )
-    items = np.atleast_1d(x)
-    _require(items.ndim == 1, "x must be a number or a vector")
-    counting = len(items) == 1 and items.dtype.kind in "iuf" and items[0] >= 1
-    population = scalars.truncated(items[0], "x") if counting else len(items)
-    _require(population < 2**31, "x above 2147483647 is not implemented")
-    count = population if size is None else scalars.truncated(size, "size", minimum=0)
-    if scalars.flag(replace, "replace"):
-        _require(population > 0 or not count, "x is empty, so size must be 0")
-    else:
-        _require(count <= population, f"size exceeds the {population} items of x; set replace=True")
-    if prob is None:
-        picks = r_sampling.equally(stream, population, count, replace)
-    else:
-        weights = as_vector(finite_floats(prob, "prob"), "prob")
-        _require(len(weights) == population, f"prob must have {population} values, one an item")
-        _require(weights >= 0, "prob must not be negative")
-        needed = 1 if replace else max(count, 1)
-        _require(np.count_nonzero(weights) >= needed, f"prob needs {needed} value(s) above 0")
-        picks = r_sampling.weighted(stream, weights, count, replace)
-    indices = np.array(picks, dtype=np.int64)
-    return indices + 1 if counting else items[indices]
+    pairs = zip(first_shapes.tolist(), second_shapes.tolist(), strict=True)
+    return np.array([r_beta.beta(stream, first, second) for first, second in pairs])
 
 
-def _count(n: ArrayLike) -> int:
-    """As in R, a vector stands for its length."""
-    if np.ndim(n) == 0:
-        return scalars.truncated(n, "n", minimum=0)
-    return _count(np.ravel(n)[0]) if np.size(n) == 1 else int(np.size(n))
+def rweibull(n: ArrayLike, shape: ArrayLike, scale: ArrayLike = 1) -> Floats:
+    """R's ``rweibull``: Weibull draws, which exceed x with probability exp(-(x / scale)^shape).
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws. A vector stands for its length.
+    shape : float or array_like
+        The shapes, recycled over the draws.
+    scale : float or array_like, default 1
+        The scales, recycled. Where one is 0, the value is 0 and the stream does not move.
+
+    Returns
+    -------
+    ndarray of float, shape (n,)
+        The draws.
+    """
+    count = draw_count(n)
+    shapes = recycled(shape, "shape", count)
+    values = recycled(scale, "scale", count)
+    require(values >= 0, "scale must not be negative")
+    drawn = values > 0
+    require(shapes[drawn] > 0, "shape must be above 0")
+    exponentials = -np.log(_uniforms_for(drawn))
+    with np.errstate(over="ignore"):  # a tiny shape gives infinity, as in R
+        values[drawn] *= exponentials ** (1 / shapes[drawn])
+    return values
 
 
-def _recycled(n: ArrayLike, **parameters: ArrayLike) -> list[Floats]:
-    return [_recycle(finite_floats(v, name), name, _count(n)) for name, v in parameters.items()]
+def rlogis(n: ArrayLike, location: ArrayLike = 0, scale: ArrayLike = 1) -> Floats:
+    """R's ``rlogis``: logistic draws.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws. A vector stands for its length.
+    location : float or array_like, default 0
+        The medians, recycled over the draws. Where one is infinite, the stream does not move.
+    scale : float or array_like, default 1
+        The scales, recycled. Where one is 0, the stream does not move. As in R, a negative scale
+        mirrors the draw.
+
+    Returns
+    -------
+    ndarray of float, shape (n,)
+        The draws.
+    """
+    count = draw_count(n)
+    values = _locations(location, count)
+    scales = recycled(scale, "scale", count)
+    drawn = (scales != 0) & np.isfinite(values)
+    uniforms = _uniforms_for(drawn)
+    values[drawn] += scales[drawn] * np.log(uniforms / (1 - uniforms))
+    return values
 
 
-def _recycle(values: Floats, name: str, count: int) -> Floats:
-    _require(values.size > 0, f"{name} must not be empty")
-    return as_vector(values, name).take(np.arange(count) % values.size)
+def rcauchy(n: ArrayLike, location: ArrayLike = 0, scale: ArrayLike = 1) -> Floats:
+    """R's ``rcauchy``: Cauchy draws.
+
+    Parameters
+    ----------
+    n : int or array_like
+        The number of draws. A vector stands for its length.
+    location : float or array_like, default 0
+        The medians, recycled over the draws. Where one is infinite, the stream does not move.
+    scale : float or array_like, default 1
+        Half the interquartile range, recycled. Where it is 0, the stream does not move.
+
+    Returns
+    -------
+    ndarray of float, shape (n,)
+        The draws.
+    """
+    count = draw_count(n)
+    values = _locations(location, count)
+    scales = recycled(scale, "scale", count)
+    require(scales >= 0, "scale must not be negative")
+    drawn = (scales > 0) & np.isfinite(values)
+    values[drawn] += scales[drawn] * np.tan(np.pi * _uniforms_for(drawn))
+    return values
 
 
-def _require(holds: Bools | np.bool_ | bool, message: str) -> None:
-    if not np.all(holds):
-        raise ValueError(f"{message}.")
+def _uniforms_for(drawn: Bools) -> Floats:
+    """One uniform from the shared stream for each True."""
+    return stream_for(None).reserve_uniform((drawn.sum(),))()
+
+
+def _locations(location: ArrayLike, count: int) -> Floats:
+    locations = recycled(location, "location", count, finite=False)
+    require(~np.isnan(locations), "location must not be missing")
+    return locations
+
+
+def _beta_shapes(shape: ArrayLike, name: str, count: int) -> Floats:
+    shapes = recycled(shape, name, count, finite=False)
+    require(shapes >= 0, f"{name} must not be negative or missing")
+    usable = (shapes <= _LARGEST_BETA_SHAPE) | np.isinf(shapes)
+    require(usable, f"{name} must be at most {_LARGEST_BETA_SHAPE:g}; pass np.inf for the limit")
+    return shapes
 
 
 def _require_central(ncp: object) -> None:
-    _require(ncp is None, "ncp is not implemented: only the central distribution matches R")
+    require(ncp is None, "ncp is not implemented: only the central distribution matches R")

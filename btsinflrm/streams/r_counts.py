@@ -1,7 +1,10 @@
-"""Binomial and Poisson draws by the published algorithms that R uses."""
+"""Binomial, multinomial and Poisson draws by the published algorithms that R uses."""
 
 import math
 
+import numpy as np
+
+from btsinflrm._types import Floats, Ints
 from btsinflrm.streams.r_samplers import exponential
 from btsinflrm.streams.r_stream import RStream
 
@@ -13,6 +16,7 @@ _LOG_SERIES = (0.125006, -0.1384794, 0.1421878, -0.1661269, 0.2000118, -0.250006
 
 
 def binomial(stream: RStream, size: int, prob: float) -> int:
+    """The number of successes in `size` trials."""
     if size == 0 or prob in (0, 1):
         return int(size * prob)
     if size >= _INTEGER_MAX:
@@ -22,6 +26,19 @@ def binomial(stream: RStream, size: int, prob: float) -> int:
     rare = min(prob, 1 - prob)
     count = (_by_inversion if size * rare < _INVERSION_BELOW else _by_rejection)(stream, size, rare)
     return size - count if prob > 0.5 else count
+
+
+def multinomial(stream: RStream, count: int, size: int, weights: Floats) -> Ints:
+    """`count` draws, one in each column. Class by class, a binomial share of the rest is taken."""
+    chances = _conditional_chances(weights)
+    draws = np.zeros((len(weights), count), dtype=np.int64)
+    for column in range(count):
+        remaining = size
+        for row, chance in enumerate(chances):
+            taken = binomial(stream, remaining, chance)
+            draws[row, column] = taken
+            remaining -= taken
+    return draws
 
 
 def poisson(stream: RStream, mean: float) -> int:
@@ -48,6 +65,19 @@ def poisson(stream: RStream, mean: float) -> int:
             exact, approximate = _densities(mean, count)
             if 0.1069 / mean * abs(signed) <= (exact - approximate) * math.exp(distance):
                 return count
+
+
+def _conditional_chances(weights: Floats) -> list[float]:
+    """For each class, the chance that an object falls into it if it fell into no earlier one."""
+    # The last bit matters, as `binomial` counts failures instead once a chance exceeds one half.
+    # So these sums run in R's order, and the second one in R's extended precision.
+    probabilities = (weights / np.cumsum(weights)[-1]).astype(np.longdouble)
+    remaining = np.cumsum(probabilities)[-1]
+    chances = []
+    for probability in probabilities[:-1]:
+        chances.append(float(probability / remaining) if probability < remaining else 1.0)
+        remaining -= probability
+    return [*chances, 1.0]
 
 
 def _by_inversion(stream: RStream, size: int, prob: float) -> int:

@@ -27,16 +27,21 @@ def exponential(stream: RStream) -> float:
 
 
 def gamma(stream: RStream, shape: float) -> float:
+    """One gamma draw with scale 1."""
     if shape == 0:
         return 0.0
-    return (_gamma_below_one if shape < 1 else _gamma_from_one)(stream, shape)
+    if shape < 1:
+        return _gamma_below_one(stream, shape)
+    return _gamma_from_one(stream, shape)
 
 
 def chi_square(stream: RStream, df: float) -> float:
+    """One central chi-square draw with `df` degrees of freedom."""
     return 2 * gamma(stream, df / 2)
 
 
 def student_t(stream: RStream, df: float) -> float:
+    """One central t draw with `df` degrees of freedom, which may be infinite."""
     numerator = stream.next_normal()
     if math.isinf(df):
         return numerator

@@ -10,6 +10,7 @@ _ALIAS_ABOVE = 200
 
 
 def equally(stream: RStream, population: int, size: int, replace: bool) -> list[int]:
+    """`size` positions below `population`, all equally likely."""
     if replace:
         return [_index_below(stream, population) for _ in range(size)]
     if population > _HASHED_ABOVE and size <= population / 2:  # R draws again after a repeat
@@ -27,6 +28,7 @@ def equally(stream: RStream, population: int, size: int, replace: bool) -> list[
 
 
 def weighted(stream: RStream, weights: Floats, size: int, replace: bool) -> list[int]:
+    """`size` positions in `weights`, with chances in proportion to them."""
     chances = weights / np.cumsum(weights)[-1]  # summed in order, as R does
     if replace and np.count_nonzero(len(chances) * chances > 0.1) > _ALIAS_ABOVE:
         return _by_alias(stream, chances, size)
