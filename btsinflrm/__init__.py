@@ -48,6 +48,8 @@ if TYPE_CHECKING:
     from btsinflrm.mirror.distributions import rt as rt
     from btsinflrm.mirror.distributions import runif as runif
     from btsinflrm.mirror.distributions import rweibull as rweibull
+    from btsinflrm.mirror.multivariate import mvrnorm as mvrnorm
+    from btsinflrm.mirror.multivariate import rmvnorm as rmvnorm
     from btsinflrm.mirror.parallel import next_rng_stream as next_rng_stream
     from btsinflrm.mirror.parallel import next_rng_substream as next_rng_substream
     from btsinflrm.mirror.parallel import split_indices as split_indices
@@ -58,6 +60,7 @@ if TYPE_CHECKING:
     from btsinflrm.mirror.simulate import Xsim as Xsim
     from btsinflrm.mirror.simulate import Ysim as Ysim
     from btsinflrm.mirror.simulate import fourier as fourier
+    from btsinflrm.mirror.splines import bs as bs
     from btsinflrm.model.flrm import FLRM as FLRM
     from btsinflrm.model.result import Bootstrap as Bootstrap
     from btsinflrm.model.result import JointTest as JointTest
@@ -102,11 +105,13 @@ _NAMES = {
         "runif",
         "rweibull",
     ],
+    "mirror.multivariate": ["mvrnorm", "rmvnorm"],
     "mirror.parallel": ["next_rng_stream", "next_rng_substream", "split_indices"],
     "mirror.result": ["RResult"],
     "mirror.sampling": ["sample"],
     "mirror.session": ["get_random_seed", "set_seed"],
     "mirror.simulate": ["Xsim", "Ysim", "fourier"],
+    "mirror.splines": ["bs"],
     "model.flrm": ["FLRM"],
     "model.result": ["Bootstrap", "JointTest"],
     "reading": ["CurveData", "read_curves"],

@@ -12,6 +12,12 @@ from btsinflrm.parity import bridge
 # Each generator, and the file that holds R's recorded draws from it.
 KINDS = {"Mersenne-Twister": "samplers.json", "L'Ecuyer-CMRG": "samplers_lecuyer.json"}
 
+# Eigenvector signs do not depend on the LAPACK build for a diagonal or a 2 x 2 matrix. The means
+# are far from zero, so that a relative tolerance suits every draw.
+_R_PAIR, _PAIR = "c(20, 30), matrix(c(2, -1, -1, 3), 2)", ([20, 30], [[2, -1], [-1, 3]])
+_R_TRIPLE = "c(20, 30, 40), matrix(c(2, 1, 0.5, 1, 5, -1, 0.5, -1, 3), 3)"
+_TRIPLE = ([20, 30, 40], [[2, 1, 0.5], [1, 5, -1], [0.5, -1, 3]])
+
 SAMPLERS = {
     "runif(1500)": lambda: bts.runif(1500),
     "runif(9, c(-1, 2, 3), c(5, 3))": lambda: bts.runif(9, [-1, 2, 3], [5, 3]),
@@ -96,6 +102,27 @@ SAMPLERS = {
     "rmultinom(3, 0, c(1, 2))": lambda: bts.rmultinom(3, 0, [1, 2]),
     "rmultinom(3, 5, 1)": lambda: bts.rmultinom(3, 5, 1),
     "rmultinom(0, 5, c(1, 2))": lambda: bts.rmultinom(0, 5, [1, 2]),
+    f"MASS::mvrnorm(1, {_R_PAIR})": lambda: bts.mvrnorm(1, *_PAIR),
+    f"MASS::mvrnorm(50, {_R_PAIR})": lambda: bts.mvrnorm(50, *_PAIR),
+    f"MASS::mvrnorm(50, {_R_PAIR}, empirical = TRUE)": lambda: bts.mvrnorm(
+        50, *_PAIR, empirical=True
+    ),
+    "MASS::mvrnorm(9, 21:24, diag(c(2, 0, 5, 1)))": lambda: bts.mvrnorm(
+        9, [21, 22, 23, 24], np.diag([2, 0, 5, 1])
+    ),
+    "MASS::mvrnorm(9, 20, 4)": lambda: bts.mvrnorm(9, 20, 4),
+    "mvtnorm::rmvnorm(1, c(20, 30))": lambda: bts.rmvnorm(1, [20, 30]),
+    "mvtnorm::rmvnorm(9, sigma = diag(1:3))": lambda: bts.rmvnorm(9, sigma=np.diag([1, 2, 3])),
+    f"mvtnorm::rmvnorm(50, {_R_TRIPLE})": lambda: bts.rmvnorm(50, *_TRIPLE),
+    f"mvtnorm::rmvnorm(50, {_R_TRIPLE}, 'svd')": lambda: bts.rmvnorm(50, *_TRIPLE, "svd"),
+    f"mvtnorm::rmvnorm(50, {_R_TRIPLE}, 'chol')": lambda: bts.rmvnorm(50, *_TRIPLE, "chol"),
+    f"mvtnorm::rmvnorm(50, {_R_TRIPLE}, pre0.9_9994 = TRUE)": lambda: bts.rmvnorm(
+        50, *_TRIPLE, pre0_9_9994=True
+    ),
+    "splines::bs(runif(30), df = 5)": lambda: bts.bs(bts.runif(30), df=5),
+    "splines::bs(runif(30), NULL, c(0.6, 0.2), 2, TRUE, c(-1, 2))": lambda: bts.bs(
+        bts.runif(30), None, [0.6, 0.2], 2, True, [-1, 2]
+    ),
 }
 
 
