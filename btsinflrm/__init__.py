@@ -48,6 +48,8 @@ if TYPE_CHECKING:
     from btsinflrm.mirror.distributions import rt as rt
     from btsinflrm.mirror.distributions import runif as runif
     from btsinflrm.mirror.distributions import rweibull as rweibull
+    from btsinflrm.mirror.lists import ResultAtLevels as ResultAtLevels
+    from btsinflrm.mirror.lists import SimulatedResponses as SimulatedResponses
     from btsinflrm.mirror.multivariate import mvrnorm as mvrnorm
     from btsinflrm.mirror.multivariate import rmvnorm as rmvnorm
     from btsinflrm.mirror.parallel import next_rng_stream as next_rng_stream
@@ -66,6 +68,7 @@ if TYPE_CHECKING:
     from btsinflrm.model.result import JointTest as JointTest
     from btsinflrm.reading import CurveData as CurveData
     from btsinflrm.reading import read_curves as read_curves
+    from btsinflrm.reading.r_results import read_result as read_result
 
 _MODULES = ("datasets", "parity", "plots", "study")
 _NAMES = {
@@ -105,6 +108,7 @@ _NAMES = {
         "runif",
         "rweibull",
     ],
+    "mirror.lists": ["ResultAtLevels", "SimulatedResponses"],
     "mirror.multivariate": ["mvrnorm", "rmvnorm"],
     "mirror.parallel": ["next_rng_stream", "next_rng_substream", "split_indices"],
     "mirror.result": ["RResult"],
@@ -115,6 +119,7 @@ _NAMES = {
     "model.flrm": ["FLRM"],
     "model.result": ["Bootstrap", "JointTest"],
     "reading": ["CurveData", "read_curves"],
+    "reading.r_results": ["read_result"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 

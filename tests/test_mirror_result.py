@@ -4,6 +4,7 @@ import pickle
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import btsinflrm as bts
@@ -62,3 +63,59 @@ def test_a_pickle_of_version_1_opens_whole():
     assert bts.parity.compare(stored, recorded).agrees
     assert "150 resamples" in repr(stored)
     assert len(stored.to_pandas()) == 12
+
+
+def test_at_picks_levels_by_their_value(call):
+    result = bts.WBinFLRM(**call)
+    cell = result.at(kn=2, hn=5)
+    np.testing.assert_array_equal(cell.WBintervals, result.WBintervals[1, 1, 0])
+    np.testing.assert_array_equal(cell["WBpvalues"], result.WBpvalues[1, 1, 0])
+    np.testing.assert_array_equal(cell.CLT, result.CLT[1, :, :, 1])
+    np.testing.assert_array_equal(cell.est, result.est[4])
+    assert cell.WBintervals.dims == ("X0", "end", "root", "interval")
+
+
+@pytest.mark.parametrize(
+    ("levels", "message"),
+    [({"kn": 2}, r"hn must be .*\(2, 5\), not None"), ({"kn": 0, "hn": 2}, "kn must be")],
+)
+def test_at_never_guesses_a_level(levels, message, call):
+    with pytest.raises(ValueError, match=message):
+        bts.RBinFLRM(**call).at(**levels)
+
+
+def test_printing_shows_rs_layout_and_the_departures(call):
+    result = bts.WBinFLRM(**call)
+    lines = str(result).splitlines()
+    start = lines.index(", , untrunc, II_sym/std")
+    assert lines[start + 2].split() == ["lower", "upper"]
+    name, *ends = lines[start + 3].split()
+    expected = result.WBintervals.loc["kn=3", "hn=2", "gn=3", name, :, "untrunc", "II_sym/std"]
+    np.testing.assert_allclose(np.array(ends, dtype=float), expected, rtol=1e-6)
+    assert lines[-1].startswith("  D8")
+
+
+@pytest.mark.parametrize("function", [bts.RBinFLRM, bts.PBinFLRM, bts.WBinFLRM])
+def test_a_result_comes_back_whole_from_its_file(function, call, tmp_path):
+    result = function(**call | {"hn_vec": [5, 2, 5]})
+    result.to_rds(tmp_path / "res.rds")
+    again = bts.read_result(tmp_path / "res.rds", tGrid=call["tGrid"])
+    assert again == result == pickle.loads(pickle.dumps(again))
+    for name in result:
+        pd.testing.assert_frame_equal(again.to_pandas(name), result.to_pandas(name), atol=1e-12)
+    assert "read from a file" in repr(again)
+
+
+@pytest.mark.parametrize("name", ["frame.rds", "call_v1_RB.rds", "workspace.rda", "write_csv.csv"])
+def test_a_file_that_is_no_result_is_refused(name):
+    with pytest.raises(bts.ReadError, match="not a whole result"):
+        bts.read_result(Path(__file__).parent / "fixtures" / name)
+
+
+def test_simulated_responses_are_a_dict_with_attributes():
+    simulated = bts.Ysim(np.eye(3), [1, 2, 3], [1], [[1, 1, 1]], [0, 1, 2], seed=1)
+    assert isinstance(simulated, dict)
+    assert simulated.Y is simulated["Y"]
+    np.testing.assert_array_equal(pickle.loads(pickle.dumps(simulated)).Xbeta, [[1], [2], [3]])
+    with pytest.raises(AttributeError, match="Xbeta, Y"):
+        _ = simulated.y

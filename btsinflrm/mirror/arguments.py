@@ -1,13 +1,13 @@
 """The one validation step of RBinFLRM, PBinFLRM and WBinFLRM."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from btsinflrm._types import Floats
 from btsinflrm.engine.basis import decompose
-from btsinflrm.engine.truncation.conventions import CORRECTED, ORIGINAL
+from btsinflrm.engine.truncation.conventions import CORRECTED, ORIGINAL, Conventions
 from btsinflrm.engine.truncation.fit import Fit
 from btsinflrm.engine.truncation.problem import Problem
 from btsinflrm.engine.truncation.worlds import are_dependent
@@ -23,25 +23,34 @@ _WORKING_ARRAYS = 4
 
 @dataclass(frozen=True)
 class Call:
+    """The checked arguments of one bootstrap, with the fit that they give."""
+
+    scheme: str  # "RB", "PB" or "WB"
     problem: Problem
     g_levels: list[int]
     grid: Floats
     alpha: float
     dependent: bool  # the centred new curves are, so the tilde p-values are not R's
 
+    def under(self, conventions: Conventions) -> "Call":
+        """The same call with other departures from the method."""
+        fit = self.problem.fit
+        refitted = Fit(fit.curves, fit.y_centred + fit.y_mean, fit.basis, fit.top, conventions)
+        return replace(self, problem=replace(self.problem, fit=refitted))
+
 
 def checked_call(
     scheme: str,
-    X: Any,
-    Y: Any,
-    X0: Any,
-    tGrid: Any,
-    kn_vec: Any,
-    hn_vec: Any,
-    gn_vec: Any,
-    M_bts: Any,
-    ap: Any,
-    corrected: Any,
+    X: ArrayLike,
+    Y: ArrayLike,
+    X0: ArrayLike,
+    tGrid: ArrayLike,
+    kn_vec: ArrayLike,
+    hn_vec: ArrayLike,
+    gn_vec: ArrayLike,
+    M_bts: int,
+    ap: float,
+    corrected: bool,
 ) -> Call:
     curves, y = finite_floats(X, "X"), as_vector(finite_floats(Y, "Y"), "Y")
     regression.require_one_response_each(curves, y, "Y")
@@ -73,4 +82,4 @@ def checked_call(
     dependent = scheme != "RB" and not corrected and are_dependent(new_curves, basis.mean)
     if dependent:
         warn_of_dependent_new_curves()
-    return Call(problem, g.tolist(), grid, alpha, dependent)
+    return Call(scheme, problem, g.tolist(), grid, alpha, dependent)

@@ -2,30 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any
-
-import numpy as np
 from numpy.typing import ArrayLike
 
 from btsinflrm._options import RMultiplier
-from btsinflrm._types import Floats
-from btsinflrm.engine import multipliers
 from btsinflrm.engine.blas import single_threaded_blas
-from btsinflrm.engine.truncation.paired import paired_bootstrap
-from btsinflrm.engine.truncation.residual import residual_bootstrap
-from btsinflrm.engine.truncation.wild import wild_bootstrap
-from btsinflrm.engine.truncation.worlds import World, fitted_world, null_worlds
 from btsinflrm.inputs.resources import checked_execution, reporting
 from btsinflrm.inputs.scalars import choice
-from btsinflrm.mirror.arguments import Call, checked_call
+from btsinflrm.mirror.arguments import checked_call
 from btsinflrm.mirror.departures import warn_if_wild_is_badly_hit
-from btsinflrm.mirror.fields import residual_fields, robust_fields
+from btsinflrm.mirror.recording import recorded
+from btsinflrm.mirror.resampling import resample
 from btsinflrm.mirror.result import RResult
-from btsinflrm.mirror.session import stream_for
+from btsinflrm.mirror.session import SeedLike, stream_for
 
 MULTIPLIERS = ("normal", "bin", "HM")
 
 
+@recorded
 def RBinFLRM(
     X: ArrayLike,
     Y: ArrayLike,
@@ -37,26 +30,72 @@ def RBinFLRM(
     M_bts: int = 1000,
     ap: float = 0.05,
     *,
-    seed: Any = None,
+    seed: SeedLike = None,
     corrected: bool = False,
     batch_size: int | None = None,
     n_jobs: int | None = -1,
     progress: bool = False,
 ) -> RResult:
-    """Residual bootstrap, for errors of equal variance: ``est``, ``CLT`` and ``RBintervals``.
+    """Residual bootstrap, for errors of equal variance.
 
-    The arguments are those of `WBinFLRM`, less the multiplier.
+    The intervals are for the centred projections ``<beta, X0 - mean(X)>``.
+
+    Parameters
+    ----------
+    X : array_like of shape (n, p)
+        The curves, one in each row.
+    Y : array_like of shape (n,)
+        Their responses.
+    X0 : array_like of shape (m, p)
+        The new curves, one in each row. A single curve may be a vector.
+    tGrid : array_like of shape (p,)
+        The evenly spaced points of the curves.
+    kn_vec, hn_vec, gn_vec : int or array_like of int
+        Truncation levels for the residuals, the estimate and the bootstrap's true slope. Every
+        combination is computed from the same draws.
+    M_bts : int, default 1000
+        The number of resamples.
+    ap : float, default 0.05
+        One minus the confidence level.
+    seed : int or array_like, optional
+        A seed or a saved ``.Random.seed``, for this call alone. Without it the call advances the
+        stream of `set_seed`.
+    corrected : bool, default False
+        Leave out R's eight departures from the method.
+    batch_size : int, optional
+        How many resamples are worked on at once. It changes no result beyond rounding.
+    n_jobs : int or None, default -1
+        The number of threads; -1 is every core.
+    progress : bool, default False
+        Show a progress bar.
+
+    Returns
+    -------
+    RResult
+        The fields ``est``, ``CLT`` and ``RBintervals``.
+
+    References
+    ----------
+    Yeon, Dai and Nordman, "Wild bootstrap for mean response inference in functional linear
+    regression models".
+
+    Examples
+    --------
+    >>> from btsinflrm.datasets import load_tecator
+    >>> data = load_tecator()
+    >>> X, fat = data.spectra, data.fat
+    >>> res = RBinFLRM(X[3:], fat[3:], X[:3], data.wavelengths, 4, [5, 6], 4, corrected=True)
+    >>> res.at(hn=5).RBintervals.dims
+    ('X0', 'end', 'interval')
     """
     stream, execution = stream_for(seed), checked_execution(batch_size, n_jobs)
     with single_threaded_blas():
         call = checked_call("RB", X, Y, X0, tGrid, kn_vec, hn_vec, gn_vec, M_bts, ap, corrected)
         with reporting(execution, call.problem.n_resamples, progress) as execution:
-            draws = residual_bootstrap(
-                call.problem, _fitted(call), stream, execution, scaled=False, predicting=True
-            )
-        return _result("RB", call, residual_fields(call, *draws), None, corrected)
+            return resample(call, None, stream, execution)
 
 
+@recorded
 def PBinFLRM(
     X: ArrayLike,
     Y: ArrayLike,
@@ -68,27 +107,77 @@ def PBinFLRM(
     M_bts: int = 1000,
     ap: float = 0.05,
     *,
-    seed: Any = None,
+    seed: SeedLike = None,
     corrected: bool = False,
     batch_size: int | None = None,
     n_jobs: int | None = -1,
     progress: bool = False,
 ) -> RResult:
-    """Paired bootstrap: ``est``, ``CLT``, ``PBintervals`` and ``PBpvalues``.
+    """Paired bootstrap, for errors of any variance.
 
-    The arguments are those of `WBinFLRM`, less the multiplier. Raises `DegenerateResampleError`
-    if a resample has fewer components than the largest k or h.
+    The intervals are for the centred projections ``<beta, X0 - mean(X)>``.
+
+    Parameters
+    ----------
+    X : array_like of shape (n, p)
+        The curves, one in each row.
+    Y : array_like of shape (n,)
+        Their responses.
+    X0 : array_like of shape (m, p)
+        The new curves, one in each row. A single curve may be a vector.
+    tGrid : array_like of shape (p,)
+        The evenly spaced points of the curves.
+    kn_vec, hn_vec, gn_vec : int or array_like of int
+        Truncation levels for the residuals, the estimate and the bootstrap's true slope. Every
+        combination is computed from the same draws.
+    M_bts : int, default 1000
+        The number of resamples.
+    ap : float, default 0.05
+        One minus the confidence level.
+    seed : int or array_like, optional
+        A seed or a saved ``.Random.seed``, for this call alone. Without it the call advances the
+        stream of `set_seed`.
+    corrected : bool, default False
+        Leave out R's eight departures from the method.
+    batch_size : int, optional
+        How many resamples are worked on at once. It changes no result beyond rounding.
+    n_jobs : int or None, default -1
+        The number of threads; -1 is every core.
+    progress : bool, default False
+        Show a progress bar.
+
+    Returns
+    -------
+    RResult
+        The fields ``est``, ``CLT``, ``PBintervals`` and ``PBpvalues``.
+
+    Raises
+    ------
+    DegenerateResampleError
+        If a resample has fewer components than the largest k or h.
+
+    References
+    ----------
+    Yeon, Dai and Nordman, "Wild bootstrap for mean response inference in functional linear
+    regression models".
+
+    Examples
+    --------
+    >>> from btsinflrm.datasets import load_tecator
+    >>> data = load_tecator()
+    >>> X, fat = data.spectra, data.fat
+    >>> res = PBinFLRM(X[3:], fat[3:], X[:3], data.wavelengths, 4, [5, 6], 4, corrected=True)
+    >>> res.at(hn=5).PBintervals.dims
+    ('X0', 'end', 'root', 'interval')
     """
     stream, execution = stream_for(seed), checked_execution(batch_size, n_jobs)
     with single_threaded_blas():
         call = checked_call("PB", X, Y, X0, tGrid, kn_vec, hn_vec, gn_vec, M_bts, ap, corrected)
-        problem, worlds = call.problem, _fitted(call) + null_worlds(call.problem, call.g_levels)
-        required = int(max(problem.k_levels.max(), problem.h_levels.max()))
-        with reporting(execution, problem.n_resamples, progress) as execution:
-            draws, _ = paired_bootstrap(problem, worlds, stream, execution, required=required)
-        return _result("PB", call, robust_fields(call, draws), None, corrected)
+        with reporting(execution, call.problem.n_resamples, progress) as execution:
+            return resample(call, None, stream, execution)
 
 
+@recorded
 def WBinFLRM(
     X: ArrayLike,
     Y: ArrayLike,
@@ -101,31 +190,56 @@ def WBinFLRM(
     ap: float = 0.05,
     multiplier: RMultiplier = "normal",
     *,
-    seed: Any = None,
+    seed: SeedLike = None,
     corrected: bool = False,
     batch_size: int | None = None,
     n_jobs: int | None = -1,
     progress: bool = False,
 ) -> RResult:
-    """Wild bootstrap: ``est``, ``CLT``, ``WBintervals`` and ``WBpvalues``.
+    """Wild bootstrap, for errors of any variance.
 
     The intervals are for the centred projections ``<beta, X0 - mean(X)>``.
 
     Parameters
     ----------
-    X, Y : n x p curves, one in each row, and their n responses.
-    X0 : new curves, one in each row; a single curve may be a vector.
-    tGrid : the p evenly spaced points of the curves.
-    kn_vec, hn_vec, gn_vec : truncation levels for the residuals, the estimate and the
-        bootstrap's true slope. Every combination is computed from the same draws.
-    M_bts : number of resamples.
-    ap : one minus the confidence level.
-    multiplier : "normal", "bin" or "HM".
-    seed : like ``set.seed(seed)`` (or a saved ``.Random.seed``) for this call alone. Without it
-        the call advances the stream of `set_seed`.
-    corrected : leave out R's eight departures from the method.
-    batch_size, n_jobs, progress : resamples in a batch, threads (-1 for every core), and a
-        progress bar. They change no result beyond rounding.
+    X : array_like of shape (n, p)
+        The curves, one in each row.
+    Y : array_like of shape (n,)
+        Their responses.
+    X0 : array_like of shape (m, p)
+        The new curves, one in each row. A single curve may be a vector.
+    tGrid : array_like of shape (p,)
+        The evenly spaced points of the curves.
+    kn_vec, hn_vec, gn_vec : int or array_like of int
+        Truncation levels for the residuals, the estimate and the bootstrap's true slope. Every
+        combination is computed from the same draws.
+    M_bts : int, default 1000
+        The number of resamples.
+    ap : float, default 0.05
+        One minus the confidence level.
+    multiplier : {"normal", "bin", "HM"}, default "normal"
+        The law of the numbers that multiply the residuals.
+    seed : int or array_like, optional
+        A seed or a saved ``.Random.seed``, for this call alone. Without it the call advances the
+        stream of `set_seed`.
+    corrected : bool, default False
+        Leave out R's eight departures from the method.
+    batch_size : int, optional
+        How many resamples are worked on at once. It changes no result beyond rounding.
+    n_jobs : int or None, default -1
+        The number of threads; -1 is every core.
+    progress : bool, default False
+        Show a progress bar.
+
+    Returns
+    -------
+    RResult
+        The fields ``est``, ``CLT``, ``WBintervals`` and ``WBpvalues``.
+
+    References
+    ----------
+    Yeon, Dai and Nordman, "Wild bootstrap for mean response inference in functional linear
+    regression models".
 
     Examples
     --------
@@ -133,53 +247,14 @@ def WBinFLRM(
     >>> data = load_tecator()
     >>> X, fat = data.spectra, data.fat
     >>> res = WBinFLRM(X[3:], fat[3:], X[:3], data.wavelengths, 4, [5, 6], 4, corrected=True)
-    >>> res.WBintervals.loc["kn=4", "hn=5", "gn=4"].dims
+    >>> res.at(hn=5).WBintervals.dims
     ('X0', 'end', 'root', 'interval')
-
-    References
-    ----------
-    Yeon, Dai and Nordman, "Wild bootstrap for mean response inference in functional linear
-    regression models".
     """
     choice(multiplier, "multiplier", MULTIPLIERS)
     stream, execution = stream_for(seed), checked_execution(batch_size, n_jobs)
     with single_threaded_blas():
         call = checked_call("WB", X, Y, X0, tGrid, kn_vec, hn_vec, gn_vec, M_bts, ap, corrected)
-        problem, worlds = call.problem, _fitted(call) + null_worlds(call.problem, call.g_levels)
-        conventions = problem.fit.conventions
-        laws = {
-            "normal": multipliers.normal,
-            "bin": conventions.two_point,
-            "HM": conventions.mammen,
-        }
         if not corrected:
-            warn_if_wild_is_badly_hit(problem, multiplier)
-        with reporting(execution, problem.n_resamples, progress) as execution:
-            draws = wild_bootstrap(problem, worlds, laws[multiplier], stream, execution)
-        return _result("WB", call, robust_fields(call, draws), multiplier, corrected)
-
-
-def _fitted(call: Call) -> list[World]:
-    return [fitted_world(call.problem, g) for g in call.g_levels]
-
-
-def _result(
-    scheme: str, call: Call, fields: list[Floats], multiplier: str | None, corrected: bool
-) -> RResult:
-    problem = call.problem
-    point_weight = np.ptp(call.grid) / len(call.grid)
-    return RResult(
-        scheme=scheme,
-        kn=tuple(problem.k_levels.tolist()),
-        hn=tuple(problem.h_levels.tolist()),
-        gn=tuple(call.g_levels),
-        n=problem.fit.n,
-        M_bts=problem.n_resamples,
-        ap=call.alpha,
-        multiplier=multiplier,
-        corrected=bool(corrected),
-        tGrid=call.grid.copy(),
-        _estimates=problem.projections,
-        _arrays=(problem.fit.slopes() / point_weight, *fields),
-        dependent_new_curves=call.dependent,
-    )
+            warn_if_wild_is_badly_hit(call.problem, multiplier)
+        with reporting(execution, call.problem.n_resamples, progress) as execution:
+            return resample(call, multiplier, stream, execution)

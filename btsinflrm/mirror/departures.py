@@ -1,11 +1,13 @@
 """Telling users which of R's numbers depart from the method: marks and warnings."""
 
 from collections.abc import Mapping
+from functools import cache
 
 from btsinflrm._types import Floats
 from btsinflrm.engine.truncation.problem import Problem
 from btsinflrm.errors import RDepartureWarning, warn
 from btsinflrm.inputs.regression import is_even
+from btsinflrm.mirror.labels import field_axes
 
 NOT_R = "not-R"
 SUMMARIES = {
@@ -17,6 +19,17 @@ SUMMARIES = {
     "D6": "SPI_std is sqrt(n) times too wide",
     "D7": "the null world uses the residuals twice",
     "D8": "the slope is shrunk by (n - 1)/n",
+}
+# The field of the engine's Conventions that holds each departure.
+CONVENTIONS = {
+    "D1": "clt_prediction_collapses",
+    "D2": "simultaneous_axes_swapped",
+    "D3": "wild_errors_hold_intercept",
+    "D4": "two_point",
+    "D5": "mammen",
+    "D6": "prediction_band_keeps_root_n",
+    "D7": "wild_null_reuses_responses",
+    "D8": "ddof",
 }
 
 
@@ -34,6 +47,17 @@ def affecting(field: str, labels: Mapping[str, str], multiplier: str | None) -> 
         "D8": True,
     }
     return [code for code, affected in applies.items() if affected]
+
+
+@cache
+def touching(scheme: str, multiplier: str | None) -> list[str]:
+    """The departures behind any entry of a result of "RB", "PB" or "WB"."""
+    codes: set[str] = set()
+    for field, axes in field_axes(scheme, (1,), (1,), (1,), n_new=1).items():
+        for axis, names in axes.items():
+            for name in names:
+                codes.update(affecting(field, {axis: name}, multiplier))
+    return sorted(codes)
 
 
 def warn_if_uneven(grid: Floats) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,15 +12,32 @@ from btsinflrm.inputs import scalars
 from btsinflrm.inputs.arrays import as_vector, finite_floats, require_matrix
 from btsinflrm.inputs.regression import as_new_curves, require_one_point_each
 from btsinflrm.mirror.departures import warn_if_uneven
-from btsinflrm.mirror.session import stream_for
+from btsinflrm.mirror.lists import SimulatedResponses
+from btsinflrm.mirror.recording import recorded
+from btsinflrm.mirror.session import SeedLike, stream_for
 from btsinflrm.streams import r_samplers
 
 
 def fourier(x: ArrayLike, nbasis: int | None = None, period: float | None = None) -> Floats:
-    """``fda::fourier``: the orthonormal functions 1, sin, cos, ... at `x`, one in each column.
+    """``fda::fourier``: the orthonormal functions 1, sin, cos, ... at `x`.
 
-    An even `nbasis` is raised by one. The period defaults to the range of `x`.
+    Parameters
+    ----------
+    x : array_like
+        The points at which to evaluate the functions.
+    nbasis : int, optional
+        How many functions; by default, as many as there are points. An even number is raised by
+        one, so that each sine has its cosine.
+    period : float, optional
+        The period of the first sine and cosine; by default, the range of `x`.
 
+    Returns
+    -------
+    ndarray of shape (len(x), nbasis)
+        One function in each column.
+
+    Examples
+    --------
     >>> fourier([0, 0.25, 1], 3)[1].round(3).tolist()
     [1.0, 1.414, 0.0]
     """
@@ -35,13 +51,44 @@ def fourier(x: ArrayLike, nbasis: int | None = None, period: float | None = None
     return np.column_stack([np.full(len(points), math.sqrt(0.5)), waves]) / math.sqrt(period / 2)
 
 
+@recorded
 def Xsim(
-    n: int, ev: ArrayLike, ef: ArrayLike, xi_type: int = 1, nu_xi: float = 1, *, seed: Any = None
+    n: int,
+    ev: ArrayLike,
+    ef: ArrayLike,
+    xi_type: int = 1,
+    nu_xi: float = 1,
+    *,
+    seed: SeedLike = None,
 ) -> Floats:
-    """Simulate n curves ``xi * sum_j sqrt(ev[j]) N_j ef[j]``, as an n x p array.
+    """Simulate curves ``xi * sum_j sqrt(ev[j]) N_j ef[j]``, with standard normal N_j.
 
-    The factor xi, one for each curve, is normal (``xi_type=1``) or t with `nu_xi` degrees of
-    freedom scaled to variance one (``xi_type=2``). `seed` gives the call a stream of its own.
+    Parameters
+    ----------
+    n : int
+        The number of curves.
+    ev : array_like of shape (J,)
+        The eigenvalues of the curves' covariance.
+    ef : array_like of shape (J, p)
+        The eigenfunctions on the grid, one in each row.
+    xi_type : {1, 2}, default 1
+        The law of the factor xi, of which each curve has one: normal (1), or t scaled to variance
+        one (2).
+    nu_xi : float, default 1
+        The degrees of freedom of that t. With ``xi_type=2`` it must be above 2.
+    seed : int or array_like, optional
+        A seed or a saved ``.Random.seed``, for this call alone. Without it the call advances the
+        stream of `set_seed`.
+
+    Returns
+    -------
+    ndarray of shape (n, p)
+        One curve in each row.
+
+    Examples
+    --------
+    >>> Xsim(20, [2, 1, 0.5], fourier(np.linspace(0, 1, 50), 3).T, seed=1).shape
+    (20, 50)
     """
     n = scalars.truncated(n, "n")
     eigenvalues, eigenfunctions = _checked_components(ev, ef)
@@ -59,6 +106,7 @@ def Xsim(
     return (draws[:, :count] * draws[:, count:] * np.sqrt(eigenvalues)) @ eigenfunctions
 
 
+@recorded
 def Ysim(
     X: ArrayLike,
     beta: ArrayLike,
@@ -69,13 +117,42 @@ def Ysim(
     var_type: int = 1,
     dep_type: int = 1,
     *,
-    seed: Any = None,
-) -> dict[str, Floats]:
-    """Simulate responses for the curves X: ``"Xbeta"`` and ``"Y"``, each n x 1 as in R.
+    seed: SeedLike = None,
+) -> SimulatedResponses:
+    """Simulate responses for curves: their products with a slope, plus errors.
 
-    Errors are centred chi-square (``distn_type=1``) or uniform (2). Their variance is the squared
-    norm of a curve (``var_type=1``) or its squared projection on a fixed cubic (2), taken in
-    expectation (``dep_type=1``) or curve by curve (2).
+    Parameters
+    ----------
+    X : array_like of shape (n, p)
+        The curves, one in each row.
+    beta : array_like of shape (p,)
+        The slope on the grid.
+    ev, ef : array_like of shapes (J,) and (J, p)
+        The eigenvalues and eigenfunctions that the curves were drawn with.
+    tGrid : array_like of shape (p,)
+        The evenly spaced points of the curves.
+    distn_type : {1, 2}, default 1
+        The errors are centred chi-square (1) or uniform (2).
+    var_type : {1, 2}, default 1
+        Their variance is the squared norm of a curve (1), or its squared projection on a fixed
+        cubic (2).
+    dep_type : {1, 2}, default 1
+        That variance is taken in expectation (1), or curve by curve (2).
+    seed : int or array_like, optional
+        A seed or a saved ``.Random.seed``, for this call alone. Without it the call advances the
+        stream of `set_seed`.
+
+    Returns
+    -------
+    SimulatedResponses
+        A dict of ``Xbeta`` and ``Y``, which are attributes too. Each is n x 1, as in R.
+
+    Examples
+    --------
+    >>> grid = np.linspace(0, 1, 50)
+    >>> ev, ef = [2, 1, 0.5], fourier(grid, 3).T
+    >>> Ysim(Xsim(20, ev, ef, seed=1), ef[0], ev, ef, grid, seed=2).Y.shape
+    (20, 1)
     """
     curves = finite_floats(X, "X")
     require_matrix(curves, "X")
@@ -107,7 +184,7 @@ def Ysim(
     else:
         errors = np.array([r_samplers.chi_square(stream, df) - df for df in variances / 2])
     signal = weight * (curves @ slope)
-    return {"Xbeta": signal[:, None], "Y": (signal + errors)[:, None]}
+    return SimulatedResponses(Xbeta=signal[:, None], Y=(signal + errors)[:, None])
 
 
 def _checked_components(ev: ArrayLike, ef: ArrayLike) -> tuple[Floats, Floats]:

@@ -1,14 +1,11 @@
 """R's arrays as tidy tables and as text, with the departures marked."""
 
-from collections.abc import Mapping
-from itertools import product
-
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from btsinflrm._types import Floats
-from btsinflrm.mirror.departures import SUMMARIES, affecting
+from btsinflrm.mirror.departures import SUMMARIES, affecting, touching
 
 _AXIS_ORDER = ("kn", "hn", "gn", "X0", "root", "interval", "scaling", "statistic", "world")
 _MARKED_AXES = ("interval", "world")
@@ -61,11 +58,7 @@ def preview(field: xr.DataArray, estimates: Floats, multiplier: str | None, corr
     return text + (f"\n... and {hidden} more new curves" if hidden > 0 else "")
 
 
-def legend(fields: Mapping[str, xr.DataArray], multiplier: str | None) -> str:
-    """What each departure that touches these fields does."""
-    codes: set[str] = set()
-    for (name, field), axis in product(fields.items(), _MARKED_AXES):
-        for label in field[axis].to_numpy() if axis in field.dims else [""]:
-            codes.update(affecting(name, {axis: label}, multiplier))
-    lines = [f"  {code}  {SUMMARIES[code]}" for code in sorted(codes)]
+def legend(scheme: str, multiplier: str | None) -> str:
+    """What each departure that touches this bootstrap does."""
+    lines = [f"  {code}  {SUMMARIES[code]}" for code in touching(scheme, multiplier)]
     return "\n".join(["R departs from the method here; corrected=True does not:", *lines])

@@ -1,0 +1,58 @@
+"""R's named lists of arrays, as dicts whose entries are attributes too."""
+
+from pathlib import Path
+from typing import TypeVar
+
+from btsinflrm._types import Floats
+from btsinflrm.inputs.wording import ShownAsText
+from btsinflrm.mirror import rds
+from btsinflrm.mirror.printing import RArray, as_r_prints
+
+Entry = TypeVar("Entry")
+
+
+class _NamedList(ShownAsText, dict[str, Entry]):
+    def __getattr__(self, name: str) -> Entry:
+        if name not in self:
+            raise AttributeError(f"There is no field {name!r}; the fields are {', '.join(self)}.")
+        return self[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self]
+
+
+class ResultAtLevels(_NamedList[RArray]):
+    """The fields of an `RResult` at one choice of levels, as `RResult.at` returns them.
+
+    It is a dict whose entries are attributes too: ``est``, ``CLT``, the intervals and, but for the
+    residual bootstrap, the p-values. Each is an `xarray.DataArray` that prints as in R.
+    """
+
+    def __repr__(self) -> str:
+        return "\n\n".join(f"${name}\n{field!r}" for name, field in self.items())
+
+
+class SimulatedResponses(_NamedList[Floats]):
+    """What `Ysim` returns: a dict whose entries are attributes too.
+
+    Attributes
+    ----------
+    Xbeta : ndarray of shape (n, 1)
+        The responses without their errors.
+    Y : ndarray of shape (n, 1)
+        The responses.
+    """
+
+    def to_rds(self, path: str | Path) -> None:
+        """Write the very list that R's ``Ysim`` returns, for R's ``readRDS``.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write. One that exists is replaced.
+        """
+        rds.write_list(path, {name: rds.LabelledArray(self[name], []) for name in self})
+
+    def __str__(self) -> str:
+        printed = {name: as_r_prints(values, [None] * values.ndim) for name, values in self.items()}
+        return "\n\n".join(f"${name}\n{text}" for name, text in printed.items())
