@@ -19,7 +19,7 @@ class DegenerateResampleError(ValueError):
 
 
 class RandomKindError(ValueError):
-    """A saved ``.Random.seed`` comes from a generator other than R's default."""
+    """A saved ``.Random.seed`` or a ``kind`` names a generator that is not reproduced."""
 
 
 class ReadError(ValueError):

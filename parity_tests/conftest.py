@@ -1,10 +1,27 @@
-"""Counts the comparisons with the original, for the figures in docs/parity.md."""
+"""Shared fixtures, and the count of comparisons with the original that docs/parity.md quotes."""
 
 from collections import defaultdict
 
 import pytest
 
+from parity_tests import stand_in as stand_in_package
+
 _worst = defaultdict(list)
+
+
+@pytest.fixture(scope="session")
+def stand_in_library(tmp_path_factory):
+    library = tmp_path_factory.mktemp("library")
+    stand_in_package.install(tmp_path_factory.mktemp("source"), library)
+    return library
+
+
+@pytest.fixture
+def stand_in(stand_in_library, monkeypatch, tmp_path):
+    """An empty working folder, and an R that finds the stand-in in place of the original."""
+    monkeypatch.setenv("R_LIBS", str(stand_in_library))
+    monkeypatch.setenv("RESULT", str(tmp_path / "result"))
+    monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture

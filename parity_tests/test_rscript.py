@@ -1,8 +1,10 @@
-"""The recorder, and the way to R without rpy2. A stand-in package lets plain R test them."""
+"""Checking an R script alone, and the way to R without rpy2."""
 
 import json
+import os
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -12,14 +14,6 @@ from btsinflrm.cli import main
 from btsinflrm.parity import bridge
 from r_reference.cases import bootstraps, random_walks
 
-# Xsim as docs/migrating.md describes it, for normal xi; the others are never called.
-STAND_IN = """
-Xsim <- function(n, ev, ef, xi_type = 1, nu_xi = 1) {
-  if (n > 99) stop("too many")
-  t(sapply(seq_len(n), function(i) { z <- rnorm(length(ev)); rnorm(1) * c((sqrt(ev) * z) %*% ef) }))
-}
-Ysim <- RBinFLRM <- PBinFLRM <- WBinFLRM <- function(X) X
-"""
 SCRIPT = """
 rm(list = ls())
 first <- BTSinFLRM::Xsim(2, 1, matrix(1:3, 1))  # before any seed is set
@@ -30,26 +24,6 @@ second <- Xsim(ef = diag(2), 3, ev = runif(2))  # an argument that draws
 more <- lapply(2:3, Xsim, ev = c(2, 1), ef = diag(2), xi = 1)
 cat(format(c(second, runif(1)), digits = 17), file = Sys.getenv("RESULT"))
 """
-
-
-@pytest.fixture(scope="module")
-def library(tmp_path_factory):
-    source, installed = tmp_path_factory.mktemp("source"), tmp_path_factory.mktemp("library")
-    (source / "R").mkdir()
-    (source / "R" / "all.R").write_text(STAND_IN)
-    (source / "NAMESPACE").write_text('exportPattern(".")\n')
-    (source / "DESCRIPTION").write_text("Package: BTSinFLRM\nVersion: 0.0.1\nTitle: A stand-in\n")
-    subprocess.run(
-        ["R", "CMD", "INSTALL", "-l", installed, source], check=True, capture_output=True
-    )
-    return installed
-
-
-@pytest.fixture
-def stand_in(library, monkeypatch, tmp_path):
-    monkeypatch.setenv("R_LIBS", str(library))
-    monkeypatch.setenv("RESULT", str(tmp_path / "result"))
-    monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture
@@ -90,6 +64,24 @@ def test_r_alone_is_enough(stand_in, without_rpy2):
     assert (report.agrees, report.total, report.call["seed"]) == (True, 12, 7)
     with pytest.raises(ParityUnavailableError, match="stopped on this input: too many"):
         parity.check("Xsim", 100, [1], [[1, 2]])
+
+
+@pytest.mark.live_r
+def test_r_alone_takes_a_state_of_lecuyers_generator(stand_in, without_rpy2):
+    assert parity.check("Xsim", 4, [2, 1], np.eye(2), seed=[10407, 1, 2, 3, 4, 5, 6]).agrees
+
+
+@pytest.mark.live_r
+def test_falling_back_from_an_rpy2_that_cannot_start_prints_nothing(stand_in, tmp_path):
+    (tmp_path / "rpy2").mkdir()
+    (tmp_path / "rpy2" / "__init__.py").touch()
+    (tmp_path / "rpy2" / "rinterface.py").write_text(
+        "import os; os.write(2, b'Error importing in API mode'); raise AttributeError('R_getVar')"
+    )
+    script = "from btsinflrm import parity; assert parity.check('Xsim', 3, [1], [[1, 2]])"
+    broken = os.environ | {"PYTHONPATH": str(tmp_path)}
+    run = subprocess.run([sys.executable, "-c", script], env=broken, capture_output=True, text=True)
+    assert (run.returncode, run.stdout, run.stderr) == (0, "", "")
 
 
 @pytest.mark.live_original

@@ -129,7 +129,7 @@ def test_errors_are_one_line(options, message, run, table):
     assert Path("data.csv").read_bytes() == before
 
 
-@pytest.mark.parametrize("function", ["RB", "PB", "WB", "Xsim"])
+@pytest.mark.parametrize("function", ["RB", "PB", "WB", "Xsim", "lecuyer"])
 def test_verify_agrees_with_calls_saved_in_format_1(function, run):
     status, out, _ = run(f"verify '{FIXTURES}/call_v1_{function}.rds'")
     assert status == 0
@@ -146,7 +146,7 @@ def test_verify_finds_the_tampered_entry(run):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("call_other_rngkind.rds", 'RNGkind("L\'Ecuyer-CMRG", "Inversion")'),
+        ("call_box_muller.rds", 'RNGkind("Mersenne-Twister", "Box-Muller")'),
         ("frame.rds", "not a saved call"),
         ("absent.rds", "Cannot open"),
         ("call_v1_RB.rds --seed 2", "--seed is for a live check"),
@@ -182,7 +182,7 @@ def test_verify_gives_one_verdict_on_a_folder_and_files_it(run, tmp_path):
     for name in ("call_v1_RB.rds", "call_v1_WB.rds"):
         shutil.copy(FIXTURES / name, "calls")
     assert run("verify calls")[1].endswith("Overall verdict: agree (calls: 2 agree)\n")
-    assert run(f"verify calls '{FIXTURES}/call_other_rngkind.rds'")[0] == 2
+    assert run(f"verify calls '{FIXTURES}/call_box_muller.rds'")[0] == 2
     status, out, _ = run(
         f"verify calls '{FIXTURES}/call_tampered.rds' --output a.json --report a.html"
     )

@@ -1,5 +1,6 @@
 """Every command's flags. Nothing heavy is imported here, so that --help is quick."""
 
+import shlex
 from argparse import Action, ArgumentParser
 from pathlib import Path
 from typing import Any, get_args
@@ -112,7 +113,9 @@ def verify(parser: ArgumentParser) -> None:
         type=Path,
         nargs="+",
         metavar="FILE",
-        help="R scripts to run; saved calls, or folders of them; or with --response, a data file",
+        help="an R script (or a folder of its calls) and its Python translation; R scripts, saved "
+        "calls or folders alone; or with --response, a data file. Scripts may be .R, .py, .Rmd, "
+        ".qmd or .ipynb",
     )
     _one_response(parser, required=False)
     parser.add_argument("--format", choices=("table", "json"), help="default: by --output's ending")
@@ -121,7 +124,12 @@ def verify(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--recorder", action=_PrintRecorder, nargs=0, help="print record.R, and exit"
     )
-    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="for a script's saved calls")
+    add = parser.add_argument_group("scripts").add_argument
+    add("--keep", type=Path, metavar="FOLDER", help="keep R's calls, to check later without R")
+    words: dict[str, Any] = {"type": shlex.split, "metavar": "WORDS"}
+    add("--args", default=[], help='for both scripts, as --args="100 wild"', **words)
+    add("--r-args", help="for the R script, in place of --args", **words)
+    add("--python-args", help="for the Python script, in place of --args", **words)
     add = parser.add_argument_group("a live call on a data file").add_argument
     add("--k", type=values.levels, help="kn_vec, like 3 or 3,4")
     add("--h", type=values.levels, help="hn_vec, like 4:8")

@@ -3,14 +3,15 @@
 import argparse
 import sys
 from collections.abc import Iterator
+from pathlib import Path
 
 from btsinflrm import parity
 from btsinflrm.cli import data, output
 from btsinflrm.cli.messages import say
 from btsinflrm.inputs.scalars import probability
 from btsinflrm.mirror.bootstraps import MULTIPLIERS
+from btsinflrm.parity.documents import Language, is_plain_script, language_of
 from btsinflrm.parity.live import original
-from btsinflrm.parity.many import is_script
 
 _STATUS = {"agree": 0, "differ": 1, "incomplete": 2}
 _FUNCTIONS = {"residual": "RBinFLRM", "paired": "PBinFLRM", "wild": "WBinFLRM"}
@@ -25,34 +26,86 @@ _LIVE_DEFAULTS = {
 
 
 def run(arguments: argparse.Namespace) -> int:
-    path, paths = arguments.output, arguments.data
-    output.require_writable(path, None, data.input_files(arguments), arguments.report)
-    if arguments.keep and not any(map(is_script, paths)):
-        raise ValueError("--keep is for the calls of an R script.")
-    as_json = (arguments.format or (path and path.suffix.lower()[1:])) == "json"
-    one_call = len(paths) == 1 and not paths[0].is_dir() and not is_script(paths[0])
+    """Check what the files call for, and return the exit status of its verdict."""
+    paths, output_path = arguments.data, arguments.output
+    output.require_writable(output_path, None, data.input_files(arguments), arguments.report)
+    languages = [language_of(path) for path in paths]
+    _require_fitting_flags(arguments, languages)
+
+    one_call = len(paths) == 1 and not paths[0].is_dir() and not languages[0]
     if arguments.response:
-        outcome = parity.Reports(
-            tuple((own.title.partition(":")[0], own) for own in _live(arguments))
-        )
+        outcome = _reports_of([(r.title.partition(":")[0], r) for r in _live(arguments)])
+    elif one_call:
+        outcome = _reports_of([(str(paths[0]), parity.check_saved(paths[0]))])
     else:
-        for name in ("k", "h", "g", "new", "group", "curves", *_LIVE_DEFAULTS):
-            if getattr(arguments, name) is not None:
-                raise ValueError(f"--{name} is for a live check, which needs --response too.")
-        if one_call:
-            outcome = parity.Reports(((str(paths[0]), parity.check_saved(paths[0])),))
-        else:
-            outcome = parity.check_all(*paths, keep=arguments.keep, progress=sys.stderr.isatty())
-    text = f"{outcome}\n"
-    if one_call or arguments.response:  # few enough to show in full
-        overall = f"Overall verdict: {outcome.conclusion}\n" * (len(outcome.reports) > 1)
-        text = "".join(f"{report}\n" for report in outcome.reports) + overall
-    output.write(outcome.to_json() if as_json else text, path)
-    if path:
+        outcome = _check_scripts_and_folders(arguments, languages)
+
+    if (arguments.format or (output_path and output_path.suffix.lower()[1:])) == "json":
+        text = outcome.to_json()
+    elif one_call or arguments.response:  # few enough to show in full
+        text = "".join(f"{report}\n" for report in outcome.reports)
+        if len(outcome.reports) > 1 or outcome.reports[0].both_stopped:
+            text += f"Overall verdict: {outcome.conclusion}\n"
+    else:
+        text = f"{outcome}\n"
+    output.write(text, output_path)
+    if output_path:
         say(f"Overall verdict: {outcome.conclusion}")
     if arguments.report:
         outcome.report(arguments.report)
     return _STATUS[outcome.verdict]
+
+
+def _require_fitting_flags(arguments: argparse.Namespace, languages: list[Language | None]) -> None:
+    needs = {
+        "--keep is for the calls of an R script.": arguments.keep and "r" not in languages,
+        "--r-args is for an R script.": arguments.r_args is not None and "r" not in languages,
+        "--python-args is for a Python script.": (
+            arguments.python_args is not None and not _is_pair(arguments.data, languages)
+        ),
+        "--args is for scripts.": arguments.args and not any(languages),
+    }
+    for message, is_misplaced in needs.items():
+        if is_misplaced:
+            raise ValueError(message)
+    for name in ("k", "h", "g", "new", "group", "curves", *_LIVE_DEFAULTS):
+        if not arguments.response and getattr(arguments, name) is not None:
+            raise ValueError(f"--{name} is for a live check, which needs --response too.")
+    if any(languages):
+        for path in arguments.data[1:]:
+            if not path.exists() and not path.suffix:
+                raise ValueError(f"{path}: Cannot open it. A script's own arguments go in --args.")
+
+
+def _is_pair(paths: list[Path], languages: list[Language | None]) -> bool:
+    """A document that holds both languages is given twice, once as each script."""
+    if len(paths) != 2:
+        return False
+    return "python" in languages or (paths[0] == paths[1] and not is_plain_script(paths[0]))
+
+
+def _check_scripts_and_folders(
+    arguments: argparse.Namespace, languages: list[Language | None]
+) -> parity.Reports:
+    paths, keep, progress = arguments.data, arguments.keep, sys.stderr.isatty()
+    if not _is_pair(paths, languages):
+        words = arguments.args if arguments.r_args is None else arguments.r_args
+        return parity.check_all(*paths, keep=keep, progress=progress, args=words)
+    r_script, python_script = paths[::-1] if languages[0] == "python" else paths
+    return parity.check_scripts(
+        r_script,
+        python_script,
+        args=arguments.args,
+        r_args=arguments.r_args,
+        python_args=arguments.python_args,
+        keep=keep,
+        progress=progress,
+    )
+
+
+def _reports_of(named_reports: list[tuple[str, parity.Report]]) -> parity.Reports:
+    sites = tuple(parity.Site(report.title.partition(":")[0]) for _, report in named_reports)
+    return parity.Reports(tuple(named_reports), sites=sites)
 
 
 def _live(arguments: argparse.Namespace) -> Iterator[parity.Report]:

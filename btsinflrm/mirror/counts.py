@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from btsinflrm._types import Floats, Ints
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.arrays import as_vector, finite_floats
+from btsinflrm.mirror.recording import remembered
 from btsinflrm.mirror.recycling import draw_count, recycled, require
 from btsinflrm.mirror.session import stream_for
 from btsinflrm.streams import r_counts, r_samplers
@@ -22,6 +23,7 @@ _INTEGER_MAX = 2**31 - 1
 _INFINITE_SIZE = sys.float_info.max / 2  # R's stand-in, so that the gamma draw stays finite
 
 
+@remembered
 def rpois(n: ArrayLike, lam: ArrayLike) -> Ints:
     """R's ``rpois``: Poisson draws.
 
@@ -43,6 +45,7 @@ def rpois(n: ArrayLike, lam: ArrayLike) -> Ints:
     return np.array([r_counts.poisson(stream, mean) for mean in means.tolist()], dtype=np.int64)
 
 
+@remembered
 def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike) -> Ints:
     """R's ``rbinom``: the number of successes in `size` trials.
 
@@ -79,6 +82,7 @@ def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike) -> Ints:
     return np.array(draws, dtype=np.int64)
 
 
+@remembered
 def rgeom(n: ArrayLike, prob: ArrayLike) -> Ints:
     """R's ``rgeom``: the number of failures before the first success.
 
@@ -103,6 +107,7 @@ def rgeom(n: ArrayLike, prob: ArrayLike) -> Ints:
     return np.array(draws, dtype=np.int64)
 
 
+@remembered
 def rnbinom(
     n: ArrayLike, size: ArrayLike, prob: ArrayLike | None = None, mu: ArrayLike | None = None
 ) -> Ints:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from btsinflrm._types import Bools, Floats
+from btsinflrm.mirror.recording import remembered
 from btsinflrm.mirror.recycling import draw_count, recycled, require
 from btsinflrm.mirror.session import stream_for
 from btsinflrm.streams import r_beta, r_samplers
@@ -16,6 +17,7 @@ from btsinflrm.streams import r_beta, r_samplers
 _LARGEST_BETA_SHAPE = 1e150  # the product of two shapes must not overflow
 
 
+@remembered
 def runif(n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1) -> Floats:
     """R's ``runif``: uniform draws.
 
@@ -47,6 +49,7 @@ def runif(n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1) -> Floats:
     return values
 
 
+@remembered
 def rnorm(n: ArrayLike, mean: ArrayLike = 0, sd: ArrayLike = 1) -> Floats:
     """R's ``rnorm``: normal draws.
 
@@ -82,6 +85,7 @@ def rnorm(n: ArrayLike, mean: ArrayLike = 0, sd: ArrayLike = 1) -> Floats:
     return values
 
 
+@remembered
 def rlnorm(n: ArrayLike, meanlog: ArrayLike = 0, sdlog: ArrayLike = 1) -> Floats:
     """R's ``rlnorm``: log-normal draws.
 
@@ -106,6 +110,7 @@ def rlnorm(n: ArrayLike, meanlog: ArrayLike = 0, sdlog: ArrayLike = 1) -> Floats
     return np.exp(rnorm(count, means, sds))
 
 
+@remembered
 def rexp(n: ArrayLike, rate: ArrayLike = 1) -> Floats:
     """R's ``rexp``: exponential draws.
 
@@ -127,6 +132,7 @@ def rexp(n: ArrayLike, rate: ArrayLike = 1) -> Floats:
     return 1 / rates * [r_samplers.exponential(stream) for _ in rates]
 
 
+@remembered
 def rgamma(
     n: ArrayLike, shape: ArrayLike, rate: ArrayLike | None = None, scale: ArrayLike | None = None
 ) -> Floats:
@@ -161,6 +167,7 @@ def rgamma(
     return scales * [r_samplers.gamma(stream, value) for value in shapes.tolist()]
 
 
+@remembered
 def rchisq(n: ArrayLike, df: ArrayLike, ncp: None = None) -> Floats:
     """R's ``rchisq``: central chi-square draws.
 
@@ -185,6 +192,7 @@ def rchisq(n: ArrayLike, df: ArrayLike, ncp: None = None) -> Floats:
     return np.array([r_samplers.chi_square(stream, value) for value in degrees.tolist()])
 
 
+@remembered
 def rt(n: ArrayLike, df: ArrayLike, ncp: None = None) -> Floats:
     """R's ``rt``: draws from Student's central t distribution.
 
@@ -209,6 +217,7 @@ def rt(n: ArrayLike, df: ArrayLike, ncp: None = None) -> Floats:
     return np.array([r_samplers.student_t(stream, value) for value in degrees.tolist()])
 
 
+@remembered
 def rbeta(n: ArrayLike, shape1: ArrayLike, shape2: ArrayLike, ncp: None = None) -> Floats:
     """R's ``rbeta``: central beta draws, with mean ``shape1 / (shape1 + shape2)``.
 
@@ -243,6 +252,7 @@ def rbeta(n: ArrayLike, shape1: ArrayLike, shape2: ArrayLike, ncp: None = None) 
     return np.array([r_beta.beta(stream, first, second) for first, second in pairs])
 
 
+@remembered
 def rweibull(n: ArrayLike, shape: ArrayLike, scale: ArrayLike = 1) -> Floats:
     """R's ``rweibull``: Weibull draws, which exceed x with probability exp(-(x / scale)^shape).
 
@@ -272,6 +282,7 @@ def rweibull(n: ArrayLike, shape: ArrayLike, scale: ArrayLike = 1) -> Floats:
     return values
 
 
+@remembered
 def rlogis(n: ArrayLike, location: ArrayLike = 0, scale: ArrayLike = 1) -> Floats:
     """R's ``rlogis``: logistic draws.
 
@@ -299,6 +310,7 @@ def rlogis(n: ArrayLike, location: ArrayLike = 0, scale: ArrayLike = 1) -> Float
     return values
 
 
+@remembered
 def rcauchy(n: ArrayLike, location: ArrayLike = 0, scale: ArrayLike = 1) -> Floats:
     """R's ``rcauchy``: Cauchy draws.
 

@@ -16,6 +16,7 @@ from btsinflrm._types import EPS, Floats
 from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.arrays import as_vector, finite_floats
+from btsinflrm.mirror.recording import remembered
 from btsinflrm.mirror.recycling import require
 from btsinflrm.mirror.reference_cholesky import pivoted_cholesky
 from btsinflrm.mirror.reference_eigen import symmetric_eigen
@@ -26,6 +27,7 @@ _NEGLIGIBLE = math.sqrt(EPS)
 _BLAS_CHOICES = ("reference", "scipy")
 
 
+@remembered
 def mvrnorm(
     n: int = 1,
     mu: ArrayLike | None = None,

@@ -1,24 +1,33 @@
 """Proof that the port gives the original's numbers. Importing this needs neither R nor rpy2."""
 
 from btsinflrm.parity.comparison import compare
+from btsinflrm.parity.findings import Cause, ChangedTest, DepartureEffect, Parting, Site
 from btsinflrm.parity.live import check, run_original
 from btsinflrm.parity.many import assert_agrees, check_all
 from btsinflrm.parity.outputs import Field, Output
-from btsinflrm.parity.report import FieldReport, Report, Reports
+from btsinflrm.parity.report import FieldReport, Report
+from btsinflrm.parity.reports import Reports
 from btsinflrm.parity.rscript import RECORDER
 from btsinflrm.parity.saved import check_saved
+from btsinflrm.parity.scripts import check_scripts
 
 __all__ = [
     "RECORDER",
+    "Cause",
+    "ChangedTest",
+    "DepartureEffect",
     "Field",
     "FieldReport",
     "Output",
+    "Parting",
     "Report",
     "Reports",
+    "Site",
     "assert_agrees",
     "check",
     "check_all",
     "check_saved",
+    "check_scripts",
     "compare",
     "run_original",
 ]

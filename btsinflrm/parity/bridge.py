@@ -2,8 +2,10 @@
 
 import os
 import shutil
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -45,6 +47,9 @@ def interface() -> Any:
     """``rpy2.rinterface``, with R started."""
     if not (os.environ.get("R_HOME") or shutil.which("R") or os.name == "nt"):
         raise ParityUnavailableError(installation.NO_R)
+    # Where rpy2 cannot start R, even importing it prints errors. So it is tried elsewhere first.
+    if "rpy2.rinterface" not in sys.modules and find_spec("rpy2") and not installation.wrong_home():
+        _require_start()
     try:
         import rpy2.rinterface as rinterface
     except Exception as error:  # rpy2 fails with cffi's own error classes, among others
@@ -56,10 +61,14 @@ def interface() -> Any:
     if problem := installation.wrong_home():
         raise ParityUnavailableError(problem)
     if not rinterface.embedded.isinitialized():
-        if cause := installation.why_rpy2_cannot_start(os.environ.get("R_HOME")):
-            raise _unavailable(cause)
+        _require_start()
         _start(rinterface)
     return rinterface
+
+
+def _require_start() -> None:
+    if cause := installation.why_rpy2_cannot_start(os.environ.get("R_HOME")):
+        raise _unavailable(cause)
 
 
 def _unavailable(cause: str) -> ParityUnavailableError:

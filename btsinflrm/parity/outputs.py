@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from btsinflrm._types import Floats, Ints
+from btsinflrm.mirror.printing import text_labels
 
 Labels: TypeAlias = tuple[tuple[str, ...] | None, ...]
 
@@ -41,10 +42,7 @@ class Field:
     def from_python(cls, array: Any) -> Self:
         if not isinstance(array, xr.DataArray):
             return cls(np.asarray(array), (None,) * np.ndim(array))
-        # R's labels are text. The numbers along the axes of `est` are ours.
-        axes = [array[dim].to_numpy() for dim in array.dims]
-        labels = [tuple(axis.tolist()) if axis.dtype.kind in "OU" else None for axis in axes]
-        return cls(array.to_numpy(), tuple(labels))
+        return cls(array.values, tuple(text_labels(array)))
 
 
 @dataclass(frozen=True)

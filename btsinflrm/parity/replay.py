@@ -2,7 +2,8 @@
 
 import inspect
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -20,7 +21,7 @@ from btsinflrm.mirror.simulate import Xsim, Ysim
 from btsinflrm.parity.comparison import TOLERANCE, compare
 from btsinflrm.parity.outputs import Output
 from btsinflrm.parity.provenance import describe_call
-from btsinflrm.parity.report import Report
+from btsinflrm.parity.report import Report, title_of
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "RBinFLRM": RBinFLRM,
@@ -31,9 +32,20 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
+_R_PARAMETERS = {
+    name: [p for p in inspect.signature(function).parameters.values() if p.kind != p.KEYWORD_ONLY]
+    for name, function in FUNCTIONS.items()
+}
+
+
 def r_parameters(function: str) -> list[inspect.Parameter]:
-    parameters = inspect.signature(FUNCTIONS[choice(function, "function", FUNCTIONS)]).parameters
-    return [p for p in parameters.values() if p.kind is not p.KEYWORD_ONLY]
+    """The parameters that the function has in R too."""
+    return _R_PARAMETERS[choice(function, "function", FUNCTIONS)]
+
+
+def with_defaults(function: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """All of R's arguments, in R's order."""
+    return {p.name: arguments.get(p.name, p.default) for p in r_parameters(function)}
 
 
 def named_arguments(function: str, args: Any, kwargs: Mapping[str, Any]) -> dict[str, Any]:
@@ -47,12 +59,20 @@ def named_arguments(function: str, args: Any, kwargs: Mapping[str, Any]) -> dict
 
 
 def run_port(function: str, arguments: Mapping[str, Any], seed: Any) -> Output:
+    """What the port returns for R's arguments, on a stream of its own."""
     stream = stream_for(seed)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RDepartureWarning)  # R's numbers are what is wanted
-        warnings.simplefilter("ignore", ReliabilityWarning)
+    with without_advice():
         result = FUNCTIONS[function](**arguments, seed=stream)
     return Output.from_python(result, stream.random_seed)
+
+
+@contextmanager
+def without_advice() -> Iterator[None]:
+    """Silence the warnings about a call's merits, since R's numbers are what is wanted here."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RDepartureWarning)
+        warnings.simplefilter("ignore", ReliabilityWarning)
+        yield
 
 
 def judge(
@@ -60,8 +80,8 @@ def judge(
 ) -> Report:
     """`compare`, at the tolerances that the conditioning of these inputs allows."""
     multiplier = f" ({arguments['multiplier']})" if "multiplier" in arguments else ""
-    options: dict[str, Any] = {"title": f"{function}{multiplier}: btsinflrm against BTSinFLRM"}
-    arguments = {p.name: arguments.get(p.name, p.default) for p in r_parameters(function)}
+    options: dict[str, Any] = {"title": title_of(function + multiplier)}
+    arguments = with_defaults(function, arguments)
     if "X0" in arguments:
         basis = decompose(as_floats(arguments["X"], "X"))
         conditioning = (basis.singular_values[0] / basis.singular_values) ** 2

@@ -1,39 +1,66 @@
-"""The outcome of a comparison, and of several."""
+"""The outcome of comparing one call."""
 
-import json
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from math import isfinite
-from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
 from btsinflrm.inputs.wording import ShownAsText
-from btsinflrm.pages import versions, write_page
 
 Status: TypeAlias = Literal["agree", "differ", "not comparable"]
+
+OUTCOME = "outcome"  # the row that says what each side did, where one or both gave no numbers
+ARGUMENT = "argument "  # begins the name of a row on an argument that differs
 
 
 @dataclass(frozen=True)
 class FieldReport:
+    """One row of a `Report`: a field of the result, an argument, or the random stream.
+
+    Attributes
+    ----------
+    name : str
+        What was compared.
+    status : {"agree", "differ", "not comparable"}
+        The verdict on it.
+    difference, allowed : float or None
+        The difference and the tolerance of the value that is nearest its limit, or furthest beyond.
+    relative : float or None
+        The largest difference, as a share of its value's size.
+    note : str
+        Where the two differ, or why they cannot be compared.
+    count : int
+        How many values of the result the row covers.
+    """
+
     name: str
     status: Status
-    difference: float | None = None  # of the value nearest its limit; None if shapes differ
+    difference: float | None = None
     allowed: float | None = None
-    relative: float | None = None  # the largest difference over its value's size
+    relative: float | None = None
     note: str = ""
-    count: int = 0  # of values
+    count: int = 0
 
 
 @dataclass(frozen=True)
 class Report(ShownAsText):
-    """A row for each field, and a verdict. It is true when the two sides agree."""
+    """The comparison of one call. It is true when the two sides agree.
+
+    Attributes
+    ----------
+    title : str
+        The function that was called.
+    fields : tuple of FieldReport
+        A row for each thing compared. ``report[name]`` gives one of them.
+    call : mapping
+        The call's seed, levels and options, a checksum of its data, and the software's versions.
+    """
 
     title: str
     fields: tuple[FieldReport, ...]
-    call: Mapping[str, Any] = field(default_factory=dict)  # seed, levels, checksum and versions
+    call: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def verdict(self) -> Status:
@@ -45,7 +72,13 @@ class Report(ShownAsText):
 
     @property
     def agrees(self) -> bool:
+        """Whether the verdict is "agree"."""
         return self.verdict == "agree"
+
+    @property
+    def both_stopped(self) -> bool:
+        """Whether the two sides agree in raising an error."""
+        return self.agrees and any(row.name == OUTCOME for row in self.fields)
 
     @property
     def total(self) -> int:
@@ -54,13 +87,15 @@ class Report(ShownAsText):
 
     @property
     def compared(self) -> int:
+        """The number of values that could be compared."""
         return sum(row.count for row in self.fields if row.status != "not comparable")
 
     @property
     def conclusion(self) -> str:
+        """The verdict, with its extent if some values could not be compared."""
         if self.verdict == "not comparable":
             return "not comparable, since none of its intervals could be compared"
-        return self.verdict + _extent(self.compared, self.total) * self.agrees
+        return agreement_on(self.compared, self.total) if self.agrees else self.verdict
 
     def __bool__(self) -> bool:
         return self.agrees
@@ -69,6 +104,7 @@ class Report(ShownAsText):
         return {row.name: row for row in self.fields}[name]
 
     def to_pandas(self) -> pd.DataFrame:
+        """The rows as a table."""
         return pd.DataFrame(self.fields).set_index("name")
 
     def to_dict(self) -> dict[str, Any]:
@@ -95,104 +131,13 @@ class Report(ShownAsText):
         return "\n".join([*lines, f"Verdict: {self.conclusion}"])
 
 
-@dataclass(frozen=True)
-class Reports(ShownAsText):
-    """Several calls under one verdict. Each has a name, and a `Report` or why it has none."""
-
-    outcomes: tuple[tuple[str, Report | str], ...]
-
-    @property
-    def reports(self) -> list[Report]:
-        return [own for _, own in self.outcomes if isinstance(own, Report)]
-
-    @property
-    def verdict(self) -> Literal["agree", "differ", "incomplete"]:
-        counts = self._counts()
-        return (
-            "differ" if counts["differ"] else "agree" if set(counts) == {"agree"} else "incomplete"
-        )
-
-    @property
-    def agrees(self) -> bool:
-        return self.verdict == "agree"
-
-    @property
-    def compared(self) -> int:
-        return sum(report.compared for report in self.reports)
-
-    @property
-    def total(self) -> int:
-        return sum(report.total for report in self.reports)
-
-    @property
-    def conclusion(self) -> str:
-        counts = ", ".join(f"{count} {verdict}" for verdict, count in self._counts().items())
-        return f"{self.verdict}{_extent(self.compared, self.total) * self.agrees} (calls: {counts})"
-
-    def __bool__(self) -> bool:
-        return self.agrees
-
-    def to_dict(self) -> dict[str, Any]:
-        calls = [
-            {"source": name}
-            | (
-                own.to_dict()
-                if isinstance(own, Report)
-                else {"verdict": "not checked", "error": own}
-            )
-            for name, own in self.outcomes
-        ]
-        counts = {"compared": self.compared, "total": self.total}
-        return {"verdict": self.verdict, **counts, "calls": calls}
-
-    def to_json(self) -> str:
-        return json.dumps(self.to_dict(), indent=1) + "\n"
-
-    def report(self, path: str | Path) -> None:
-        """Write one self-contained HTML page."""
-        calls = self.to_dict()["calls"]
-        for call, (_, own) in zip(calls, self.outcomes, strict=True):
-            if isinstance(own, Report):
-                call |= {"conclusion": own.conclusion, "table": pd.DataFrame(own.fields)}
-                call["facts"] = {name: _spelled(value) for name, value in own.call.items()}
-        title, whole = "btsinflrm against BTSinFLRM", {"agrees": self.agrees, "calls": calls}
-        own_versions = versions("numpy", "scipy")
-        write_page(
-            Path(path),
-            "parity.html",
-            title=title,
-            conclusion=self.conclusion,
-            versions=own_versions,
-            **whole,
-        )
-
-    def __repr__(self) -> str:
-        """A call that agrees in full takes one line."""
-        lines = []
-        for name, own in self.outcomes:
-            if isinstance(own, str):
-                lines.append(f"{name}: not checked. {own}")
-            elif own.agrees and own.compared == own.total:
-                lines.append(f"{name}: all {own.total:,} values agree")
-            else:
-                lines.append(f"{name}\n{own}")
-        return "\n".join([*lines, f"Overall verdict: {self.conclusion}"])
-
-    def _counts(self) -> Counter[str]:
-        return Counter(getattr(own, "verdict", "not checked") for _, own in self.outcomes)
+def title_of(function: str) -> str:
+    """The title of a report on one call."""
+    return f"{function}: btsinflrm against BTSinFLRM"
 
 
-def _extent(compared: int, total: int) -> str:
-    return (
-        ""
-        if compared == total
-        else f" on the {compared:,} of {total:,} values that could be compared"
-    )
-
-
-def _spelled(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return "; ".join(f"{name} {_spelled(own)}" for name, own in value.items())
-    if isinstance(value, list):
-        return ", ".join(map(str, value))
-    return "not known" if value is None else str(value)
+def agreement_on(compared: int, total: int) -> str:
+    """The word "agree", with its extent if some values could not be compared."""
+    if compared == total:
+        return "agree"
+    return f"agree on the {compared:,} of {total:,} values that could be compared"

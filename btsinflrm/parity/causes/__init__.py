@@ -1,0 +1,1 @@
+"""Naming the likely cause of a difference between two calls. The verdict never rests on this."""

@@ -1,0 +1,124 @@
+"""Causes that lie in the random stream before a call."""
+
+from collections.abc import Callable
+from itertools import permutations
+
+import numpy as np
+
+from btsinflrm._types import Floats, Ints
+from btsinflrm.errors import RandomKindError
+from btsinflrm.mirror.parallel import next_rng_stream, next_rng_substream
+from btsinflrm.mirror.session import stream_for
+from btsinflrm.parity.findings import Cause
+from btsinflrm.streams.lecuyer import LEcuyer
+from btsinflrm.streams.rewinding import seed_of
+
+_DRAWS_SEARCHED = 2 * 10**7
+_DRAWS_AT_A_TIME = 10**5
+_WORKER_STREAMS_SEARCHED = 16
+_DRAWS_OF_A_FEW_TASKS = 10**6
+_LOOKS_RANDOM = 10**8  # seeds that people choose, dates included, are mostly below this
+
+
+def explain_stream(r_state: Ints, python_state: Ints) -> Cause:
+    """How two values of ``.Random.seed`` are related."""
+    try:
+        r_kind = stream_for(r_state).kind
+    except RandomKindError as error:
+        return Cause("generator", str(error))
+    python_kind = stream_for(python_state).kind
+    if r_kind != python_kind:
+        return Cause(
+            "generator",
+            f"R draws from {r_kind}, but Python from {python_kind}. Start Python's stream with "
+            f'set_seed(..., kind="{r_kind}").',
+        )
+    other_start = _other_worker if r_kind == LEcuyer.name else _other_seed
+    cause = _lead(r_state, python_state) or other_start(r_state, python_state)
+    return cause or Cause(
+        "seed",
+        f"The two streams are not within {_DRAWS_SEARCHED:,} draws of each other. Compare the "
+        "seeds that the scripts set, and where they set them.",
+    )
+
+
+def _lead(r_state: Ints, python_state: Ints) -> Cause | None:
+    if draws := _draws_between(r_state, python_state):
+        return Cause(
+            "stream ahead",
+            f"Python's stream is {_in_draws(draws)} ahead of R's. Before this call, Python draws "
+            "numbers that R does not.",
+        )
+    if draws := _draws_between(python_state, r_state):
+        return Cause(
+            "stream behind",
+            f"Python's stream is {_in_draws(draws)} behind R's. Before this call, R draws numbers "
+            "that Python leaves out, or takes from numpy.random or from a call with seed=.",
+        )
+    return None
+
+
+def _in_draws(count: int) -> str:
+    normals = "" if count % 2 else f" (or {count // 2:,} normal)"
+    return f"{count:,} uniform{normals} draw{'s' if count > 1 else ''}"
+
+
+def _draws_between(start: Ints, end: Ints, most: int = _DRAWS_SEARCHED) -> int:
+    """How many uniform draws lead from one state to the other; 0 if none within the search."""
+    awaited = stream_for(end).reserve_uniform((4,))()
+    stream, passed = stream_for(start), 0
+    carried: Floats = np.empty(0)
+    while passed < most:
+        draws = np.concatenate([carried, stream.reserve_uniform((_DRAWS_AT_A_TIME,))()])
+        for position in np.flatnonzero(draws == awaited[0]):
+            if np.array_equal(draws[position : position + len(awaited)], awaited):
+                return passed + int(position)
+        carried = draws[-len(awaited) :]  # the awaited draws may straddle two pieces
+        passed += len(draws) - len(carried)
+    return 0
+
+
+def _other_seed(r_state: Ints, python_state: Ints) -> Cause | None:
+    r_seed, python_seed = seed_of(r_state[2:]), seed_of(python_state[2:])
+    if r_seed is None or python_seed is None or r_seed == python_seed:
+        return None
+    text = f"Python's stream began at set_seed({python_seed}), but R's at set.seed({r_seed})."
+    if python_seed == r_seed - 1:
+        text += " A loop that seeds by its index must count from 1, as R's does."
+    if abs(r_seed) > _LOOKS_RANDOM:
+        text += (
+            " If the R script does not have that number, R chose it at random. Call set.seed "
+            "there, and in each parallel task, or use L'Ecuyer-CMRG streams."
+        )
+    if abs(python_seed) > _LOOKS_RANDOM:
+        text += (
+            " If the Python script does not have that number, it never called set_seed in this "
+            "process; numpy.random.seed does not reach R's stream."
+        )
+    return Cause("seed", text)
+
+
+def _other_worker(r_state: Ints, python_state: Ints) -> Cause | None:
+    """Whether one state, moved on by whole streams, comes near the other."""
+    jumps: list[Callable[[Ints], Ints]] = [next_rng_stream, next_rng_substream]
+    for jump in jumps:
+        r_moved, python_moved = r_state, python_state
+        for count in range(1, _WORKER_STREAMS_SEARCHED + 1):
+            r_moved, python_moved = jump(r_moved), jump(python_moved)
+            if _are_near(python_moved, r_state) or _are_near(r_moved, python_state):
+                further = "R's" if _are_near(python_moved, r_state) else "Python's"
+                return Cause(
+                    "worker stream",
+                    f"The calls draw from different workers' streams: {further} is {count} step(s) "
+                    f"of {jump.__name__} further on. Compare which stream each task gets.",
+                )
+    return None
+
+
+def _are_near(first: Ints, second: Ints) -> bool:
+    """Within the draws of a few tasks, in either direction."""
+    if np.array_equal(first[1:], second[1:]):
+        return True
+    return any(
+        _draws_between(*ends, _DRAWS_OF_A_FEW_TASKS) for ends in permutations([first, second])
+    )

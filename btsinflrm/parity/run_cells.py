@@ -1,0 +1,91 @@
+"""Running a document's Python cells as one program: python -m btsinflrm.parity.run_cells FILE."""
+
+import ast
+import linecache
+import os
+import re
+import sys
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+
+from btsinflrm.parity.documents import Cell, cells_of
+
+# These change only what a notebook shows, and some of them fail outside one.
+_DISPLAY_MAGIC = re.compile(
+    r"^([ \t]*)%(matplotlib|config|autoreload|(re)?load_ext +autoreload|%time|%capture)\b.*$",
+    re.MULTILINE,
+)
+
+
+def main() -> int:
+    """Run in the document's own folder, as Jupyter and Quarto do. Returns the exit status."""
+    sys.argv = sys.argv[1:]
+    path = Path(sys.argv[0]).resolve()
+    cells = cells_of(path, "python")
+    os.chdir(path.parent)
+    sys.path[0] = str(path.parent)
+    # Worker processes look up a notebook's functions in __main__.
+    program = sys.modules["__main__"] = ModuleType("__main__")
+    vars(program)["display"] = print
+
+    sources = [_without_display_magics(cell.code) for cell in cells]
+    if not all(map(_is_plain_python, sources)):
+        sources = list(map(_ipython_translator(program), sources))
+    for cell, source in zip(cells, sources, strict=True):
+        try:
+            _run(cell, source, program)
+        except Exception as error:
+            script_frames = error.__traceback__
+            while script_frames and script_frames.tb_frame.f_code.co_filename == __file__:
+                script_frames = script_frames.tb_next
+            traceback.print_exception(type(error), error, script_frames)
+            return 1
+    return 0
+
+
+def _without_display_magics(code: str) -> str:
+    # An indented one may be a block's only statement. Others may stand above a cell magic.
+    return _DISPLAY_MAGIC.sub(lambda magic: f"{magic[1]}pass" if magic[1] else "", code)
+
+
+def _run(cell: Cell, source: str, program: ModuleType) -> None:
+    # Blank lines in front make Python's line numbers those of the document.
+    padding = "\n" * (cell.first_line - 1)
+    if cell.first_line == 1:  # a notebook's cell, which has no file to show its lines from
+        lines = cell.code.splitlines(keepends=True)
+        linecache.cache[cell.name] = (len(cell.code), None, lines, cell.name)
+    exec(compile(padding + source, cell.name, "exec"), vars(program))
+
+
+def _is_plain_python(source: str) -> bool:
+    try:
+        ast.parse(source)
+    except SyntaxError:
+        return not re.search(r"^[^#\n]*?(^|[=\s])[%!]%?\w", source, re.MULTILINE)
+    return True
+
+
+def _ipython_translator(program: ModuleType) -> Callable[[str], str]:
+    """A function that turns magics and shell commands into calls of IPython."""
+    try:
+        from IPython.core.interactiveshell import InteractiveShell
+        from traitlets.config import Config
+    except ImportError:
+        sys.exit("This document uses IPython's % or ! commands. Run pip install ipython.")
+    no_history = Config({"HistoryManager": {"enabled": False}})
+    shell = InteractiveShell.instance(user_module=program, config=no_history)
+    transform_cell: Callable[[str], str] = shell.transform_cell
+
+    def translate(source: str) -> str:
+        if _is_plain_python(source):
+            return source
+        leading_blank_lines = len(source) - len(source.lstrip("\n"))  # which IPython drops
+        return "\n" * leading_blank_lines + transform_cell(source)
+
+    return translate
+
+
+if __name__ == "__main__":
+    sys.exit(main())
