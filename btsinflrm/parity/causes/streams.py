@@ -1,7 +1,6 @@
 """Causes that lie in the random stream before a call."""
 
 from collections.abc import Callable
-from itertools import permutations
 
 import numpy as np
 
@@ -119,6 +118,5 @@ def _are_near(first: Ints, second: Ints) -> bool:
     """Within the draws of a few tasks, in either direction."""
     if np.array_equal(first[1:], second[1:]):
         return True
-    return any(
-        _draws_between(*ends, _DRAWS_OF_A_FEW_TASKS) for ends in permutations([first, second])
-    )
+    pairs = ((first, second), (second, first))
+    return any(_draws_between(start, end, _DRAWS_OF_A_FEW_TASKS) for start, end in pairs)
