@@ -15,7 +15,7 @@ import btsinflrm as bts
 from btsinflrm.engine.basis import decompose
 from btsinflrm.engine.batches import Execution, run_batches
 from btsinflrm.engine.blas import single_threaded_blas
-from btsinflrm.engine.truncation import reweighted
+from btsinflrm.engine.truncation import reweighted, subspace
 from btsinflrm.inputs import cgroups
 
 EXECUTIONS = [(1, 1), (7, 2), (13, 3), (10_000, -1)]
@@ -106,11 +106,11 @@ def noisy_scores():
 
 @pytest.mark.parametrize("iterations", [12, 1], ids=["converging", "falling back"])
 def test_subspace_iteration_equals_a_direct_svd(iterations, monkeypatch):
-    monkeypatch.setattr(reweighted, "_MAX_ITERATIONS", iterations)
+    monkeypatch.setattr(subspace, "_MAX_ITERATIONS", iterations)
     scores, counts = noisy_scores()
     counts[0] = np.append([100.0] * 3, np.zeros(297))  # a resample of rank 2
     solver = reweighted.Reweighter(scores, 5)
-    assert solver.block is not None
+    assert solver.head_size is not None
     found = solver(counts)
     assert found.ranks.tolist() == [2] + [5] * 11
     for row in range(1, 12):

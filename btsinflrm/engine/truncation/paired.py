@@ -7,6 +7,7 @@ from btsinflrm.engine.batches import Execution, run_batches
 from btsinflrm.engine.truncation.problem import Problem, Replicates
 from btsinflrm.engine.truncation.reweighted import Reweighter
 from btsinflrm.engine.truncation.sandwich import nested_variances, running_sums
+from btsinflrm.engine.truncation.head_and_tail import times
 from btsinflrm.engine.truncation.worlds import World
 from btsinflrm.errors import DegenerateResampleError
 from btsinflrm.streams.base import Stream
@@ -32,10 +33,9 @@ def paired_bootstrap(
         ranks[batch] = components.ranks
         _require_rank(int(components.ranks.min()), required)
         axes, eigenvalues = components.axes, components.scatter / fit.divisor
-        centre = axes @ components.means[:, :, None]
         design = np.ones((len(counts), top + 1, n))  # a constant, then z*
-        np.subtract(_along(axes, scores), centre, out=design[:, 1:])
-        new_design = _along(axes, new_scores) - centre  # z0*
+        np.subtract(components.scores, components.centres, out=design[:, 1:])
+        new_design = times(axes, new_scores.T) - components.centres  # z0*
         loadings = new_design / eigenvalues[:, :, None]
 
         for world, correction, result in zip(worlds, corrections, results, strict=True):
@@ -71,12 +71,6 @@ def _counts(uniforms: Floats) -> Floats:
     resamples, n = uniforms.shape
     cells = (uniforms * n).astype(np.intp) + n * np.arange(resamples)[:, None]
     return np.bincount(cells.ravel(), minlength=resamples * n).reshape(resamples, n).astype(float)
-
-
-def _along(axes: Floats, points: Floats) -> Floats:
-    """Every resample's axes times every point, in one matrix product."""
-    resamples, top, rank = axes.shape
-    return (axes.reshape(-1, rank) @ points.T).reshape(resamples, top, -1)
 
 
 def _product_scatter(design: Floats, residuals: Floats, counts: Floats) -> Floats:
