@@ -88,13 +88,14 @@ def main() -> None:
         "Times faster",
         "One thread, ms",
         "Floor, ms",
+        "Ours over floor",
         "Peak MB, R / ours",
     )
     for cell in cells:
         name, scheme = cell
         best = {side: min(run[cell][side] for run in rounds) for side in rounds[0][cell]}
         ratio = best["R"].seconds / best["ours"].seconds
-        milliseconds = {side: f"{1000 * time.seconds:.1f}" for side, time in best.items()}
+        milliseconds = {side: f"{1000 * time.seconds:.3g}" for side, time in best.items()}
         print_row(
             name,
             scheme,
@@ -103,6 +104,7 @@ def main() -> None:
             f"**{ratio:.0f}**",
             milliseconds["alone"],
             milliseconds.get("floor", ""),
+            f"{best['ours'].seconds / best['floor'].seconds:.1f}" if "floor" in best else "",
             f"{best['R'].megabytes:.0f} / {best['ours'].megabytes:.0f}",
         )
 

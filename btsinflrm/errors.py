@@ -1,9 +1,11 @@
 """Every named error and warning of the package."""
 
+import os
 import sys
 import warnings
-from pathlib import Path
 from types import FrameType
+
+_PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
 
 
 class PerfectFitError(ValueError):
@@ -64,9 +66,8 @@ class FailedReplicatesWarning(UserWarning):
 
 def warn(message: str, category: type[Warning]) -> None:
     """Warn, pointing at the first caller outside this package."""
-    package = Path(__file__).parent
     frame: FrameType | None = sys._getframe()
     depth = 1
-    while frame and Path(frame.f_code.co_filename).is_relative_to(package):
+    while frame and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
         frame, depth = frame.f_back, depth + 1
     warnings.warn(message, category, stacklevel=depth)

@@ -119,6 +119,25 @@ def test_subspace_iteration_equals_a_direct_svd(iterations, monkeypatch):
         np.testing.assert_allclose(abs(found.axes[row]), abs(exact.axes[:5]), atol=1e-11)
 
 
+@pytest.mark.parametrize("unit", [1e-60, 1, 1e60])
+@pytest.mark.parametrize("noise", [1e-6, 0.02, 0.3])
+@pytest.mark.parametrize("decay", [1, 0.7], ids=["nearly equal values", "falling values"])
+def test_single_precision_steps_leave_full_accuracy(decay, noise, unit):
+    rng = np.random.default_rng(1)
+    basis = np.linalg.qr(rng.normal(size=(150, 8)))[0].T * 20 * decay ** np.arange(8)[:, None]
+    curves = unit * (rng.normal(size=(400, 8)) @ basis + rng.normal(0, noise, (400, 150)))
+    scores, counts = decompose(curves).scores(curves), rng.multinomial(400, [1 / 400] * 400, 30)
+    iteration = subspace.SubspaceIteration(scores, top=4, head_size=8)
+    found, solved = iteration(counts * 1.0)
+    assert solved.all()
+    for row, (values, axes, own_scores) in enumerate(zip(*found, strict=True)):
+        scatter = np.cov(scores.T, fweights=counts[row], ddof=0) * 400
+        np.testing.assert_allclose(values, np.linalg.eigvalsh(scatter)[::-1][:4], rtol=1e-13)
+        residuals = axes @ scatter / values[:, None] - axes
+        assert np.linalg.norm(residuals, axis=1).max() < 2e-13
+        np.testing.assert_allclose(own_scores / unit, axes @ scores.T / unit, rtol=0, atol=1e-12)
+
+
 def test_tall_curves_in_blocks_equal_one_svd(monkeypatch):
     monkeypatch.setattr("btsinflrm.engine.basis._BLOCK_CELLS", 1)
     curves = np.random.default_rng(0).normal(size=(101, 6))

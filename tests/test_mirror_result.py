@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import btsinflrm as bts
 from r_reference import archive
@@ -119,3 +120,15 @@ def test_simulated_responses_are_a_dict_with_attributes():
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(simulated)).Xbeta, [[1], [2], [3]])
     with pytest.raises(AttributeError, match="Xbeta, Y"):
         _ = simulated.y
+
+
+def test_results_share_nothing_that_a_user_can_change(call):
+    first = bts.RBinFLRM(**call, seed=1)
+    first.est.t.attrs["units"] = "nm"
+    first.est.attrs["note"] = "mine"
+    del first.CLT.coords["end"]
+    second = bts.RBinFLRM(**call, seed=1)
+    assert (second.est.t.attrs, second.est.attrs) == ({}, {})
+    assert second.CLT.sel(end="lower").dims == ("hn", "X0", "interval", "kn")
+    ordinary = xr.DataArray(second.CLT.values, dict(second.CLT.indexes), second.CLT.dims, "CLT")
+    xr.testing.assert_identical(second.CLT, ordinary)

@@ -9,6 +9,8 @@ from scipy.special import ndtri
 
 import btsinflrm as bts
 from btsinflrm.streams.inversion import normal_quantiles
+from btsinflrm.streams.r_stream import RStream
+from btsinflrm.streams.rewinding import seed_of
 
 
 def test_a_seed_argument_equals_set_seed_and_spares_the_shared_stream(call):
@@ -104,3 +106,19 @@ def test_fast_normal_quantiles_equal_scipys(smallest):
     lower = np.geomspace(smallest, 0.5, 40_000)
     probabilities = np.stack([lower, 1 - lower])
     np.testing.assert_allclose(normal_quantiles(probabilities), ndtri(probabilities), rtol=1e-14)
+
+
+@pytest.mark.parametrize("kind", ["Mersenne-Twister", "L'Ecuyer-CMRG"])
+@pytest.mark.parametrize("count", [1, 47, 2**21, 2**21 + 1, 2**40])
+def test_indices_are_the_floors_of_the_uniform_draws(kind, count):
+    first, second = (RStream.from_seed(3, kind) for _ in range(2))
+    expected = np.floor(first.reserve_uniform((300, 7))() * count)
+    np.testing.assert_array_equal(second.reserve_indices((300, 7), count)(), expected)
+
+
+@pytest.mark.parametrize("seed", [0, 1, -5, 2**31 - 1])
+@pytest.mark.parametrize("draws", [0, 1, 624, 625, 100_000])
+def test_a_state_is_traced_back_to_its_seed(seed, draws):
+    stream = RStream.from_seed(seed)
+    stream.reserve_uniform((draws,))
+    assert seed_of(stream.random_seed[2:]) == seed

@@ -40,6 +40,9 @@ def run_batches(
     _keep_freed_memory()
     size = execution.batch_size or _default_size(cells_per_row)
     starts = range(0, total, size)
+    if len(starts) == 1 and not execution.on_progress:
+        evaluate(slice(0, total), reserve(total)())
+        return
     pending, lock, stop = iter(starts), threading.Lock(), threading.Event()
 
     def work() -> None:

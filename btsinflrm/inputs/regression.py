@@ -45,8 +45,11 @@ def require_one_point_each(grid: Floats, name: str, shape: tuple[int, ...]) -> N
 
 
 def is_even(grid: Floats) -> bool:
-    steps = np.diff(grid)
-    return len(steps) < 2 or bool(np.ptp(steps) <= _EVEN_GRID_TOLERANCE * abs(steps.mean()))
+    if len(grid) < 3:
+        return True
+    steps = grid[1:] - grid[:-1]
+    mean_step = (grid[-1] - grid[0]) / len(steps)
+    return bool(steps.max() - steps.min() <= _EVEN_GRID_TOLERANCE * abs(mean_step))
 
 
 def require_variation(basis: Basis) -> None:
@@ -63,7 +66,7 @@ def require_within_rank(levels: Ints | int, name: str, basis: Basis) -> None:
 
 
 def require_residuals(fit: Fit, k: int, k_name: str, y_name: str) -> None:
-    if not np.ptp(fit.y_centred):
+    if fit.y_centred.max() == fit.y_centred.min():
         raise PerfectFitError(f"{y_name} is constant, so there is nothing to fit. Check {y_name}.")
     if fit.is_perfect(k):
         raise PerfectFitError(

@@ -1,5 +1,6 @@
 """Checks of single options and of truncation levels."""
 
+import math
 import numbers
 from collections.abc import Collection
 from typing import Any
@@ -18,7 +19,7 @@ def real_number(value: Any, name: str) -> float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a single number, not {value!r}.")
-    if not np.isfinite(float(value)):
+    if not math.isfinite(value):
         raise ValueError(f"{name} must be a finite number, not {value}.")
     return float(value)
 
@@ -66,6 +67,8 @@ def flag(value: Any, name: str) -> bool:
 
 def levels(value: Any, name: str) -> Ints:
     """One truncation level or several, in the order given."""
+    if type(value) is int and 1 <= value < 2**53:  # the common case needs no conversion
+        return np.array([value])
     values = as_vector(finite_floats(value, name), name)
     if np.asarray(value).dtype.kind == "b":
         raise TypeError(f"{name} must be whole numbers, not True or False.")

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from btsinflrm._types import Floats
@@ -10,7 +9,6 @@ from btsinflrm.engine.basis import decompose
 from btsinflrm.engine.truncation.conventions import CORRECTED, ORIGINAL, Conventions
 from btsinflrm.engine.truncation.fit import Fit
 from btsinflrm.engine.truncation.problem import Problem
-from btsinflrm.engine.truncation.worlds import are_dependent
 from btsinflrm.inputs import regression, scalars
 from btsinflrm.inputs.arrays import as_vector, finite_floats
 from btsinflrm.inputs.resources import require_memory
@@ -29,6 +27,7 @@ class Call:
     problem: Problem
     g_levels: list[int]
     grid: Floats
+    point_weight: float  # the grid's length over its number of points
     alpha: float
     dependent: bool  # the centred new curves are, so the tilde p-values are not R's
 
@@ -57,7 +56,8 @@ def checked_call(
     grid = as_vector(finite_floats(tGrid, "tGrid"), "tGrid")
     regression.require_one_point_each(grid, "tGrid", curves.shape)
     new_curves = regression.as_new_curves(finite_floats(X0, "X0"), "X0", curves.shape)
-    if not np.ptp(grid):
+    grid_length = float(grid.max() - grid.min())
+    if not grid_length:
         raise ValueError("tGrid must span an interval, but all its points are equal.")
     given = {"kn_vec": kn_vec, "hn_vec": hn_vec, "gn_vec": gn_vec}
     levels = {name: scalars.levels(value, name) for name, value in given.items()}
@@ -67,19 +67,21 @@ def checked_call(
     arrays = _KEPT_ARRAYS[scheme] * len(k) * len(g) + _WORKING_ARRAYS
     require_memory(n_resamples, arrays * len(h) * len(new_curves), "M_bts")
 
-    top = int(max(k.max(), h.max(), g.max()))
+    highest = {name: max(values.tolist()) for name, values in levels.items()}
+    top = max(highest.values())
     basis = decompose(curves, None if scheme == "PB" else top)
     regression.require_variation(basis)
-    for name, values in levels.items():
-        regression.require_within_rank(values, name, basis)
+    if top > basis.size:
+        for name, level in highest.items():
+            regression.require_within_rank(level, name, basis)
     problem = Problem(Fit(curves, y, basis, top, conventions), new_curves, k, h, n_resamples)
-    regression.require_residuals(problem.fit, int(k.max()), "kn_vec", "Y")
+    regression.require_residuals(problem.fit, highest["kn_vec"], "kn_vec", "Y")
     regression.require_off_mean(
         problem, "X0", 'Leave it out, or use FLRM, whose target="mean" covers this curve.'
     )
     warn_if_uneven(grid)
     scalars.warn_if_few_resamples(n_resamples, alpha, "M_bts")
-    dependent = scheme != "RB" and not corrected and are_dependent(new_curves, basis.mean)
+    dependent = scheme != "RB" and not corrected and len(problem.new_span) < len(new_curves)
     if dependent:
         warn_of_dependent_new_curves()
-    return Call(scheme, problem, g.tolist(), grid, alpha, dependent)
+    return Call(scheme, problem, g.tolist(), grid, grid_length / len(grid), alpha, dependent)

@@ -1,5 +1,7 @@
 """R's labels for the axes of each field."""
 
+from functools import lru_cache
+
 ENDS = ("lower", "upper")
 CLT_INTERVALS = ("CI", "PI")
 RESIDUAL_INTERVALS = (
@@ -31,6 +33,7 @@ STATISTICS = ("L2", "max")
 WORLDS = ("hat", "tilde")
 
 
+@lru_cache(maxsize=32)  # a simulation asks for the same in every replicate
 def field_axes(
     scheme: str, kn: tuple[int, ...], hn: tuple[int, ...], gn: tuple[int, ...], n_new: int
 ) -> dict[str, dict[str, tuple[str, ...]]]:

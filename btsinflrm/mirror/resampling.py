@@ -1,7 +1,5 @@
 """From a checked call to its result: drawing the resamples, and summarising them as R does."""
 
-import numpy as np
-
 from btsinflrm._types import Floats
 from btsinflrm.engine import multipliers
 from btsinflrm.engine.batches import Execution
@@ -19,8 +17,7 @@ from btsinflrm.streams.base import Stream
 def resample(call: Call, multiplier: str | None, stream: Stream, execution: Execution) -> RResult:
     """Run the call's bootstrap. Only the wild one has a `multiplier`."""
     problem = call.problem
-    point_weight = np.ptp(call.grid) / len(call.grid)
-    slopes = problem.fit.slopes() / point_weight
+    slopes = problem.fit.slopes() / call.point_weight
     return RResult(
         scheme=call.scheme,
         kn=tuple(problem.k_levels.tolist()),

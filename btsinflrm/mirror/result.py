@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,22 +17,12 @@ from btsinflrm.inputs.scalars import choice, whole_number
 from btsinflrm.inputs.wording import ShownAsText
 from btsinflrm.mirror import labels, rds, tidy
 from btsinflrm.mirror.departures import NOT_R
+from btsinflrm.mirror.labelling import Axes, labelled
 from btsinflrm.mirror.lists import ResultAtLevels
 from btsinflrm.mirror.printing import RArray, text_labels
 
 if TYPE_CHECKING:
     import polars as pl
-
-
-@lru_cache(maxsize=32)
-def _template(name: str, axes: tuple[tuple[str, tuple[Any, ...]], ...]) -> xr.DataArray:
-    """Labels without data. They cost as much as a small bootstrap, so loops reuse them."""
-    indexes = {
-        dim: pd.Index(names) if name == "est" else pd.Index(names, dtype=object)
-        for dim, names in axes
-    }
-    nothing = np.broadcast_to(np.nan, [len(names) for _, names in axes])
-    return xr.DataArray(nothing, indexes, list(indexes), name)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,19 +69,25 @@ class RResult(ShownAsText, Mapping[str, xr.DataArray]):
     dependent_new_curves: bool = False  # older pickles lack it, and take this default
 
     @cached_property
-    def _fields(self) -> dict[str, xr.DataArray]:
-        axes = labels.field_axes(self.scheme, self.kn, self.hn, self.gn, self._estimates.shape[1])
-        along = {"h": tuple(range(1, len(self._arrays[0]) + 1)), "t": tuple(self.tGrid.tolist())}
-        named: dict[str, dict[str, Any]] = {"est": along, **axes}
-        return {
-            name: _template(name, tuple(coords.items())).copy(deep=False, data=values)
-            for (name, coords), values in zip(named.items(), self._arrays, strict=True)
-        }
+    def _axes(self) -> dict[str, Axes]:
+        """Each field's axes, in R's order of the fields."""
+        levels = tuple(range(1, len(self._arrays[0]) + 1))
+        slope_axes = (("h", levels), ("t", tuple(self.tGrid.tolist())))
+        others = labels.field_axes(self.scheme, self.kn, self.hn, self.gn, self._estimates.shape[1])
+        return {"est": slope_axes} | {name: tuple(axes.items()) for name, axes in others.items()}
+
+    @cached_property
+    def _labelled_fields(self) -> dict[str, xr.DataArray]:
+        """Those asked for so far, since a loop commonly uses just one."""
+        return {}
 
     def __getitem__(self, name: str) -> xr.DataArray:
-        if name not in self._fields:
+        if name not in self._axes:
             raise KeyError(f"{self.scheme}inFLRM has no field {name!r}; it has {', '.join(self)}.")
-        return self._fields[name]
+        if name not in self._labelled_fields:
+            values = self._arrays[list(self._axes).index(name)]
+            self._labelled_fields[name] = labelled(name, values, self._axes[name])
+        return self._labelled_fields[name]
 
     def __getattr__(self, name: str) -> xr.DataArray:
         if name.startswith("_") or name in self.__dataclass_fields__:
@@ -102,7 +98,7 @@ class RResult(ShownAsText, Mapping[str, xr.DataArray]):
             raise AttributeError(*error.args) from None
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._fields)
+        return iter(self._axes)
 
     def __len__(self) -> int:
         return len(self._arrays)

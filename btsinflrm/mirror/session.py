@@ -123,6 +123,8 @@ def stream_for(seed: SeedLike) -> RStream:
 def _stream_from(seed: ArrayLike | RStream, kind_for_number: str) -> RStream:
     if isinstance(seed, RStream):
         return seed
+    if type(seed) is int and abs(seed) <= _INTEGER_MAX:  # the common case needs no conversion
+        return RStream.from_seed(seed, kind_for_number)
     integers = _as_r_integers(seed)
     if len(integers) == 1:
         return RStream.from_seed(int(integers[0]), kind_for_number)

@@ -11,7 +11,7 @@ import numpy as np
 
 from btsinflrm._types import EPS
 from btsinflrm.engine.basis import decompose
-from btsinflrm.engine.truncation.worlds import are_dependent
+from btsinflrm.engine.truncation.problem import centred_span
 from btsinflrm.errors import RDepartureWarning, ReliabilityWarning
 from btsinflrm.inputs.arrays import as_floats
 from btsinflrm.inputs.scalars import choice
@@ -87,7 +87,9 @@ def judge(
         conditioning = (basis.singular_values[0] / basis.singular_values) ** 2
         new_curves = np.atleast_2d(as_floats(arguments["X0"], "X0"))
         options["tolerance"] = np.maximum(TOLERANCE, 100 * EPS * conditioning)
-        options["dependent_new_curves"] = are_dependent(new_curves, basis.mean)
+        options["dependent_new_curves"] = len(centred_span(new_curves, basis.mean)) < len(
+            new_curves
+        )
         options["nan_cause"] = _nan_cause(arguments["M_bts"], len(new_curves), arguments["ap"])
     call = describe_call(function, arguments, seed, theirs.versions)
     return replace(compare(ours, theirs, **options), call=call)

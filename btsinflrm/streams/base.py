@@ -5,7 +5,7 @@ from typing import Protocol, TypeAlias
 
 import numpy as np
 
-from btsinflrm._types import Floats
+from btsinflrm._types import Floats, Ints
 
 # Reserving advances the stream, and must happen in order. Turning the reserved bits into
 # numbers is the slow part for R's normals, and any thread may do it later.
@@ -18,6 +18,13 @@ class Stream(Protocol):
     def reserve_uniform(self, shape: tuple[int, ...]) -> Reserved: ...
 
     def reserve_normal(self, shape: tuple[int, ...]) -> Reserved: ...
+
+    def reserve_indices(self, shape: tuple[int, ...], count: int) -> Callable[[], Ints]: ...
+
+
+def as_indices(uniforms: Floats, count: int) -> Ints:
+    """Positions from 0 to count - 1, one for each uniform draw."""
+    return (uniforms * count).astype(np.intp)
 
 
 class NumpyStream:
@@ -33,3 +40,7 @@ class NumpyStream:
     def reserve_normal(self, shape: tuple[int, ...]) -> Reserved:
         values = self._generator.standard_normal(shape)
         return lambda: values
+
+    def reserve_indices(self, shape: tuple[int, ...], count: int) -> Callable[[], Ints]:
+        values = self._generator.random(shape)
+        return lambda: as_indices(values, count)

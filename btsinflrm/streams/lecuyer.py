@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from btsinflrm._types import Floats, Ints
+from btsinflrm.streams.base import as_indices
 
 # A recurrence's last three values, oldest first.
 _History: TypeAlias = tuple[int, int, int]
@@ -107,6 +108,11 @@ class LEcuyer:
     def to_uniform(words: Ints) -> Floats:
         """The uniform draw u that each word stands for."""
         return words * _WORD_TO_UNIT
+
+    @classmethod
+    def to_indices(cls, words: Ints, count: int) -> Ints:
+        """floor(count u) for the uniform draw u that each word stands for."""
+        return as_indices(cls.to_uniform(words), count)
 
     @staticmethod
     def leading_bits(words: Ints) -> Ints:

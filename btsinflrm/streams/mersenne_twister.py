@@ -3,13 +3,29 @@
 from typing import Self
 
 import numpy as np
+from numpy.random.bit_generator import ISeedSequence
+from numpy.typing import DTypeLike, NDArray
 
 from btsinflrm._types import Floats, Ints
+from btsinflrm.streams.base import as_indices
 
 _KEY_LENGTH = 624
 _DROPPED_SEED_WORDS = 51
+_EXACT_UP_TO = 2**21  # a word times a larger number is rounded in floating point, and so in R
 _WORD_TO_UNIT = 2.0**-32
 _SMALLEST_UNIFORM = 0.5 / (2.0**32 - 1)  # R's stand-in for an exact zero
+
+# R fills the key with iterates of s -> 69069 s + 1. Each is a factor times the seed plus an offset,
+# in uint32 arithmetic, which is mod 2^32.
+_SEED_FACTORS = np.full(_DROPPED_SEED_WORDS + _KEY_LENGTH, 69069).cumprod(dtype=np.uint32)
+_SEED_OFFSETS = _SEED_FACTORS.cumsum(dtype=np.uint32) - _SEED_FACTORS + 1
+
+
+class _NoSeed(ISeedSequence):
+    """Spares NumPy the work of mixing a state that is replaced at once."""
+
+    def generate_state(self, n_words: int, dtype: DTypeLike = np.uint32) -> NDArray[np.uint32]:
+        return np.zeros(n_words, dtype)
 
 
 class MersenneTwister:
@@ -27,7 +43,7 @@ class MersenneTwister:
     state_length = 1 + _KEY_LENGTH
 
     def __init__(self, key: Ints, position: int) -> None:
-        self._twister = np.random.MT19937(0)
+        self._twister = np.random.MT19937(_NoSeed())  # type: ignore[arg-type]
         self._twister.state = {
             "bit_generator": "MT19937",
             "state": {"key": key.astype(np.uint32).tolist(), "pos": position},
@@ -36,9 +52,7 @@ class MersenneTwister:
     @classmethod
     def from_seed(cls, seed: int) -> Self:
         """The generator after ``set.seed(seed)``."""
-        # The iterates of s -> 69069 s + 1 in closed form; uint32 arithmetic is mod 2^32.
-        powers = np.full(_DROPPED_SEED_WORDS + _KEY_LENGTH, 69069).cumprod(dtype=np.uint32)
-        words = powers * np.uint32(seed % 2**32) + (powers.cumsum(dtype=np.uint32) - powers + 1)
+        words = _SEED_FACTORS * np.uint32(seed % 2**32) + _SEED_OFFSETS
         return cls(words[_DROPPED_SEED_WORDS:], _KEY_LENGTH)
 
     @classmethod
@@ -71,6 +85,15 @@ class MersenneTwister:
         if not uniform.all():
             uniform[uniform == 0] = _SMALLEST_UNIFORM
         return uniform
+
+    @classmethod
+    def to_indices(cls, words: Ints, count: int) -> Ints:
+        """floor(count u) for the uniform draw u that each word stands for. It uses up `words`."""
+        if count > _EXACT_UP_TO:
+            return as_indices(cls.to_uniform(words), count)
+        words *= count
+        words >>= 32
+        return words
 
     @staticmethod
     def leading_bits(words: Ints) -> Ints:

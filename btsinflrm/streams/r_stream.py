@@ -83,6 +83,11 @@ class RStream:
         words = self._generator.draw_words(shape)
         return lambda: self._generator.to_uniform(words)
 
+    def reserve_indices(self, shape: tuple[int, ...], count: int) -> Callable[[], Ints]:
+        """Advance the stream now, and return a function that gives floor(count u), once."""
+        words = self._generator.draw_words(shape)
+        return lambda: self._generator.to_indices(words, count)
+
     def reserve_normal(self, shape: tuple[int, ...]) -> Reserved:
         """Advance the stream now, and return a function that gives the normal draws."""
         pairs = self._generator.draw_words((*shape, 2)).reshape(-1, 2)

@@ -34,21 +34,35 @@ class Tails:
             ordered = np.concatenate([ordered[..., :count], ordered[..., -count:]], axis=-1)
         return cls(ordered, total, alpha)
 
-    def less(self, centre: Floats) -> "Tails":
-        return Tails(self.ends - centre, self.ends.shape[-1] + self._omitted, self._alpha)
+    def with_ends(self, ends: Floats) -> "Tails":
+        """Other tails of as many roots, such as these after a shift."""
+        return Tails(ends, self.ends.shape[-1] + self._omitted, self._alpha)
+
+    @property
+    def largest(self) -> Floats:
+        """The largest absolute root, as (..., new curve, 1)."""
+        return np.maximum(-self.ends[..., :1], self.ends[..., -1:])
 
     def equal_tailed(self, estimate: Floats, scale: Floats | float) -> Floats:
         high = sorted_quantile(self.ends, 1 - self._alpha / 2, self._omitted)
         low = sorted_quantile(self.ends, self._alpha / 2, self._omitted)
-        return np.stack([estimate - scale * high, estimate - scale * low], axis=-1)
+        return _joined(estimate - scale * high, estimate - scale * low)
 
     def symmetric(self, estimate: Floats, scale: Floats | float) -> Floats:
-        sizes = np.sort(np.abs(self.ends))
+        sizes = np.abs(self.ends)
+        sizes.sort()
         return around(estimate, scale * sorted_quantile(sizes, 1 - self._alpha, self._omitted))
 
 
 def around(estimate: Floats, half_width: Floats) -> Floats:
-    return np.stack([estimate - half_width, estimate + half_width], axis=-1)
+    return _joined(estimate - half_width, estimate + half_width)
+
+
+def _joined(lower: Floats, upper: Floats) -> Floats:
+    """Like ``np.stack`` along a last axis, whose checks take longer than the work on few values."""
+    ends = np.empty((*lower.shape, 2))
+    ends[..., 0], ends[..., 1] = lower, upper
+    return ends
 
 
 def normal(estimate: Floats, scale: Floats, alpha: float) -> Floats:
@@ -73,5 +87,9 @@ def simultaneous(
 
 def studentize(roots: Floats, variances: Floats, se: Floats, n: int) -> Floats:
     """R / se*. A resample that fits perfectly gives a huge root, not NaN."""
-    scale = np.maximum(np.sqrt(variances / n), EPS * se[..., None])
+    scale = variances / n
+    np.sqrt(scale, out=scale)
+    smallest = EPS * se[..., None]
+    if scale.shape != roots.shape or scale.min() < smallest.max():
+        scale = np.maximum(scale, smallest)
     return np.divide(roots, scale, out=scale)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from btsinflrm._types import Floats
+from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.batches import Execution, run_batches
+from btsinflrm.engine.truncation.head_and_tail import times
 from btsinflrm.engine.truncation.problem import Problem, Replicates
 from btsinflrm.engine.truncation.reweighted import Reweighter
 from btsinflrm.engine.truncation.sandwich import nested_variances, running_sums
-from btsinflrm.engine.truncation.head_and_tail import times
 from btsinflrm.engine.truncation.worlds import World
 from btsinflrm.errors import DegenerateResampleError
 from btsinflrm.streams.base import Stream
@@ -27,8 +27,8 @@ def paired_bootstrap(
     results = [Replicates.allocate(problem, scaled=True) for _ in worlds]
     ranks = np.empty(problem.n_resamples, dtype=np.intp)
 
-    def evaluate(batch: slice, uniforms: Floats) -> None:
-        counts = _counts(uniforms)
+    def evaluate(batch: slice, indices: Ints) -> None:
+        counts = _counts(indices)
         components = reweight(counts)
         ranks[batch] = components.ranks
         _require_rank(int(components.ranks.min()), required)
@@ -59,17 +59,17 @@ def paired_bootstrap(
     run_batches(
         problem.n_resamples,
         reweight.cells_per_sample + problem.cells_per_resample,
-        lambda count: stream.reserve_uniform((count, n)),
+        lambda count: stream.reserve_indices((count, n), n),
         evaluate,
         execution,
     )
     return results, int(ranks.min())
 
 
-def _counts(uniforms: Floats) -> Floats:
+def _counts(indices: Ints) -> Floats:
     """How often each resample drew each pair."""
-    resamples, n = uniforms.shape
-    cells = (uniforms * n).astype(np.intp) + n * np.arange(resamples)[:, None]
+    resamples, n = indices.shape
+    cells = indices + n * np.arange(resamples)[:, None]
     return np.bincount(cells.ravel(), minlength=resamples * n).reshape(resamples, n).astype(float)
 
 

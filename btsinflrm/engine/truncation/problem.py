@@ -6,8 +6,15 @@ from typing import Self
 
 import numpy as np
 
-from btsinflrm._types import Bools, Floats, Ints
+from btsinflrm._types import EPS, Bools, Floats, Ints
 from btsinflrm.engine.truncation.fit import Fit
+
+
+def centred_span(new_curves: Floats, mean: Floats) -> Floats:
+    """Orthonormal rows that span the centred new curves, less directions made of rounding."""
+    columns, singular_values, _ = np.linalg.svd((new_curves - mean).T, full_matrices=False)
+    size = np.linalg.norm(new_curves) + np.linalg.norm(mean)
+    return columns.T[singular_values > max(*new_curves.shape, 100) * EPS * size]
 
 
 @dataclass(frozen=True)
@@ -27,9 +34,19 @@ class Problem:
         return self.fit.basis.scores(self.new_curves, self.fit.top)
 
     @cached_property
+    def new_span(self) -> Floats:
+        """Orthonormal rows that span the centred new curves."""
+        return centred_span(self.new_curves, self.fit.basis.mean)
+
+    @cached_property
+    def projections_by_level(self) -> Floats:
+        """theta at every level from 1 to T, as (level, new curve)."""
+        return self.fit.projections(self.new_scores, np.arange(1, self.fit.top + 1))
+
+    @cached_property
     def projections(self) -> Floats:
         """theta, as (h, new curve)."""
-        return self.fit.projections(self.new_scores, self.h_levels)
+        return self.projections_by_level[self.h_levels - 1]
 
     @cached_property
     def distances(self) -> Floats:
@@ -46,7 +63,8 @@ class Problem:
     @cached_property
     def errors(self) -> Floats:
         """The residuals that are resampled, as (k, curve)."""
-        return np.array([self.fit.residuals(k) for k in self.k_levels]) * self.inflation
+        residuals = np.array([self.fit.residuals(k) for k in self.k_levels.tolist()])
+        return residuals * self.inflation if self.hc3 else residuals
 
     @property
     def cells_per_resample(self) -> int:

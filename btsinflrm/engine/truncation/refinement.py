@@ -59,9 +59,12 @@ def refine(
         residuals -= values[:, :, None] * tail_step + value_step[:, :, None] * in_tail
         values += value_step
 
-        solved = (np.hypot(lengths(head_residuals), lengths(residuals)) <= tolerances).all(axis=1)
+        sizes = np.hypot(lengths(head_residuals), lengths(residuals))
+        solved = (sizes - tolerances).max(axis=1) <= 0
         if solved.mean() >= 0.75:  # the few others cost less when they are started anew
             break
 
     norms = np.hypot(lengths(in_head), lengths(in_tail))[:, :, None]
-    return Approximation(values, in_head / norms, in_tail / norms, scores / norms, residuals), solved
+    return Approximation(
+        values, in_head / norms, in_tail / norms, scores / norms, residuals
+    ), solved

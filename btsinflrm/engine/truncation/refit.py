@@ -1,5 +1,7 @@
 """Regression of y* = start + noise on unchanged curves: the residual and wild bootstraps."""
 
+from functools import cached_property
+
 import numpy as np
 
 from btsinflrm._types import Floats
@@ -13,13 +15,17 @@ class Refit:
     def __init__(self, problem: Problem, starts: list[Floats]) -> None:
         fit = problem.fit
         self._problem = problem
-        design = np.vstack([np.ones(fit.n), fit.scores.T])
-        self._solver = design / (fit.n * np.append(1, fit.eigenvalues))[:, None]
+        self._design = np.concatenate([np.ones((1, fit.n)), fit.scores.T])
+        self._solver = self._design / (fit.n * np.concatenate([[1], fit.eigenvalues]))[:, None]
         self._new_design = truncated(problem.new_scores.T, problem.h_levels)
+        self._start_responses = starts
         self._starts = [self.coefficients(start) for start in starts]
-        # With -start as a first row, one product gives the fitted values less the start.
-        used = design[: problem.k_levels.max() + 1]
-        self._designs = [np.vstack([-start, used]) for start in starts]
+
+    @cached_property
+    def _designs(self) -> list[Floats]:
+        """With -start as a first row, one product gives the fitted values less the start."""
+        used = self._design[: self._problem.k_levels.max() + 1]
+        return [np.vstack([-start, used]) for start in self._start_responses]
 
     def coefficients(self, responses: Floats) -> Floats:
         """Rows of (mean(y), b_1, ..., b_T)."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from btsinflrm._types import Floats
+from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.batches import Execution, run_batches
 from btsinflrm.engine.truncation.problem import Problem, Replicates
 from btsinflrm.engine.truncation.refit import Refit
@@ -27,15 +27,15 @@ def residual_bootstrap(
     m = len(problem.new_curves) if predicting else 0
     refit = Refit(problem, [world.signal for world in worlds])
     # HC3 residuals do not sum to zero.
-    errors = problem.errors - problem.errors.mean(axis=1, keepdims=True)
+    errors = problem.errors - problem.errors.sum(axis=1, keepdims=True) / n
     results = [Replicates.allocate(problem, scaled=scaled, pooled=True) for _ in worlds]
     new_errors = np.empty((k_count, m, problem.n_resamples))
 
-    def evaluate(batch: slice, uniforms: Floats) -> None:
-        uniforms *= n
-        indices = uniforms.astype(np.intp)
+    def evaluate(batch: slice, indices: Ints) -> None:
         for k_index, k_errors in enumerate(errors):
-            drawn = k_errors.take(indices)
+            drawn = k_errors.take(
+                indices, mode="clip"
+            )  # all are in range, and this skips the check
             new_errors[k_index, :, batch] = drawn[:, n + k_index * m : n + (k_index + 1) * m].T
             noise = drawn[:, :n]
             coefficients = refit.coefficients(noise)
@@ -48,7 +48,7 @@ def residual_bootstrap(
     run_batches(
         problem.n_resamples,
         n + problem.cells_per_resample,
-        lambda count: stream.reserve_uniform((count, n + k_count * m)),
+        lambda count: stream.reserve_indices((count, n + k_count * m), n),
         evaluate,
         execution,
     )

@@ -38,15 +38,15 @@ class Sandwich:
         self._h_levels, self._with_mean = problem.h_levels, with_mean
         self._shape = problem.projections.shape
         self._loadings = (problem.new_scores / fit.eigenvalues).T[:top]
-        self._pairs = np.tril_indices(top + 1)
         # Take whichever has fewer rows: the weights a themselves, or products of scores.
-        self._from_weights = problem.projections.size <= len(self._pairs[0])
+        self._from_weights = problem.projections.size <= (top + 1) * (top + 2) // 2
         if self._from_weights:
             self._linear = truncated(self._loadings, self._h_levels) @ fit.scores[:, :top].T
             if with_mean is not None:
                 self._linear += with_mean.reshape(-1, 1)
             self._quadratic = self._linear**2
         else:
+            self._pairs = np.tril_indices(top + 1)
             self._linear = np.vstack([np.ones(fit.n), fit.scores[:, :top].T])
             self._quadratic = np.empty((len(self._pairs[0]), fit.n))
             for row, left, right in zip(self._quadratic, *self._pairs, strict=True):
@@ -57,8 +57,12 @@ class Sandwich:
         sums = residuals @ self._linear.T
         squares = residuals**2 @ self._quadratic.T
         if self._from_weights:
-            variances = np.maximum(squares - sums**2 / self._n, 0) / self._divisor
-            return variances.reshape(-1, *self._shape)
+            # (squares - sums^2 / n) / d, in place, since these arrays are large.
+            sums *= sums
+            sums /= self._n
+            squares -= sums
+            squares /= self._divisor
+            return np.maximum(squares, 0, out=squares).reshape(-1, *self._shape)
         left, right = self._pairs
         covariances = np.zeros((len(residuals), len(self._linear), len(self._linear)))
         covariances[:, left, right] = squares - sums[:, left] * sums[:, right] / self._n

@@ -22,3 +22,14 @@ def joint_test(statistic: str, observed: Floats, roots: Floats) -> tuple[Floats,
     reduce = STATISTICS[statistic]
     value = reduce(observed[..., None])
     return value[..., 0], (reduce(roots) > value).mean(axis=-1)
+
+
+def both_pvalues(observed: Floats, roots: Floats) -> Floats:
+    """The p-values of `joint_test` for "L2" and "max", given absolute values to start from."""
+    observed, count = observed[..., None], roots.shape[-1]
+    exceeding = [
+        sum_of_squares(roots) > sum_of_squares(observed),
+        roots.max(axis=-2) > observed.max(axis=-2),
+    ]
+    # Counting bits is several times as fast as adding up booleans.
+    return np.bitwise_count(np.packbits(exceeding, axis=-1)).sum(axis=-1) / count

@@ -77,7 +77,7 @@ class SubspaceIteration:
         current = self._within_head(head_scatter, counts)
         for _ in range(_MAX_ITERATIONS):
             current, head_values, head_vectors = self._improved(current, head_scatter, counts)
-            near = (lengths(current.residuals) <= NEAR_ENOUGH * current.values).all(axis=1)
+            near = (lengths(current.residuals) - NEAR_ENOUGH * current.values).max(axis=1) <= 0
             if not near.any():
                 continue
             head_pairs = head_values[near], head_vectors[near]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from btsinflrm._types import EPS, Floats
+from btsinflrm._types import Floats
 from btsinflrm.engine.truncation.problem import Problem
 
 
@@ -31,21 +31,10 @@ def fitted_world(problem: Problem, g: int) -> World:
 def null_worlds(problem: Problem, g_levels: list[int]) -> list[World]:
     """B = B_g - P B_g, which every centred new curve is orthogonal to."""
     fit = problem.fit
-    span = centred_span(problem.new_curves, fit.basis.mean)
+    span = problem.new_span
     removed = np.array([fit.slope(g) for g in g_levels]) @ span.T @ span
     zeros = np.zeros(len(problem.new_curves))
     return [
         World(fit.signal(g) - part, fit.residuals(g), zeros, is_null=True)
         for g, part in zip(g_levels, fit.basis.project(fit.curves, removed).T, strict=True)
     ]
-
-
-def centred_span(new_curves: Floats, mean: Floats) -> Floats:
-    """Orthonormal rows that span the centred new curves, less directions made of rounding."""
-    columns, singular_values, _ = np.linalg.svd((new_curves - mean).T, full_matrices=False)
-    size = np.linalg.norm(new_curves) + np.linalg.norm(mean)
-    return columns.T[singular_values > max(*new_curves.shape, 100) * EPS * size]
-
-
-def are_dependent(new_curves: Floats, mean: Floats) -> bool:
-    return len(centred_span(new_curves, mean)) < len(new_curves)
