@@ -21,11 +21,13 @@ class Measured(NamedTuple):
     result: Any
 
 
-def measure(call: Callable[[], Any], budget: float = 0.6, most: int = 1000) -> Measured:
-    """Repeat `call` until `budget` seconds are spent."""
+def measure(
+    call: Callable[[], Any], budget: float = 0.6, most: int = 1000, fewest: int = 1
+) -> Measured:
+    """Repeat `call` until `budget` seconds are spent, and at least `fewest` times."""
     Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before, times, peak = _status("VmRSS"), [], 0.0
-    while not times or (sum(times) < budget and len(times) < most):
+    while len(times) < fewest or (sum(times) < budget and len(times) < most):
         start = time.perf_counter()
         result = call()
         times.append(time.perf_counter() - start)

@@ -10,6 +10,7 @@ from btsinflrm.parity.replay import judge, run_port
 from btsinflrm.study import Design
 
 RESAMPLES = 1000
+REPEATS = 4  # at least, on both sides: a process's first call is not like the others
 # The environments of R's processes: one or two BLAS threads, and an allocator that keeps its
 # memory, without which R's paired bootstrap can spend a third of its time in page faults.
 R_SETTINGS = [
@@ -37,7 +38,7 @@ def time_port(function: str, arguments: dict[str, Any], n_jobs: int = -1) -> Mea
         dict(getattr(btsinflrm, function)(**arguments, seed=1, n_jobs=n_jobs))
 
     call(simulated(Design(20, n_points=10), 2, 2) | {"M_bts": 2})  # imports are not the call's
-    return measure(lambda: call(arguments))
+    return measure(lambda: call(arguments), fewest=REPEATS)
 
 
 def time_original(
@@ -59,7 +60,7 @@ def time_original(
         restart()
         return original(**converted | changes)
 
-    seconds, megabytes, result = measure(call, budget)
+    seconds, megabytes, result = measure(call, budget, fewest=REPEATS)
     if resamples < RESAMPLES:
         fixed = measure(lambda: call(M_bts=1), budget, most=2).seconds
         seconds = fixed + (seconds - fixed) * (RESAMPLES - 1) / (resamples - 1)

@@ -95,7 +95,7 @@ def main() -> None:
         name, scheme = cell
         best = {side: min(run[cell][side] for run in rounds) for side in rounds[0][cell]}
         ratio = best["R"].seconds / best["ours"].seconds
-        milliseconds = {side: f"{1000 * time.seconds:.3g}" for side, time in best.items()}
+        milliseconds = {side: f"{1000 * time.seconds:.2f}" for side, time in best.items()}
         print_row(
             name,
             scheme,

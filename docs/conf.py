@@ -3,6 +3,9 @@
 import re
 from typing import Any
 
+from sphinx.ext.napoleon import Config
+from sphinx.ext.napoleon.docstring import NumpyDocstring
+
 from btsinflrm import __version__
 
 project, release = "btsinflrm", __version__
@@ -16,8 +19,11 @@ autodoc_typehints = "none"  # resolved, ArrayLike alone fills three lines
 
 
 def tidy_docstring(*event: Any) -> None:
-    """Our docstrings have NumPy's headings, and ``names : meaning`` with no type between."""
+    """Render NumPy's sections. Some docstrings have ``names : meaning``, with no type between."""
     lines = event[-1]
+    if re.search(r"^\S.* : .*\n    [A-Z]|^Returns\n-{3,}", "\n".join(lines), flags=re.M):
+        lines[:] = NumpyDocstring(lines, Config(napoleon_use_ivar=True)).lines()
+        return
     text = re.sub(r"^(\w+)\n-{3,}$", r".. rubric:: \1\n", "\n".join(lines), flags=re.M)
     text = re.sub(r"^(\w+(?:, \w+)*) : ", r"*   **\1**: ", text, flags=re.M)
     lines[:] = text.split("\n")

@@ -4,7 +4,9 @@ To record the R halves again, with the original installed: python -m parity_test
 """
 
 import contextlib
+import re
 import shutil
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -132,11 +134,20 @@ MISTAKES = {
 # fmt: on
 
 
+def tutorial_blocks(language):
+    page = (Path(__file__).parent.parent / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
+
+
 def record_all():
     shutil.rmtree(RECORDED, ignore_errors=True)
     with contextlib.chdir(SCRIPTS):
         for name, scripts in PAIRS.items():
             parity.assert_agrees(parity.check_scripts(*scripts, args=ARGS, keep=RECORDED / name))
+    with tempfile.TemporaryDirectory() as folder:
+        script = Path(folder) / "simulation.R"
+        script.write_text(tutorial_blocks("r")[0])
+        parity.assert_agrees(parity.check_all(script, keep=RECORDED / "tutorial"))
 
 
 if __name__ == "__main__":

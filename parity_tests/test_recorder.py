@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from btsinflrm import parity
+from btsinflrm import ParityUnavailableError, parity
 from btsinflrm.parity import running
 from parity_tests.reading_reports import text_of
 
@@ -83,6 +83,19 @@ def test_recording_changes_nothing_that_the_script_prints(capfd):
     assert "[1] 7" in plain
     assert capfd.readouterr().err == plain
     assert outcome.conclusion == "agree (calls: 5 agree, 1 stop on both sides)"
+
+
+def test_a_script_may_say_itself_where_the_package_is(stand_in_library, monkeypatch):
+    monkeypatch.delenv("R_LIBS")
+    Path("a.R").write_text(f".libPaths('{stand_in_library}')\n{START}{CALL}")
+    assert parity.check_all("a.R").agrees
+
+
+def test_a_missing_package_is_named_with_its_cure(monkeypatch, tmp_path):
+    for variable in ("R_LIBS", "R_LIBS_USER", "R_LIBS_SITE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    with pytest.raises(ParityUnavailableError, match="BTSinFLRM is not in R's library path"):
+        checked(CALL)
 
 
 def test_each_call_has_its_own_line():

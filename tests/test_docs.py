@@ -18,7 +18,7 @@ from docs.examples import coverage_figures, real_curve_tables, us_weather
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SPECIAL = {"files.md", "parity.md"}
+SPECIAL = {"files.md", "parity.md", "tutorial.md", "checking-scripts.md"}
 
 
 def text_of(page):
@@ -94,6 +94,24 @@ def test_the_translated_script_and_the_readme_give_rs_numbers():
         ).values
     np.testing.assert_allclose(run_python("migrating.md")["res"].WBintervals, translated, atol=1e-9)
     np.testing.assert_allclose(run_python("README.md")["res"].WBintervals, readme, atol=1e-9)
+
+
+@pytest.mark.live_r
+def test_the_loops_for_parallel_studies_give_rs_numbers():
+    in_python = run_python("migrating.md")
+    comments = re.findall(r"^# (RNGkind.*|cl <- .*)$", text_of("migrating.md"), re.MULTILINE)
+    for name, code in zip(("forked", "clustered"), comments, strict=True):
+        script = f"library(parallel); cat(sprintf('%.17g', unlist({{ {code} }})))"
+        printed = subprocess.check_output(["Rscript", "-e", script], text=True)
+        np.testing.assert_allclose(in_python[name], np.array(printed.split(), float), rtol=1e-15)
+
+
+@pytest.mark.live_original
+def test_the_readmes_two_scripts_agree():
+    Path("analysis.R").write_text(blocks("README.md", "r")[0])
+    Path("analysis.py").write_text(blocks("README.md", "python")[0])
+    assert main(["verify", "analysis.R", "analysis.py"]) == 0
+    run_python("checking-scripts.md")  # which asserts the same
 
 
 @pytest.mark.live_original

@@ -120,6 +120,7 @@ def mvrnorm(
     return draws[0] if count == 1 else draws
 
 
+@remembered
 def rmvnorm(
     n: int,
     mean: ArrayLike | None = None,

@@ -34,6 +34,7 @@ Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
 
 _MOST_DRAWS_KEPT = 12
+_MOST_PIECES_IN_A_DRAW = 10**4
 _MOST_VALUES_IN_A_DRAW = 10**6
 _LIBRARY_FOLDERS = (
     f"{Path(__file__).parent.parent}{os.sep}",
@@ -111,7 +112,7 @@ def remembered(sampler: Callable[Parameters, Result]) -> Callable[Parameters, Re
             covariance = None
             if sampler.__name__ == "mvrnorm":
                 given = inspect.signature(sampler).bind(*args, **kwargs).arguments
-                covariance = as_floats(given["Sigma"], "Sigma").copy()
+                covariance = np.array(as_floats(given["Sigma"], "Sigma"), ndmin=2)
             _remember(sampler.__name__, np.array(drawn, dtype=float), covariance)
         return drawn
 
@@ -121,8 +122,12 @@ def remembered(sampler: Callable[Parameters, Result]) -> Callable[Parameters, Re
 def _remember(sampler: str, values: Floats, covariance: Floats | None) -> None:
     place, _ = _place_in_script()
     for draws in list(_recent_draws):
-        has_room = draws.size + values.size <= _MOST_VALUES_IN_A_DRAW
-        if (draws.sampler, draws.place) == (sampler, place) and has_room:
+        is_same_line = (draws.sampler, draws.place) == (sampler, place)
+        has_room = (
+            draws.size + values.size <= _MOST_VALUES_IN_A_DRAW
+            and len(draws.pieces) < _MOST_PIECES_IN_A_DRAW
+        )
+        if is_same_line and has_room and np.array_equal(draws.covariance, covariance):  # type: ignore[arg-type]
             draws.pieces.append(values)
             draws.size += values.size
             return

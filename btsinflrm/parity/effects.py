@@ -99,12 +99,13 @@ def _largest_change(in_r: Field, corrected: Field, count_zero: bool) -> tuple[fl
     counted = (widths > 0) & ((r_widths > 0) | count_zero)
     ratios = np.divide(r_widths, widths, out=np.ones_like(widths), where=counted)
     with np.errstate(divide="ignore"):
-        position = np.unravel_index(np.abs(np.log(ratios)).argmax(), ratios.shape)
+        sizes = np.abs(np.log(ratios)).round(9)  # so that the first of equal changes is named
+    position = np.unravel_index(sizes.argmax(), sizes.shape)
     return float(ratios[position]), _labels_at(in_r, position)
 
 
 def _size_of_change(ratio: float) -> float:
-    return abs(math.log(ratio)) if ratio else math.inf
+    return round(abs(math.log(ratio)), 9) if ratio else math.inf
 
 
 def _changed_tests(

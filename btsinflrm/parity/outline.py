@@ -242,6 +242,8 @@ class Outline:
             f"R's numbers carry its departures from the method ({codes}). Beside corrected=True, "
             f"the interval that changes most is {_width_in_r(together.width_ratio)} in R"
         )
+        if any(effect.code == "D1" for effect in single):
+            sentence += " (apart from the CLT prediction interval, which has no width)"
         if together.tests:
             changed = len(together.changed_tests)
             sentence += f", and the decision changes in {changed:,} of {together.tests:,} tests"

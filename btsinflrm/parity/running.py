@@ -26,7 +26,6 @@ def checked_words(words: Sequence[str], argument: str) -> list[str]:
 
 def run_r(script: Path, arguments: Sequence[str], folder: Path, progress: bool) -> Run:
     """Run an R script or document with Rscript, and save its calls in `folder`."""
-    rscript.require_original()
     folder.mkdir(parents=True, exist_ok=True)
     earlier_files = frozenset(folder.iterdir())
     with tempfile.TemporaryDirectory() as scratch:
@@ -46,6 +45,9 @@ def run_r(script: Path, arguments: Sequence[str], folder: Path, progress: bool) 
     run = read_r_run(folder, str(script), progress, earlier_files)
     if not logs:
         run.doubts = [*doubts, "R did not start the recorder, so no call was seen."]
+    if status and not run.entries:
+        # Only now, since a script may itself tell R where the package is.
+        rscript.require_original()
     return run
 
 
@@ -70,7 +72,7 @@ def _r_command(script: Path, scratch: Path) -> tuple[list[str], dict[str, str], 
     if script.suffix.lower() == documents.NOTEBOOK:
         return [str(code)], variables, script.parent
     variables |= {"BTSINFLRM_DOCUMENT": str(script.resolve()), "BTSINFLRM_KNIT": str(_KNITTER)}
-    return ["-e", "source(Sys.getenv('BTSINFLRM_KNIT'))"], variables, script.parent
+    return ["-e", "source(Sys.getenv('BTSINFLRM_KNIT'))"], variables, None  # knitr changes folder
 
 
 def _write_r_code(document: Path, scratch: Path) -> Path:

@@ -59,6 +59,8 @@ def _explain_data(
         curves = r.all_arguments.get("X") if name != "X" else None
         usable_curves = curves if isinstance(curves, np.ndarray) and _is_usable(curves) else None
         for cause in _explanations(name, r_value, python_value, usable_curves, drawn):
+            if cause and cause.kind == "precision":
+                return Cause(cause.kind, cause.text + draws.caution_on_singular_covariance(drawn))
             if cause:
                 return cause
     if name == "X" and (cause := _other_split(r, python)):

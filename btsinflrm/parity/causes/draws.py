@@ -1,6 +1,6 @@
 """Causes that show when an argument is traced back to what the Python script drew."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from btsinflrm.parity.causes.values import exact_fit
 from btsinflrm.parity.findings import Cause
 
 _MOST_ROWS_HELD_OUT = 30  # a script may draw its new curves along with X, and split them off
+_MOST_PIECES_TRIED = 8
 _SIGNS = (
     "depend on the signs of eigenvectors. Those differ between builds of LAPACK and BLAS, and with "
     "the last bit of Sigma. Both sides' draws are valid, but not the same. Try mvrnorm's other "
@@ -23,8 +24,7 @@ def refilled_draws(name: str, r: Floats, python: Floats, draws: Sequence[Draws])
     if r.ndim != 2:
         return None
     row_count = len(r)
-    for drawn in reversed(draws):
-        values = _values(drawn)
+    for drawn, values in _candidates(draws):
         for rows in range(row_count, row_count + _MOST_ROWS_HELD_OUT + 1):
             if values.ndim != 1 or len(values) % rows or len(values) < 2 * rows:
                 continue
@@ -48,8 +48,7 @@ def refilled_draws(name: str, r: Floats, python: Floats, draws: Sequence[Draws])
 
 def rescaled_draws(name: str, r: Floats, python: Floats, draws: Sequence[Draws]) -> Cause | None:
     """Noise of another size."""
-    for drawn in reversed(draws):
-        values = _values(drawn)
+    for drawn, values in _candidates(draws):
         if values.size != r.size:
             continue
         design = np.column_stack([np.ones(r.size), values.ravel()])
@@ -65,10 +64,10 @@ def rescaled_draws(name: str, r: Floats, python: Floats, draws: Sequence[Draws])
 
 def eigenvector_signs(name: str, r: Floats, python: Floats, draws: Sequence[Draws]) -> Cause | None:
     """Draws of mvrnorm from the same normals and covariance, through other eigenvectors."""
-    for drawn in reversed(draws):
+    for drawn, values in _candidates(draws):
         if drawn.covariance is None or r.ndim != 2:
             continue
-        vectors = np.vstack(drawn.pieces)[: len(r)]
+        vectors = values.reshape(-1, len(drawn.covariance))[: len(r)]
         if len(vectors) == len(r) and _has_other_root(r, python, vectors, drawn.covariance):
             return Cause("eigenvector signs", f"{name} comes from {_about_mvrnorm(drawn)}")
     return None
@@ -82,12 +81,29 @@ def caution_on_mvrnorm(draws: Sequence[Draws]) -> str:
     return ""
 
 
+def caution_on_singular_covariance(draws: Sequence[Draws]) -> str:
+    """A sentence for data that agree to a few digits only, if they may be multivariate draws."""
+    for drawn in reversed(draws):
+        if drawn.sampler in ("mvrnorm", "rmvnorm"):
+            return (
+                f" Or the covariance matrix of {drawn.sampler} ({drawn.place}) is nearly singular, "
+                "which magnifies rounding. Then try its other choice of blas=, or add a little to "
+                "the diagonal in both scripts."
+            )
+    return ""
+
+
 def _about_mvrnorm(drawn: Draws) -> str:
     return f"mvrnorm ({drawn.place}), whose draws {_SIGNS}"
 
 
-def _values(drawn: Draws) -> Floats:
-    return np.concatenate(drawn.pieces, axis=None) if len(drawn.pieces) > 1 else drawn.pieces[0]
+def _candidates(draws: Sequence[Draws]) -> Iterator[tuple[Draws, Floats]]:
+    """Latest first: each line's last few calls alone, and all of them joined as a loop would."""
+    for drawn in reversed(draws):
+        for piece in reversed(drawn.pieces[-_MOST_PIECES_TRIED:]):
+            yield drawn, piece
+        if len(drawn.pieces) > 1:
+            yield drawn, np.concatenate(drawn.pieces, axis=None)
 
 
 def _spread(values: Floats) -> float:
