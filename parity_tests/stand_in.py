@@ -10,6 +10,7 @@ Xsim <- function(n, ev, ef, xi_type = 1, nu_xi = 1) {
   if (n > 99) stop("too many")
   if (n == 13) warning("unlucky")
   if (length(ev) != nrow(ef)) stop("ev does not fit ef")
+  if (anyNA(ev)) stop("NaN after ", length(rnorm(n)), " draws")
   t(sapply(seq_len(n), function(i) { z <- rnorm(length(ev)); rnorm(1) * c((sqrt(ev) * z) %*% ef) }))
 }
 Ysim <- RBinFLRM <- PBinFLRM <- WBinFLRM <- function(X) X

@@ -103,6 +103,18 @@ def test_a_document_with_both_languages_is_checked_against_itself(stand_in, tmp_
 
 
 @pytest.mark.live_r
+def test_inline_code_runs_on_both_sides(stand_in):
+    Path("a.Rmd").write_text(f"```{{r}}\n1\n```\nIt is `r {R_CODE}`.\n")
+    Path("b.qmd").write_text(f"```{{python}}\n{IMPORTS}\n```\nIt is `{{python}} {PYTHON_CODE}`.\n")
+    outcome = parity.check_scripts("a.Rmd", "b.qmd")
+    assert outcome.agrees
+    assert (outcome.sites[0].r_place, outcome.sites[0].python_place) == (
+        "a.Rmd, line 4",
+        "b.qmd, line 4",
+    )
+
+
+@pytest.mark.live_r
 def test_an_error_in_a_chunk_stops_the_document(stand_in):
     Path("a.Rmd").write_text(f"```{{r}}\n{R_CODE}\nstop('oh')\n```\n")
     assert parity.check_all("a.Rmd").conclusion == "incomplete (calls: 1 agree)"
@@ -114,7 +126,8 @@ def test_notebooks_run_in_their_own_folder_with_their_magics(stand_in):
     Path("inner/beside.txt").touch()
     write_notebook("inner/r.ipynb", "R", "stopifnot(file.exists('beside.txt'))", f"\n{R_CODE}")
     magics = "%matplotlib inline\nfiles = !ls\nassert 'beside.txt' in files"
-    write_notebook("inner/p.ipynb", "python", magics, IMPORTS, f"\n\n%time {PYTHON_CODE}")
+    cells = magics, IMPORTS, f"\n\n%time {PYTHON_CODE}", "Xsim?", "%%capture out\n1", "out.show()"
+    write_notebook("inner/p.ipynb", "python", *cells)
     outcome = parity.check_scripts("inner/r.ipynb", "inner/p.ipynb")
     assert outcome.agrees, outcome
     (site,) = outcome.sites
@@ -160,7 +173,7 @@ def test_scripts_take_arguments(options, status, stand_in):
         ("a.R --python-args 1", "--python-args is for a Python script"),
         (". a.py --r-args 1", "--r-args is for an R script"),
         (". a.py --keep calls", "--keep is for the calls of an R script"),
-        ("a.R a.py --keep .", "holds other files"),
+        ("a.R a.py --keep .", "is not empty"),
     ],
 )
 def test_a_command_that_makes_no_sense_runs_nothing(words, message, capsys):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from btsinflrm import ParityUnavailableError, parity
-from btsinflrm.parity import running
+from btsinflrm.parity import running, watching
 from parity_tests.reading_reports import text_of
 
 pytestmark = [pytest.mark.live_r, pytest.mark.usefixtures("stand_in")]
@@ -53,6 +53,15 @@ WAYS_TO_CALL = {
     ),
     "inside another call's argument": (f"Xsim(3, 1:2, {CALL})", 2),
     "with the recorder sourced too": (f"source('{parity.RECORDER}'); {CALL}", 1),
+    "beside functions that mask base R's": (
+        f"get <- cat <- Position <- identical <- function(...) stop('mine'); {CALL}",
+        1,
+    ),
+    "after sourcing data as code": (
+        f"big <- matrix(rnorm(1e5), 100); dump('big', 'big.R')\nsource('big.R'); {CALL}\n"
+        f"writeLines(\"source('big.R'); BTSinFLRM::{CALL}\", 'b.R'); system2('Rscript', 'b.R')",
+        2,
+    ),
     "before an early quit": (f"{CALL}; quit(); {CALL}", 1),
 }
 
@@ -123,10 +132,10 @@ def test_each_call_has_its_own_line():
     ("call", "verdict", "words"),
     [
         ("Xsim(2, 1:3, diag(2))", "agree", "not fit ef). The port stopped (ValueError: ev has"),
-        ("Xsim(100, 1:2, diag(2))", "incomplete", "no value for ev, so the port was not tried"),
+        ("Xsim(100, 1:2, diag(2))", "incomplete", "not tried, since R got no value for ev"),
         ("Xsim(2, 1:2, diag(2), xi_type = 3); Xsim(2, -(1:2), diag(2))", "incomplete",
          "R returned numbers. The port stopped (ValueError: ev holds variances"),
-        ("tryCatch(Xsim(13, 1:2, diag(2)), warning = identity)", "incomplete", "was abandoned"),
+        ("tryCatch(Xsim(13, 1:2, diag(2)), warning = c)", "incomplete", "R abandoned the call"),
     ],
 )  # fmt: skip
 def test_a_call_that_stops_is_listed_with_what_each_side_did(call, verdict, words):
@@ -134,6 +143,50 @@ def test_a_call_that_stops_is_listed_with_what_each_side_did(call, verdict, word
     assert outcome.verdict == verdict
     assert "a.R, line 3, Xsim, 1 call" in text_of(outcome)
     assert words in text_of(outcome)
+
+
+def test_an_error_in_an_argument_names_the_call_as_written(capfd):
+    checked("f <- function(values) Xsim(2, values, diag(2)); cat(try(f(), silent = TRUE))")
+    assert capfd.readouterr().err.startswith("Error in Xsim(2, values, diag(2))")
+
+
+@pytest.mark.parametrize(
+    ("r_call", "python_call", "verdict"),
+    [
+        ("try(Xsim(2, 1:3, diag(2)))", "Xsim(2, [1, 2, 3], I)", "agree"),
+        ("try(Xsim(2, 1:3, diag(2)))", "Xsim(2, [1, 2, 4], I)", "differ"),
+        ("try(Xsim(2, 1:3, diag(2)))", "Xsim(2, [1, 2, 3], I, xi=1)", "incomplete"),
+        ("", "Xsim(2, [1, 2], I, xi=1)", "incomplete"),
+        ("try(Xsim(2, undefined, diag(2)))", "Xsim(2, [1, 2, 3], I)", "incomplete"),
+        ("tryCatch(Xsim(13, 1:2, diag(2)), warning = c)", "Xsim(13, [-1, 2], I)", "incomplete"),
+    ],
+)
+def test_two_stops_agree_only_if_the_calls_are_known_to_be_the_same(r_call, python_call, verdict):
+    Path("a.R").write_text(f"{START}{CALL}\n{r_call}")
+    Path("a.py").write_text(
+        "from btsinflrm import *; set_seed(1); I = [[1, 0], [0, 1]]; Xsim(2, [1, 2], I)\n"
+        f"try: {python_call}\nexcept (ValueError, TypeError): pass"
+    )
+    assert parity.check_scripts("a.R", "a.py").verdict == verdict
+
+
+def test_streams_that_part_at_a_stopped_call_are_traced_to_it():
+    Path("a.R").write_text(f"{START}try(Xsim(2, c(1, NA), diag(2)))\n{CALL}")
+    Path("a.py").write_text(
+        "from btsinflrm import *; set_seed(1); I = [[1, 0], [0, 1]]\n"
+        "try: Xsim(2, [1, float('nan')], I)\nexcept ValueError: Xsim(2, [1, 2], I)"
+    )
+    (cause,) = parity.check_scripts("a.R", "a.py").partings[0].causes
+    assert (cause.kind, "(a.R, line 2)" in cause.text) == ("stopped call", True)
+
+
+def test_a_seed_counted_from_0_is_not_taken_for_another_scenario():
+    Path("a.R").write_text(f"{START}for (i in 1:3) {{ set.seed(i); Xsim(i + 1, 1, diag(1)) }}")
+    Path("a.py").write_text(
+        "from btsinflrm import *\nfor i, n in enumerate([2, 3, 4]): set_seed(i); Xsim(n, [1], [1])"
+    )
+    (cause,) = parity.check_scripts("a.R", "a.py").partings[0].causes
+    assert "set_seed(0), but R's at set.seed(1)" in cause.text
 
 
 def test_calls_that_all_stop_prove_nothing():
@@ -147,7 +200,10 @@ GAPS = {
         f"Sys.setenv(R_TESTS = file); parallel::parLapply(cl, 1, {SEEDED_CALL})"
     ),
     "loads callr": f"callr::r({SEEDED_CALL}, list(1))",
-    "changes R_TESTS": "Sys.unsetenv('R_TESTS')",
+    "changes R_TESTS": "Sys.setenv(R_TESTS = Sys.getenv('R_TESTS'))",
+    "started another R without passing on": (
+        "system(paste('env -i', file.path(R.home('bin'), 'Rscript'), '-e 1'))"
+    ),
     "a function Ysim of its own": "Ysim <- function(X) X",
     "1 call(s) began but have no file": (
         "parallel::mccollect(parallel::mcparallel("
@@ -167,7 +223,7 @@ def test_a_recording_that_may_lack_calls_is_incomplete_and_stays_so(reason):
 
 
 def test_a_process_that_is_still_running_makes_it_incomplete(monkeypatch):
-    monkeypatch.setattr(running, "_SECONDS_FOR_WORKERS_TO_END", 0.1)
+    monkeypatch.setattr(watching, "_SECONDS_FOR_WORKERS_TO_END", 0.1)
     outcome = checked(f"{CALL}; system('sleep 2', wait = FALSE)")
     assert (outcome.verdict, "still running" in text_of(outcome)) == ("incomplete", True)
 

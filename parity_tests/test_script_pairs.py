@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from btsinflrm import parity
+from btsinflrm.parity import watching
 from parity_tests.reading_reports import text_of
 from parity_tests.script_pairs import ARGS, MISTAKES, PAIRS, RECORDED, SCRIPTS
 
@@ -85,3 +86,40 @@ def test_a_recording_that_has_lost_a_file_is_incomplete(tmp_path):
     for outcome in (parity.check_all(folder), parity.check_scripts(folder, "moved_splines.py")):
         assert outcome.verdict == "incomplete"
         assert "1 call(s) began but have no file" in text_of(outcome)
+
+
+@pytest.mark.parametrize("lost", ["the logs", "a worker's log and calls"])
+def test_a_recording_that_was_copied_in_part_is_incomplete(lost, tmp_path):
+    folder = shutil.copytree(RECORDED / "forks", tmp_path / "calls")
+    worker = sorted(folder.glob("*.txt"))[-1].stem.removeprefix("process_")
+    for file in folder.glob("*.txt" if lost == "the logs" else f"*{worker}*"):
+        file.unlink()
+    assert parity.check_all(folder).verdict == "incomplete"
+
+
+@pytest.mark.parametrize(
+    ("start", "verdict", "words"),
+    [
+        ("Popen(CHILD, start_new_session=True)", "differ", "The R script does not make this call"),
+        ("Popen(['sleep', '8'])", "incomplete", "still running"),
+        ("run(CHILD, env={'OMP_NUM_THREADS': '1'})", "incomplete", "without passing on"),
+    ],
+)
+def test_pythons_other_processes_are_followed(start, verdict, words, monkeypatch):
+    if "sleep" in start:
+        monkeypatch.setattr(watching, "_SECONDS_FOR_WORKERS_TO_END", 0.1)
+    child = "import time, btsinflrm; time.sleep(2); btsinflrm.Xsim(2, [1], [1])"
+    lines = f"import math, subprocess, sys\nCHILD = [sys.executable, '-c', {child!r}]\n"
+    outcome = check_with("splines", ("import math", f"{lines}subprocess.{start}"))
+    assert (outcome.verdict, words in text_of(outcome)) == (verdict, True)
+
+
+def test_a_slip_inside_the_workers_is_not_blamed_on_their_streams():
+    reversed_tasks = "[delayed(one_worker)(second, 2), delayed(one_worker)(first, 3)]"
+    outcome = check_with(
+        "forks",
+        ("    Y = ", "    rnorm(1)\n    Y = "),
+        ("[delayed(one_worker)(first, 3), delayed(one_worker)(second, 2)]", reversed_tasks),
+        ("Parallel(2)", "Parallel(1)"),
+    )
+    assert outcome.partings[0].causes[0].kind in ("stream ahead", "stream behind")

@@ -1,6 +1,7 @@
 """What the report on a script says of R's departures, and how it reads. Needs no R."""
 
 import json
+import pickle
 import shutil
 from pathlib import Path
 
@@ -86,3 +87,15 @@ def test_a_folder_of_format_2_opens_whole():
     text = text_of(outcome)
     assert "The port returned numbers, with nothing to compare" in text
     assert "R returned numbers. The port stopped (DegenerateResampleError" in text
+
+
+def test_calls_saved_without_a_log_are_not_said_to_be_a_whole_script(tmp_path):
+    shutil.copy(FORMAT_2.parent / "call_v1_RB.rds", tmp_path)
+    outcome = parity.check_all(tmp_path)
+    assert (outcome.verdict, "has no log of its run" in text_of(outcome)) == ("agree", True)
+
+
+def test_pickles_of_an_earlier_release_open():
+    reports, *samplers = pickle.loads((FORMAT_2.parent / "reports_0.2.pickle").read_bytes())
+    assert str(reports).endswith("Overall verdict: differ (calls: 1 agree, 1 differ)")
+    assert samplers == [bts.rbinom, bts.rpois, bts.sample]

@@ -99,8 +99,10 @@ def test_the_translated_script_and_the_readme_give_rs_numbers():
 @pytest.mark.live_r
 def test_the_loops_for_parallel_studies_give_rs_numbers():
     in_python = run_python("migrating.md")
-    comments = re.findall(r"^# (RNGkind.*|cl <- .*)$", text_of("migrating.md"), re.MULTILINE)
-    for name, code in zip(("forked", "clustered"), comments, strict=True):
+    comments = re.findall(
+        r"^# (RNGkind.*|cl <- .*|future.*|library.*)$", text_of("migrating.md"), re.MULTILINE
+    )
+    for name, code in zip(("forked", "clustered", "futures", "looped"), comments, strict=True):
         script = f"library(parallel); cat(sprintf('%.17g', unlist({{ {code} }})))"
         printed = subprocess.check_output(["Rscript", "-e", script], text=True)
         np.testing.assert_allclose(in_python[name], np.array(printed.split(), float), rtol=1e-15)

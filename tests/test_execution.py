@@ -119,7 +119,7 @@ def test_subspace_iteration_equals_a_direct_svd(iterations, monkeypatch):
         np.testing.assert_allclose(abs(found.axes[row]), abs(exact.axes[:5]), atol=1e-11)
 
 
-@pytest.mark.parametrize("unit", [1e-60, 1, 1e60])
+@pytest.mark.parametrize("unit", [1e-120, 1, 1e120])
 @pytest.mark.parametrize("noise", [1e-6, 0.02, 0.3])
 @pytest.mark.parametrize("decay", [1, 0.7], ids=["nearly equal values", "falling values"])
 def test_single_precision_steps_leave_full_accuracy(decay, noise, unit):
@@ -136,6 +136,17 @@ def test_single_precision_steps_leave_full_accuracy(decay, noise, unit):
         residuals = axes @ scatter / values[:, None] - axes
         assert np.linalg.norm(residuals, axis=1).max() < 2e-13
         np.testing.assert_allclose(own_scores / unit, axes @ scores.T / unit, rtol=0, atol=1e-12)
+
+
+def test_steeply_falling_values_keep_their_axes_accurate():
+    rng = np.random.default_rng(2)
+    curves = rng.normal(size=(300, 100)) * np.arange(1.0, 101) ** -4
+    scores, counts = decompose(curves).scores(curves), rng.multinomial(300, [1 / 300] * 300, 10)
+    solver = reweighted.Reweighter(scores, 8)
+    assert solver.head_size is not None
+    for axes, own_counts in zip(solver(counts * 1.0).axes, counts, strict=True):
+        exact = decompose(np.repeat(scores, own_counts, axis=0)).axes[:8]
+        np.testing.assert_allclose(abs(axes), abs(exact), rtol=0, atol=1e-11)
 
 
 def test_tall_curves_in_blocks_equal_one_svd(monkeypatch):

@@ -78,7 +78,7 @@ def test_at_picks_levels_by_their_value(call):
 
 @pytest.mark.parametrize(
     ("levels", "message"),
-    [({"kn": 2}, r"hn must be .*\(2, 5\), not None"), ({"kn": 0, "hn": 2}, "kn must be")],
+    [({"kn": 2}, r"Give hn, .*\(2, 5\)"), ({"kn": 0, "hn": 2}, "kn must be")],
 )
 def test_at_never_guesses_a_level(levels, message, call):
     with pytest.raises(ValueError, match=message):
@@ -120,6 +120,8 @@ def test_simulated_responses_are_a_dict_with_attributes():
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(simulated)).Xbeta, [[1], [2], [3]])
     with pytest.raises(AttributeError, match="Xbeta, Y"):
         _ = simulated.y
+    simulated.Y, simulated["n"] = simulated.Xbeta * 2, 3
+    assert str(simulated).endswith("$Y\n     [,1]\n[1,]    2\n[2,]    4\n[3,]    6\n\n$n\n3")
 
 
 def test_results_share_nothing_that_a_user_can_change(call):

@@ -113,20 +113,24 @@ def _live(arguments: argparse.Namespace) -> Iterator[parity.Report]:
         raise ValueError("With --response, give one data file.")
     if not (arguments.k and arguments.h):
         raise ValueError("A live check needs the levels: give --k and --h.")
-    given = {name: value for name, value in vars(arguments).items() if value is not None}
-    options = _LIVE_DEFAULTS | given
+    flags_given = {name: value for name, value in vars(arguments).items() if value is not None}
+    options = _LIVE_DEFAULTS | flags_given
     ap = 1 - probability(options["level"], "--level", 0.95)
     original()
     arguments.data = arguments.data[0]
-    own, new, understood = data.load_for_flrm(arguments)
+    curves, new_curves, understood = data.load_for_flrm(arguments)
     levels = arguments.k, arguments.h, arguments.g or arguments.k
-    call = own.X, own.y, new, own.grid, *levels, options["resamples"], ap
+    call = curves.X, curves.y, new_curves, curves.grid, *levels, options["resamples"], ap
     multipliers = MULTIPLIERS if options["multiplier"] == "all" else [options["multiplier"]]
     try:
         for method, function in _FUNCTIONS.items():
-            for last in [[name] for name in multipliers] if method == "wild" else [[]]:
-                if options["method"] in (method, "all"):
-                    yield parity.check(function, *call, *last, seed=options["seed"])
+            if options["method"] not in (method, "all"):
+                continue
+            if method != "wild":
+                yield parity.check(function, *call, seed=options["seed"])
+                continue
+            for multiplier in multipliers:
+                yield parity.check(function, *call, multiplier, seed=options["seed"])
     except ValueError as error:  # here, unlike in a saved call, the flags gave R's arguments
         message = str(error)
         for name, flag in _FLAGS.items():

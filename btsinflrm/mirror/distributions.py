@@ -9,8 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from btsinflrm._types import Bools, Floats
+from btsinflrm.mirror.counts import rbinom as rbinom  # older pickles name these three here
+from btsinflrm.mirror.counts import rpois as rpois
 from btsinflrm.mirror.recording import remembered
 from btsinflrm.mirror.recycling import draw_count, recycled, require
+from btsinflrm.mirror.sampling import sample as sample
 from btsinflrm.mirror.session import stream_for
 from btsinflrm.streams import r_beta, r_samplers
 

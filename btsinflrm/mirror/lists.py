@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+
 from btsinflrm._types import Floats
 from btsinflrm.inputs.wording import ShownAsText
 from btsinflrm.mirror import rds
@@ -16,6 +18,9 @@ class _NamedList(ShownAsText, dict[str, Entry]):
         if name not in self:
             raise AttributeError(f"There is no field {name!r}; the fields are {', '.join(self)}.")
         return self[name]
+
+    def __setattr__(self, name: str, value: Entry) -> None:
+        self[name] = value  # as R's sim$Y <- ... does
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self]
@@ -51,8 +56,16 @@ class SimulatedResponses(_NamedList[Floats]):
         path : str or Path
             The file to write. One that exists is replaced.
         """
-        rds.write_list(path, {name: rds.LabelledArray(self[name], []) for name in self})
+        rds.write_list(
+            path, {name: rds.LabelledArray(np.atleast_1d(self[name]), []) for name in self}
+        )
 
     def __str__(self) -> str:
-        printed = {name: as_r_prints(values, [None] * values.ndim) for name, values in self.items()}
-        return "\n\n".join(f"${name}\n{text}" for name, text in printed.items())
+        return "\n\n".join(f"${name}\n{_printed(value)}" for name, value in self.items())
+
+
+def _printed(value: object) -> str:
+    """A user may add any kind of entry to the list."""
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and value.size:
+        return as_r_prints(value, [None] * value.ndim)
+    return str(value)

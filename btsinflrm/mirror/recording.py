@@ -13,10 +13,10 @@ import sysconfig
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from types import FrameType
 from typing import ParamSpec, TypeVar
@@ -33,6 +33,7 @@ FINISHED, UNFINISHED = ".call", ".started"  # the endings of a call's file
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")
 
+_FOLDER = os.environ.get(FOLDER_VARIABLE, "")  # read once, since a script may change its variables
 _MOST_DRAWS_KEPT = 12
 _MOST_PIECES_IN_A_DRAW = 10**4
 _MOST_VALUES_IN_A_DRAW = 10**6
@@ -41,6 +42,10 @@ _LIBRARY_FOLDERS = (
     *(f"{sysconfig.get_path(name)}{os.sep}" for name in ("stdlib", "purelib", "platlib")),
     "<",  # code that has no file, such as a frozen module
 )
+
+
+class NotNumbers(str):
+    """A description that stands in for an argument which is neither numbers nor one string."""
 
 
 @dataclass
@@ -67,7 +72,7 @@ class PythonCall:
     seed: Ints | None = None
     seed_after: Ints | None = None
     result: object = None
-    error: str = "The call was interrupted."
+    error: str = "it was interrupted"
 
 
 _recent_draws: deque[Draws] = deque(maxlen=_MOST_DRAWS_KEPT)
@@ -75,18 +80,15 @@ _recent_draws: deque[Draws] = deque(maxlen=_MOST_DRAWS_KEPT)
 
 def recorded(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
     """Make one of the five functions save its calls while a script is being checked."""
-    signature = inspect.signature(function)
-    r_names = [p.name for p in signature.parameters.values() if p.kind is not p.KEYWORD_ONLY]
+    if not _FOLDER:
+        return function
+    parameters = inspect.signature(function).parameters.values()
+    r_names = [p.name for p in parameters if p.kind is not p.KEYWORD_ONLY]
 
     @wraps(function)
     def recording(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
-        folder = os.environ.get(FOLDER_VARIABLE)
-        if not folder:
-            return function(*args, **kwargs)
-        try:
-            given = signature.bind(*args, **kwargs).arguments
-        except TypeError:
-            return function(*args, **kwargs)  # for Python's own wording of the error
+        # Not signature.bind, since a call that does not fit the parameters must be seen too.
+        given = dict(zip(r_names, args, strict=False)) | kwargs
         place, code = _place_in_script()
         call = PythonCall(
             function=function.__name__,
@@ -97,18 +99,20 @@ def recorded(function: Callable[Parameters, Result]) -> Callable[Parameters, Res
             draws=list(_recent_draws),
         )
         _recent_draws.clear()
-        return _run_and_save(function, given, call, Path(folder))
+        return _run_and_save(partial(function, *args, **kwargs), call, Path(_FOLDER))
 
     return recording
 
 
 def remembered(sampler: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
     """Make a sampler note what it draws while a script is being checked."""
+    if not _FOLDER:
+        return sampler
 
     @wraps(sampler)
     def remembering(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
         drawn = sampler(*args, **kwargs)
-        if FOLDER_VARIABLE in os.environ and np.size(drawn) <= _MOST_VALUES_IN_A_DRAW:  # type: ignore[arg-type]
+        if np.size(drawn) <= _MOST_VALUES_IN_A_DRAW:  # type: ignore[arg-type]
             covariance = None
             if sampler.__name__ == "mvrnorm":
                 given = inspect.signature(sampler).bind(*args, **kwargs).arguments
@@ -134,18 +138,17 @@ def _remember(sampler: str, values: Floats, covariance: Floats | None) -> None:
     _recent_draws.append(Draws(sampler, place, [values], values.size, covariance))
 
 
-def _run_and_save(
-    function: Callable[..., Result], given: Mapping[str, object], call: PythonCall, folder: Path
-) -> Result:
+def _run_and_save(function: partial[Result], call: PythonCall, folder: Path) -> Result:
     caller = f"{os.getpid()}_{threading.get_ident()}"
     # If the process dies, this file stays behind under its first name, and so shows the gap.
     started = folder / f"{caller}_{time.time_ns()}{UNFINISHED}"
-    started.touch()
+    with suppress(OSError):
+        started.touch()
     stream = None
     try:
-        stream = stream_for(given.get("seed"))  # type: ignore[arg-type]
+        stream = stream_for(function.keywords.get("seed"))
         call.seed = stream.random_seed
-        result = function(**{**given, "seed": stream})
+        result = function(seed=stream)
         call.result, call.error = result, ""
         return result
     except Exception as error:
@@ -169,7 +172,8 @@ def _plain(value: object) -> Floats | str:
     try:
         return as_floats(value, "value")
     except (TypeError, ValueError):
-        return f"a {type(value).__name__} that is not all numbers"
+        kind = type(value).__name__
+        return NotNumbers("None" if value is None else f"a {kind} that is not all numbers")
 
 
 def _place_in_script() -> tuple[str, str]:

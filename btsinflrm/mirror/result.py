@@ -161,6 +161,8 @@ class RResult(ShownAsText, Mapping[str, xr.DataArray]):
         if asked is not None and whole_number(asked, name) in available:
             return int(asked)
         listed = ", ".join(map(str, available))
+        if asked is None:
+            raise ValueError(f"Give {name}, since this result has several such levels ({listed}).")
         raise ValueError(f"{name} must be one of this result's levels ({listed}), not {asked}.")
 
     def to_rds(self, path: str | Path) -> None:

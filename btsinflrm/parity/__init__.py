@@ -1,12 +1,12 @@
 """Proof that the port gives the original's numbers. Importing this needs neither R nor rpy2."""
 
+from btsinflrm.parity.call_report import FieldReport, Report
 from btsinflrm.parity.comparison import compare
 from btsinflrm.parity.findings import Cause, ChangedTest, DepartureEffect, Parting, Site
 from btsinflrm.parity.live import check, run_original
 from btsinflrm.parity.many import assert_agrees, check_all
 from btsinflrm.parity.outputs import Field, Output
-from btsinflrm.parity.report import FieldReport, Report
-from btsinflrm.parity.reports import Reports
+from btsinflrm.parity.report import Reports
 from btsinflrm.parity.rscript import RECORDER
 from btsinflrm.parity.saved import check_saved
 from btsinflrm.parity.scripts import check_scripts

@@ -39,7 +39,8 @@ def _departures(outline: Outline) -> Iterator[str]:
         yield "R's departures from the method"
         yield _paragraph(outline.departures_explained)
         yield from _table(outline.departures_table)
-        yield from map(_paragraph, outline.departures_in_detail)
+        if outline.verdict != "differ":  # until then, the difference is what matters
+            yield from map(_paragraph, outline.departures_in_detail)
 
 
 def _section(heading: str, lines: list[str]) -> list[str]:

@@ -29,11 +29,12 @@ class RecordedCall:
     arguments: dict[str, Argument]  # those that the script gave
     seed: Floats | Ints | None  # .Random.seed before the call; None if Python's seed= was invalid
     output: Output | None  # None if the call stopped
-    error: str = ""  # why it stopped
+    error: str = ""  # why it stopped; empty if the script abandoned it
     place: str = ""  # such as "analysis.R, line 12", where known
     code: str = ""  # what stands on that line
     time: float = 0.0  # when it ended, which orders the calls of different processes
     unevaluated: tuple[str, ...] = ()  # arguments that R was given but never looked at
+    drew_before_stopping: bool = False
     corrected: bool = False
     draws: tuple[Draws, ...] = ()  # what Python's samplers drew since the call before
 
@@ -68,7 +69,11 @@ class RecordedCall:
     @property
     def what_it_did(self) -> str:
         """The end of a sentence about this call."""
-        return f"stopped ({self.error.rstrip('. ')})" if self.output is None else "returned numbers"
+        if self.output is not None:
+            return "returned numbers"
+        if not self.error:
+            return "abandoned the call, as when a warning is caught"
+        return f"stopped ({self.error.rstrip('. ')})"
 
 
 def as_state(values: Floats | Ints) -> Ints:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from btsinflrm._types import Bools, Floats, Ints
+from btsinflrm.parity.call_report import FieldReport, Report
 from btsinflrm.parity.outputs import Field, Output
-from btsinflrm.parity.report import FieldReport, Report
 
 TOLERANCE = 1e-9
 MEANINGLESS = 1e-3  # agreement to fewer than three digits shows nothing

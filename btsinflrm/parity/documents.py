@@ -17,6 +17,7 @@ _CHUNK_START = re.compile(
     r"(?P<indent>[\t >]*)(?P<fence>`{3,})\s*\{(?P<engine>\w+)(?P<options>.*)\}\s*"
 )
 _FENCE = re.compile(r"[\t >]*(`{3,})")
+_INLINE = re.compile(r"(?<!`)`(?:(r)|\{(python)\}) ([^`]+)`")
 _NOT_RUN_IN_HEADER = re.compile(r"\beval\s*=\s*(FALSE|F|False|false)\b")
 _NOT_RUN_IN_CHUNK = re.compile(
     r"^#\s*\|\s*eval\s*[:=]\s*(false|no|F)\b", re.IGNORECASE | re.MULTILINE
@@ -82,6 +83,8 @@ def _markdown_chunks(name: str, lines: list[str]) -> list[Cell]:
     while position < len(lines):
         opening = _FENCE.match(lines[position])
         if not opening or "`" in lines[position][opening.end() :]:  # prose, or code within a line
+            for r, python, code in _INLINE.findall(lines[position]):
+                chunks.append(Cell(r or python, name, position + 1, code.strip()))
             position += 1
             continue
         end = position + 1

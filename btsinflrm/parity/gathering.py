@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from btsinflrm.parity.call_report import Report
 from btsinflrm.parity.calls import RecordedCall
 from btsinflrm.parity.effects import DepartureTally
 from btsinflrm.parity.findings import Parting, Site
-from btsinflrm.parity.report import Report
-from btsinflrm.parity.reports import Reports
+from btsinflrm.parity.report import Reports
 from btsinflrm.parity.runs import Run
 
 
@@ -21,7 +21,7 @@ def require_existing(paths: Iterable[Path]) -> None:
 def require_empty(keep: str | Path | None) -> None:
     """The folder for kept calls must hold nothing else, or two runs would be taken for one."""
     if keep and Path(keep).exists() and any(Path(keep).iterdir()):
-        raise ValueError(f"The folder {keep} holds other files; give a new or empty one.")
+        raise ValueError(f"The folder {keep} is not empty. Remove it, or give a new one.")
 
 
 class Gathering:

@@ -9,9 +9,9 @@ from btsinflrm.errors import ParityUnavailableError
 from btsinflrm.inputs.arrays import as_floats
 from btsinflrm.mirror.session import stream_for
 from btsinflrm.parity import bridge, rscript
+from btsinflrm.parity.call_report import Report
 from btsinflrm.parity.outputs import Output
 from btsinflrm.parity.replay import judge, named_arguments, run_port
-from btsinflrm.parity.report import Report
 
 _MATRICES = ("X", "X0", "ef")
 

@@ -7,15 +7,15 @@ from pathlib import Path
 from btsinflrm.errors import RandomKindError
 from btsinflrm.inputs.resources import progress_of
 from btsinflrm.parity import documents, running, saved
+from btsinflrm.parity.call_report import Report
 from btsinflrm.parity.calls import RecordedCall
 from btsinflrm.parity.findings import Site
 from btsinflrm.parity.gathering import Gathering, require_empty, require_existing
 from btsinflrm.parity.partings import MOST_PARTINGS, parting_at
 from btsinflrm.parity.replay import judge, run_port
-from btsinflrm.parity.report import Report
-from btsinflrm.parity.reports import Reports
+from btsinflrm.parity.report import Reports
 from btsinflrm.parity.runs import Run, read_r_run
-from btsinflrm.parity.stops import REFUSALS, judge_stopped_call, stopped_with
+from btsinflrm.parity.stops import REFUSALS, judge_stopped_call, stopped_with, why_not_repeatable
 
 
 def check_all(
@@ -127,6 +127,8 @@ def _repeat(source: str, call: RecordedCall, gathering: Gathering) -> None:
 def _outcome(call: RecordedCall) -> Report | str:
     if call.output is None:
         return judge_stopped_call(call)
+    if reason := why_not_repeatable(call):
+        return f"R {call.what_it_did}. The port was not tried, since {reason}."
     try:
         ours = run_port(call.function, call.arguments, call.seed)
     except RandomKindError as error:

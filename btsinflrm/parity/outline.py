@@ -8,9 +8,9 @@ from typing import ClassVar, NamedTuple
 
 import pandas as pd
 
+from btsinflrm.parity.call_report import ARGUMENT, OUTCOME, Report
 from btsinflrm.parity.causes.wording import joined
 from btsinflrm.parity.findings import ChangedTest, DepartureEffect, Parting, Site
-from btsinflrm.parity.report import ARGUMENT, OUTCOME, Report
 
 _DEPARTURES_EXPLAINED = (
     "The port repeats these on purpose. Each was corrected alone, on the same data and stream. The "

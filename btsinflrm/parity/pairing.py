@@ -31,18 +31,33 @@ def pair_calls(r_calls: list[Entry], python_calls: list[Entry]) -> list[Pair]:
     # If a function is called equally often, the call at the same point of the stream is the
     # translation, right or wrong. If not, that may be the call after one that was left out.
     balanced = {name for name, count in r_counts.items() if count == python_counts[name]}
+    # Nor does it have other options, if both scripts use the same ones equally often.
+    r_options, python_options = (
+        Counter((call.function, call.options) for call in calls)
+        for calls in (r_calls, python_calls)
+    )
+    with_other_options = balanced & {function for function, _ in r_options - python_options}
 
     matcher = _Matcher(r_calls, python_calls)
+    # The same call.
     matcher.match(lambda call: (call.options, call.shapes, call.stream_key), same_data=True)
-    matcher.match(lambda call: (call.function, call.stream_key), same_data=True, only=balanced)
+    # At the same point of the stream: with other options, with other data, or with both.
+    matcher.match(
+        lambda call: (call.function, call.stream_key), same_data=True, only=with_other_options
+    )
     matcher.match(lambda call: (call.options, call.stream_key), only=balanced)
-    matcher.match(lambda call: (call.function, call.stream_key), only=balanced)
+    matcher.match(lambda call: (call.function, call.stream_key), only=with_other_options)
+    # The same arguments, at another point of the stream.
     matcher.match(lambda call: (call.options, call.shapes), same_data=True)
+    # The same options: at the same point, or else in order.
     matcher.match(lambda call: (call.options, call.stream_key))
     matcher.match(lambda call: (call.options, call.shapes))
+    # The same function, likewise.
     matcher.match(lambda call: (call.function, call.stream_key))
     matcher.match(lambda call: call.function)
-    matcher.match(lambda call: call.stream_key, same_data=True)  # another bootstrap
+    # Another bootstrap: on the same data and stream, or else in order.
+    matcher.match(lambda call: call.stream_key, same_data=True)
+    matcher.match(lambda call: call.shapes, only={"RBinFLRM", "PBinFLRM", "WBinFLRM"})
     return _in_order(r_calls, python_calls, matcher.r_partner)
 
 

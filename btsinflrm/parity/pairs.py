@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from btsinflrm._types import Bools, Floats
+from btsinflrm.parity.call_report import ARGUMENT, OUTCOME, FieldReport, Report, title_of
 from btsinflrm.parity.calls import DATA_ARGUMENTS, RecordedCall
+from btsinflrm.parity.causes.wording import listed, shape_of
 from btsinflrm.parity.comparison import TOLERANCE
 from btsinflrm.parity.replay import judge
-from btsinflrm.parity.report import ARGUMENT, OUTCOME, FieldReport, Report, title_of
 
 # Options are written out or computed in a step or two, as ap = 1 - 0.95 is.
 _OPTION_TOLERANCE = 1e-12
@@ -47,7 +48,9 @@ def differing_arguments(r: RecordedCall, python: RecordedCall) -> list[str]:
 
 def same_numbers(first: Floats, second: Floats, tolerance: float = TOLERANCE) -> bool:
     """Whether two arrays have one shape, and differ only by rounding."""
-    return first.shape == second.shape and bool(close_cells(first, second, tolerance).all())
+    if first.shape != second.shape:
+        return False
+    return np.array_equal(first, second) or bool(close_cells(first, second, tolerance).all())
 
 
 def close_cells(first: Floats, second: Floats, tolerance: float = TOLERANCE) -> Bools:
@@ -58,7 +61,7 @@ def close_cells(first: Floats, second: Floats, tolerance: float = TOLERANCE) -> 
     """
     # The smaller side, so that a wrong value cannot widen its own limit.
     sizes = np.nan_to_num(np.fmin(np.abs(first), np.abs(second)), posinf=0)
-    usual_size = sizes.mean() if sizes.size else 0
+    usual_size = (np.median(sizes) or sizes.mean()) if sizes.size else 0
     with np.errstate(invalid="ignore"):
         near = np.abs(first - second) <= tolerance * np.maximum(sizes, usual_size)
     return near | (first == second) | (np.isnan(first) & np.isnan(second))
@@ -70,6 +73,16 @@ def _differences_before_the_call(r: RecordedCall, python: RecordedCall) -> Itera
     if python.corrected:
         yield FieldReport("corrected", "differ", note="Python passes corrected=True")
     for name in differing_arguments(r, python):
-        yield FieldReport(ARGUMENT + name, "differ")
+        yield _argument_row(name, r.all_arguments[name], python.all_arguments[name])
     if r.stream_key != python.stream_key:
         yield FieldReport("stream before", "differ")
+
+
+def _argument_row(name: str, r: Floats | str, python: Floats | str) -> FieldReport:
+    if isinstance(r, str) or isinstance(python, str) or name not in DATA_ARGUMENTS:
+        note = f"{listed(python)} in Python, {listed(r)} in R"
+    elif r.shape != python.shape:
+        note = f"{shape_of(python)} in Python, {shape_of(r)} in R"
+    else:
+        note = f"{np.count_nonzero(~close_cells(r, python)):,} of its {r.size:,} values differ"
+    return FieldReport(ARGUMENT + name, "differ", note=note)

@@ -6,15 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from btsinflrm.mirror.recording import Draws
+from btsinflrm.parity.call_report import OUTCOME, Report
 from btsinflrm.parity.calls import DATA_ARGUMENTS, RecordedCall
 from btsinflrm.parity.causes.diagnosis import causes_in_data, causes_in_options
+from btsinflrm.parity.causes.streams import draws_apart
 from btsinflrm.parity.findings import Cause, Parting, Site
 from btsinflrm.parity.pairing import Pair
-from btsinflrm.parity.report import OUTCOME, Report
 from btsinflrm.parity.runs import Entry, Run
 
 MOST_PARTINGS = 5
 _CALLS_SEARCHED_FOR_DRAWS = 12
+_PARTNERS_SEARCHED = 100
 
 
 class Difference(NamedTuple):
@@ -35,7 +37,7 @@ def find_partings(differences: list[Difference], r_run: Run, python_run: Run) ->
     if not differences:
         return []
     first = differences[0]
-    causes = _causes(first.pair, r_run, python_run)
+    causes = _causes(_on_one_workers_stream(first, differences), r_run, python_run)
     partings = [parting_at(first.source, first.site, first.report, causes)]
     r_options = {entry.options for entry in r_run.entries}
     for source, site, (r_entry, python_entry), report in differences[1:]:
@@ -69,6 +71,22 @@ def _texts(partings: list[Parting]) -> set[str]:
     return {cause.text for parting in partings for cause in parting.causes}
 
 
+def _on_one_workers_stream(first: Difference, differences: list[Difference]) -> Pair:
+    """A better pair to explain, since workers' calls that share nothing are paired by chance."""
+    r_entry = first.pair.r
+    if r_entry is None or first.pair.python is None:
+        return first.pair
+    r_stream = r_entry.load().stream
+    leads = {}
+    for _, site, (_, python_entry), _ in differences[:_PARTNERS_SEARCHED]:
+        if python_entry and site == first.site and python_entry.options == r_entry.options:
+            leads[python_entry] = draws_apart(r_stream, python_entry.load().stream)
+    nearby = {entry: lead for entry, lead in leads.items() if lead is not None}
+    if first.pair.python in nearby or first.pair.python not in leads or not nearby:
+        return first.pair
+    return Pair(r_entry, min(nearby, key=nearby.__getitem__))
+
+
 def _causes(pair: Pair, r_run: Run, python_run: Run) -> list[Cause]:
     r_entry, python_entry = pair
     if r_entry is None or python_entry is None:
@@ -78,9 +96,25 @@ def _causes(pair: Pair, r_run: Run, python_run: Run) -> list[Cause]:
     r, python = r_entry.load(), python_entry.load()
     drawn = _recent_draws(python_entry, python_run)
     causes = causes_in_options(r, python) + causes_in_data(r, python, drawn)
+    if any(cause.kind.startswith("stream ") for cause in causes):
+        causes = _stop_just_before(r_entry, r_run) or causes
     if not causes and r.output and python.output:
         causes = _magnified_rounding(r, python)
     return causes
+
+
+def _stop_just_before(entry: Entry, r_run: Run) -> list[Cause]:
+    """R may fail after it has drawn, where the port refuses a call before it draws."""
+    position = r_run.entries.index(entry)
+    earlier = r_run.entries[position - 1].load() if position else None
+    if earlier is None or earlier.output is not None or not earlier.drew_before_stopping:
+        return []
+    text = (
+        f"R's call before this one ({earlier.place}) drew random numbers and then stopped. The "
+        "port does not stop at the same point, so the streams part there. Avoid that call in "
+        "both scripts, or set the seed again after it."
+    )
+    return [Cause("stopped call", text)]
 
 
 def _lone_call(pair: Pair, r_run: Run, python_run: Run) -> Cause:

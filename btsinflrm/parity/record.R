@@ -4,8 +4,9 @@
 #
 # Each call becomes an .rds file. Each R process also keeps a log, from which `verify` tells
 # whether anything was missed. It is all one function, so that it leaves no variable behind and
-# can write itself out for the R processes that the script starts.
-(function() {
+# can write itself out for the R processes that the script starts. It sees base R alone, so a
+# script's own functions cannot take the place of those that it uses.
+evalq((function() {
   five <- c("RBinFLRM", "PBinFLRM", "WBinFLRM", "Xsim", "Ysim")
   # Functions that start socket workers, by package.
   cluster_makers <- c(
@@ -16,6 +17,8 @@
     "batchtools", "callr", "clustermq", "crew", "mirai", "pbdMPI", "redux", "Rmpi", "RSclient",
     "rslurm", "slurmR", "sparklyr"
   )
+
+  changed_startup <- "The script changes R_TESTS, by which its R processes get the recorder."
 
   # R's table of hooks is a place that rm(list = ls()) does not reach.
   registry <- "btsinflrm.recorder"
@@ -63,6 +66,9 @@
     if (!file.exists(path) || normalizePath(path) %in% indexed_files) return(NULL)
     indexed_files <<- c(indexed_files, normalizePath(path))
     text <- readLines(path, warn = FALSE)
+    has <- function(words) any(grepl(words, text, fixed = TRUE, useBytes = TRUE))
+    if (has(registry)) return(NULL)  # it is this recorder
+    if (has("R_TESTS")) write_log("doubt", changed_startup)
     # Code taken out of a notebook comes with the place that each line had there.
     places <- paste0(path, ".places")
     places <- if (file.exists(places)) readLines(places, encoding = "UTF-8")
@@ -77,14 +83,17 @@
     plain
   }
 
-  statement <- function(srcref) list(lines = srcref[1]:srcref[3], seen = new.env())
+  statement <- function(srcref) list(lines = srcref[1]:srcref[3], lines_left = new.env())
 
   # `plain` and `located` are the same code, without and with the lines of its statements.
   index_code <- function(plain, located, enclosing, context) {
     if (!is.call(plain)) return()
     name <- name_of(plain)
-    entry <- c(context, list(call = plain, line = line_in(enclosing, name, context$file$text)))
-    calls_by_name[[name]] <- c(calls_by_name[[name]], list(entry))
+    if (is_data(name, plain)) return()
+    if (!name %in% c("{", "(", "+", "-", "*", "/", "^", ":", "[", "[[", "$", "<-", "=")) {
+      entry <- c(context, list(call = plain, line = line_in(enclosing, name, context$file$text)))
+      calls_by_name[[name]] <- c(calls_by_name[[name]], list(entry))
+    }
     if (name == "source" && length(plain) > 1 && is.character(plain[[2]])) {
       quietly(index_file(plain[[2]]))
     }
@@ -95,18 +104,26 @@
       ))
     }
     if (name == "function") context$within <- plain[[3]]
-    for (part in seq_along(plain)) {
+    for (part in which(vapply(as.list(plain), is.call, TRUE))) {
       if (name == "{") enclosing <- statement(attr(located, "srcref")[[part]])
-      if (is.call(plain[[part]])) index_code(plain[[part]], located[[part]], enclosing, context)
+      index_code(plain[[part]], located[[part]], enclosing, context)
     }
+  }
+
+  # What dump and dput write can be very long, and holds no call worth finding.
+  is_data <- function(name, code) {
+    name == "c" && all(all.names(code) %in% c("c", "-", ":"))
   }
 
   # A statement may span lines. Its second call of a function is on the second that names it.
   line_in <- function(enclosing, name, text) {
-    earlier <- sum(enclosing$seen[[name]])
-    enclosing$seen[[name]] <- earlier + 1
-    naming <- grep(paste0(name, "("), text[enclosing$lines], fixed = TRUE, useBytes = TRUE)
-    enclosing$lines[if (length(naming)) naming[min(earlier + 1, length(naming))] else 1]
+    naming <- enclosing$lines_left[[name]]
+    if (is.null(naming)) {
+      found <- grep(paste0(name, "("), text[enclosing$lines], fixed = TRUE, useBytes = TRUE)
+      naming <- enclosing$lines[if (length(found)) found else 1]
+    }
+    enclosing$lines_left[[name]] <- if (length(naming) > 1) naming[-1] else naming
+    naming[1]
   }
 
   # The innermost running call that is written in the script, as a place and a line of code.
@@ -167,12 +184,13 @@
 
   # Runs `original` on the arguments in `frame`, which it evaluates when and if it needs them.
   record <- function(name, original, frame, written_call, supplied) {
+    force(written_call)  # sys.call() gives another answer once an argument is being evaluated
     depth <- Position(function(running) identical(running, frame), sys.frames())
     caller <- sys.parents()[depth]
     caller <- if (caller > 0) sys.function(caller)
     saved <- list(format = 2, fun = name, args = list(), seed = current_seed())
     saved <- c(saved, quietly(locate(sys.calls()[seq_len(depth)], caller)))
-    saved$error <- "The call was abandoned before it returned, as after a caught warning."
+    saved$error <- ""  # stays so if the script abandons the call, as by catching a warning
     write_log("call", name)
     on.exit(save_call(saved, supplied))
 
@@ -198,6 +216,10 @@
     inner_call <- as.call(c(as.name(name), sapply(supplied, as.name, simplify = FALSE)))
 
     # Errors and warnings name the call as the script wrote it.
+    names_the_recorder <- function(condition) {
+      call <- conditionCall(condition)
+      identical(call, inner_call) || identical(call, quote(eval(as.name(argument), frame)))
+    }
     as_written <- function(condition) {
       condition$call <- written_call
       condition
@@ -206,10 +228,10 @@
       eval(inner_call, scope),
       error = function(problem) {
         saved$error <<- paste(conditionMessage(problem), collapse = " ")
-        if (identical(conditionCall(problem), inner_call)) stop(as_written(problem))
+        if (names_the_recorder(problem)) stop(as_written(problem))
       },
       warning = function(problem) {
-        if (identical(conditionCall(problem), inner_call)) {
+        if (names_the_recorder(problem)) {
           warning(as_written(problem))
           invokeRestart("muffleWarning")
         }
@@ -328,14 +350,14 @@
       }
     }
     if (!identical(Sys.getenv("R_TESTS"), startup_file)) {
-      write_log("doubt", "The script changes R_TESTS, by which its R processes get the recorder.")
+      write_log("doubt", changed_startup)
     }
     # `verify` sees the exit status for itself when it runs the script.
     ended_early <- sourced_by_hand && (steps_done < length(steps)) %in% TRUE
     if (ended_early && !mentions(steps[steps_done + 1], c("quit", "q"))) {
       write_log("doubt", "R stopped before the end of the script, so later calls were not made.")
     }
-    write_log("end")
+    write_log("end", length(list.files(folder, "[.]rds$")))  # which shows if any is removed
   }
 
   command <- commandArgs()
@@ -350,7 +372,7 @@
   sourced_by_hand <- is_main && !nzchar(Sys.getenv("BTSINFLRM_SCRIPT"))
   if (sourced_by_hand) {
     Sys.setenv(R_TESTS = file.path(folder, "record.R"))
-    writeLines(c("(", deparse(sys.function()), ")()"), Sys.getenv("R_TESTS"))
+    writeLines(c("evalq((", deparse(sys.function()), ")(), baseenv())"), Sys.getenv("R_TESTS"))
     if (!is.na(script)) Sys.setenv(BTSINFLRM_SCRIPT = normalizePath(script))
   }
   startup_file <- Sys.getenv("R_TESTS")
@@ -366,4 +388,4 @@
   whenever_loaded(names(cluster_makers), count_workers)
   whenever_loaded(out_of_reach, doubt_package)
   invisible()
-})()
+})(), baseenv())

@@ -18,10 +18,10 @@ from btsinflrm.inputs.scalars import choice
 from btsinflrm.mirror.bootstraps import PBinFLRM, RBinFLRM, WBinFLRM
 from btsinflrm.mirror.session import stream_for
 from btsinflrm.mirror.simulate import Xsim, Ysim
+from btsinflrm.parity.call_report import Report, title_of
 from btsinflrm.parity.comparison import TOLERANCE, compare
 from btsinflrm.parity.outputs import Output
 from btsinflrm.parity.provenance import describe_call
-from btsinflrm.parity.report import Report, title_of
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     "RBinFLRM": RBinFLRM,

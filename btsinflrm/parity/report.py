@@ -1,74 +1,62 @@
-"""The outcome of comparing one call."""
+"""The outcome of checking several calls, or whole scripts."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from math import isfinite
-from typing import Any, Literal, TypeAlias
-
-import pandas as pd
+import json
+from collections import Counter
+from dataclasses import KW_ONLY, asdict, dataclass
+from pathlib import Path
+from typing import Literal
 
 from btsinflrm.inputs.wording import ShownAsText
-
-Status: TypeAlias = Literal["agree", "differ", "not comparable"]
-
-OUTCOME = "outcome"  # the row that says what each side did, where one or both gave no numbers
-ARGUMENT = "argument "  # begins the name of a row on an argument that differs
-
-
-@dataclass(frozen=True)
-class FieldReport:
-    """One row of a `Report`: a field of the result, an argument, or the random stream.
-
-    Attributes
-    ----------
-    name : str
-        What was compared.
-    status : {"agree", "differ", "not comparable"}
-        The verdict on it.
-    difference, allowed : float or None
-        The difference and the tolerance of the value that is nearest its limit, or furthest beyond.
-    relative : float or None
-        The largest difference, as a share of its value's size.
-    note : str
-        Where the two differ, or why they cannot be compared.
-    count : int
-        How many values of the result the row covers.
-    """
-
-    name: str
-    status: Status
-    difference: float | None = None
-    allowed: float | None = None
-    relative: float | None = None
-    note: str = ""
-    count: int = 0
+from btsinflrm.pages import versions, write_page
+from btsinflrm.parity import as_text
+from btsinflrm.parity.call_report import FieldReport as FieldReport  # for older pickles
+from btsinflrm.parity.call_report import Report, agreement_on
+from btsinflrm.parity.findings import DepartureEffect, Parting, Site
+from btsinflrm.parity.outline import CheckedCall, Outline, outcome_word
 
 
 @dataclass(frozen=True)
-class Report(ShownAsText):
-    """The comparison of one call. It is true when the two sides agree.
+class Reports(ShownAsText):
+    """Several calls under one verdict. It is true when that is "agree", and prints as a report.
 
     Attributes
     ----------
-    title : str
-        The function that was called.
-    fields : tuple of FieldReport
-        A row for each thing compared. ``report[name]`` gives one of them.
-    call : mapping
-        The call's seed, levels and options, a checksum of its data, and the software's versions.
+    outcomes : tuple of (str, Report or str)
+        For each call, its name and its `Report`, or why it has none. Reasons why calls may be
+        missing are here too, under the name of their script.
+    subject : str
+        What was checked against what.
+    sites : tuple of Site or None
+        For each outcome, its lines in the scripts; None for one that is about a whole script.
+    partings : tuple of Parting
+        The first place where Python and R part, and up to four more that do not merely follow.
+    departures : tuple of DepartureEffect
+        R's departures from the method that touch these calls, and how far they move the results.
+    notes : tuple of str
+        What the verdict does not cover.
     """
 
-    title: str
-    fields: tuple[FieldReport, ...]
-    call: Mapping[str, Any] = field(default_factory=dict)
+    outcomes: tuple[tuple[str, Report | str], ...]
+    _: KW_ONLY
+    subject: str = "btsinflrm against BTSinFLRM"
+    sites: tuple[Site | None, ...] = ()
+    partings: tuple[Parting, ...] = ()
+    departures: tuple[DepartureEffect, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
-    def verdict(self) -> Status:
-        """A bootstrap agrees only if some of its own intervals could be compared."""
-        if any(row.status == "differ" for row in self.fields):
+    def reports(self) -> list[Report]:
+        """The reports of the calls that have one."""
+        return [outcome for _, outcome in self.outcomes if isinstance(outcome, Report)]
+
+    @property
+    def verdict(self) -> Literal["agree", "differ", "incomplete"]:
+        """It is "agree" only if every call was checked, and some gave numbers."""
+        if any(report.verdict == "differ" for report in self.reports):
             return "differ"
-        rows = [row for row in self.fields if "intervals" in row.name] or self.fields
-        return "agree" if any(row.status == "agree" for row in rows) else "not comparable"
+        all_agree = len(self.reports) == len(self.outcomes) and all(self.reports)
+        any_gave_numbers = not all(report.both_stopped for report in self.reports)
+        return "agree" if all_agree and any_gave_numbers else "incomplete"
 
     @property
     def agrees(self) -> bool:
@@ -76,68 +64,85 @@ class Report(ShownAsText):
         return self.verdict == "agree"
 
     @property
-    def both_stopped(self) -> bool:
-        """Whether the two sides agree in raising an error."""
-        return self.agrees and any(row.name == OUTCOME for row in self.fields)
+    def compared(self) -> int:
+        """The number of values that could be compared."""
+        return sum(report.compared for report in self.reports)
 
     @property
     def total(self) -> int:
-        """The number of values that the call returned."""
-        return sum(row.count for row in self.fields)
-
-    @property
-    def compared(self) -> int:
-        """The number of values that could be compared."""
-        return sum(row.count for row in self.fields if row.status != "not comparable")
+        """The number of values in the results that were set side by side."""
+        return sum(report.total for report in self.reports)
 
     @property
     def conclusion(self) -> str:
-        """The verdict, with its extent if some values could not be compared."""
-        if self.verdict == "not comparable":
-            return "not comparable, since none of its intervals could be compared"
-        return agreement_on(self.compared, self.total) if self.agrees else self.verdict
+        """The verdict, with the number of calls that had each outcome."""
+        counts = Counter(outcome_word(call.outcome) for call in self._calls())
+        listed = ", ".join(f"{count} {word}" for word, count in counts.items()) or "none"
+        verdict = agreement_on(self.compared, self.total) if self.agrees else self.verdict
+        return f"{verdict} (calls: {listed})"
 
     def __bool__(self) -> bool:
         return self.agrees
 
-    def __getitem__(self, name: str) -> FieldReport:
-        return {row.name: row for row in self.fields}[name]
-
-    def to_pandas(self) -> pd.DataFrame:
-        """The rows as a table."""
-        return pd.DataFrame(self.fields).set_index("name")
-
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """All of it, in the types of JSON."""
-        rows = [
-            {
-                k: None if isinstance(v, float) and not isfinite(v) else v
-                for k, v in asdict(r).items()
-            }
-            for r in self.fields
-        ]
-        counts = {"compared": self.compared, "total": self.total}
-        return {"title": self.title, "verdict": self.verdict, **counts, **self.call, "fields": rows}
+        calls = []
+        for (source, outcome), site in zip(self.outcomes, self._all_sites(), strict=True):
+            details: dict[str, object] = {"verdict": "not checked", "error": outcome}
+            if isinstance(outcome, Report):
+                details = outcome.to_dict()
+            calls.append({"source": source, **details, "site": asdict(site) if site else None})
+        return {
+            "verdict": self.verdict,
+            "compared": self.compared,
+            "total": self.total,
+            "partings": [asdict(parting) for parting in self.partings],
+            "departures": [asdict(effect) for effect in self.departures],
+            "notes": list(self.notes),
+            "calls": calls,
+        }
+
+    def to_json(self) -> str:
+        """`to_dict`, as the text of a JSON file."""
+        return json.dumps(self.to_dict(), indent=1) + "\n"
+
+    def report(self, path: str | Path) -> None:
+        """Write the report as one self-contained HTML page.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write.
+        """
+        write_page(
+            Path(path),
+            "parity.html",
+            title=self.subject,
+            outline=self._outline(),
+            versions=versions("numpy", "scipy"),
+        )
 
     def __repr__(self) -> str:
-        lines = [self.title, f"  {'field':<22} {'values':>7} {'difference':>10} {'allowed':>9}"]
-        for row in self.fields:
-            gap, allowed = ("-" if v is None else f"{v:.2g}" for v in (row.difference, row.allowed))
-            note = f": {row.note}" if row.note else ""
-            cells = f"{row.name:<22} {row.count or '-':>7} {gap:>10} {allowed:>9}"
-            lines.append(f"  {cells}  {row.status}{note}")
-        if self.conclusion in ("agree", "differ"):
-            lines.append(f"{self.compared:,} of {self.total:,} values were compared.")
-        return "\n".join([*lines, f"Verdict: {self.conclusion}"])
+        return as_text.render(self._outline())
 
+    def _all_sites(self) -> tuple[Site | None, ...]:
+        return self.sites or (Site(),) * len(self.outcomes)
 
-def title_of(function: str) -> str:
-    """The title of a report on one call."""
-    return f"{function}: btsinflrm against BTSinFLRM"
+    def _calls(self) -> list[CheckedCall]:
+        with_sites = zip(self.outcomes, self._all_sites(), strict=True)
+        return [
+            CheckedCall(source, site, outcome) for (source, outcome), site in with_sites if site
+        ]
 
-
-def agreement_on(compared: int, total: int) -> str:
-    """The word "agree", with its extent if some values could not be compared."""
-    if compared == total:
-        return "agree"
-    return f"agree on the {compared:,} of {total:,} values that could be compared"
+    def _outline(self) -> Outline:
+        with_sites = zip(self.outcomes, self._all_sites(), strict=True)
+        return Outline(
+            subject=self.subject,
+            verdict=self.verdict,
+            conclusion=self.conclusion,
+            calls=self._calls(),
+            doubts=[f"{source}: {reason}" for (source, reason), site in with_sites if not site],
+            partings=self.partings,
+            departures=self.departures,
+            notes=self.notes,
+        )

@@ -50,7 +50,6 @@ def recorder_variables(folder: Path) -> dict[str, str]:
     return {
         "R_TESTS": str(RECORDER),  # R sources this file at every start, before any profile
         "BTSINFLRM_CALLS": str(folder.resolve()),
-        "BTSINFLRM_RUNNING": "",
     }
 
 

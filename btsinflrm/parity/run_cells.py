@@ -14,7 +14,7 @@ from btsinflrm.parity.documents import Cell, cells_of
 
 # These change only what a notebook shows, and some of them fail outside one.
 _DISPLAY_MAGIC = re.compile(
-    r"^([ \t]*)%(matplotlib|config|autoreload|(re)?load_ext +autoreload|%time|%capture)\b.*$",
+    r"^([ \t]*)%(matplotlib|config|autoreload|(re)?load_ext +autoreload|%time)\b.*$",
     re.MULTILINE,
 )
 
@@ -53,7 +53,7 @@ def _without_display_magics(code: str) -> str:
 def _run(cell: Cell, source: str, program: ModuleType) -> None:
     # Blank lines in front make Python's line numbers those of the document.
     padding = "\n" * (cell.first_line - 1)
-    if cell.first_line == 1:  # a notebook's cell, which has no file to show its lines from
+    if not os.path.exists(cell.name):  # a notebook's cell has no file to show its lines from
         lines = cell.code.splitlines(keepends=True)
         linecache.cache[cell.name] = (len(cell.code), None, lines, cell.name)
     exec(compile(padding + source, cell.name, "exec"), vars(program))
@@ -63,7 +63,7 @@ def _is_plain_python(source: str) -> bool:
     try:
         ast.parse(source)
     except SyntaxError:
-        return not re.search(r"^[^#\n]*?(^|[=\s])[%!]%?\w", source, re.MULTILINE)
+        return False
     return True
 
 
@@ -73,7 +73,7 @@ def _ipython_translator(program: ModuleType) -> Callable[[str], str]:
         from IPython.core.interactiveshell import InteractiveShell
         from traitlets.config import Config
     except ImportError:
-        sys.exit("This document uses IPython's % or ! commands. Run pip install ipython.")
+        sys.exit("A cell is not plain Python. For IPython's % and ! commands, pip install ipython.")
     no_history = Config({"HistoryManager": {"enabled": False}})
     shell = InteractiveShell.instance(user_module=program, config=no_history)
     transform_cell: Callable[[str], str] = shell.transform_cell

@@ -1,20 +1,18 @@
 """Running a script unedited, with its calls recorded. What it prints goes to standard error."""
 
 import os
-import select
-import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from btsinflrm.mirror.recording import FOLDER_VARIABLE
 from btsinflrm.parity import documents, rscript
 from btsinflrm.parity.installation import rscript as find_rscript
 from btsinflrm.parity.runs import Run, read_python_run, read_r_run
+from btsinflrm.parity.watching import Recording, run_watched
 
 _KNITTER = Path(__file__).with_name("knit.R")
-_SECONDS_FOR_WORKERS_TO_END = 10
 
 
 def checked_words(words: Sequence[str], argument: str) -> list[str]:
@@ -29,15 +27,11 @@ def run_r(script: Path, arguments: Sequence[str], folder: Path, progress: bool) 
     folder.mkdir(parents=True, exist_ok=True)
     earlier_files = frozenset(folder.iterdir())
     with tempfile.TemporaryDirectory() as scratch:
-        words, variables, working_folder = _r_command(script, Path(scratch))
-        variables |= rscript.recorder_variables(folder)
-        status, all_ended = _run([find_rscript(), *words, *arguments], variables, working_folder)
+        words, settings, working_folder = _r_command(script, Path(scratch))
+        recording = Recording("R", rscript.recorder_variables(folder), "BTSINFLRM_CALLS")
+        command = [find_rscript(), *words, *arguments]
+        status, doubts = run_watched(command, recording, settings, working_folder)
 
-    doubts = []
-    if status:
-        doubts.append(f"R stopped with status {status}, so any later calls were not made.")
-    if not all_ended:
-        doubts.append("A process that the script started was still running after it had ended.")
     logs = sorted(set(folder.glob("process_*.txt")) - earlier_files)
     if logs:  # so that a folder which is kept tells the same later
         with logs[0].open("a", encoding="utf-8") as log:
@@ -54,12 +48,12 @@ def run_r(script: Path, arguments: Sequence[str], folder: Path, progress: bool) 
 def run_python(script: Path, arguments: Sequence[str], folder: Path, progress: bool) -> Run:
     """Run a Python script or document with this interpreter, and save its calls in `folder`."""
     runner = [] if documents.is_plain_script(script) else ["-m", "btsinflrm.parity.run_cells"]
+    command = [sys.executable, *runner, _as_word(script), *arguments]
+    recording = Recording("Python", {FOLDER_VARIABLE: str(folder)}, FOLDER_VARIABLE)
     # Without a screen's backend, plt.show() does not wait for someone to close a window.
-    variables = {FOLDER_VARIABLE: str(folder), "MPLBACKEND": "Agg"}
-    status, _ = _run([sys.executable, *runner, _as_word(script), *arguments], variables, None)
+    _, doubts = run_watched(command, recording, {"MPLBACKEND": "Agg"}, None)
     run = read_python_run(folder, str(script), progress)
-    if status:
-        run.doubts.append(f"Python stopped with status {status}, so any later calls were not made.")
+    run.doubts += doubts
     return run
 
 
@@ -92,26 +86,3 @@ def _write_r_code(document: Path, scratch: Path) -> Path:
 def _as_word(script: Path) -> str:
     """A path that no interpreter takes for an option."""
     return os.path.join(os.curdir, script) if str(script).startswith("-") else str(script)
-
-
-def _run(
-    command: list[str], variables: Mapping[str, str], working_folder: Path | None
-) -> tuple[int, bool]:
-    """The exit status, and whether the processes that the command started have ended too."""
-    # Those processes inherit one end of this pipe, which therefore closes with the last of them.
-    watched_end, inherited_end = os.pipe()
-    can_watch = os.name == "posix"
-    with open(watched_end, "rb") as watched:
-        with open(inherited_end, "wb"):
-            finished = subprocess.run(
-                command,
-                env={**os.environ, **variables},
-                cwd=working_folder,
-                stdin=subprocess.DEVNULL,
-                stdout=sys.__stderr__,
-                pass_fds=[inherited_end] if can_watch else [],
-            )
-        all_ended = (
-            not can_watch or select.select([watched], [], [], _SECONDS_FOR_WORKERS_TO_END)[0]
-        )
-    return finished.returncode, bool(all_ended)

@@ -63,8 +63,8 @@ def read_r_run(
     call_files = [file for file in files if file.suffix.lower() == ".rds"]
     run = _read_calls(name, call_files, saved.load_call, progress)
     logs = [file for file in files if file.match("process_*.txt")]
-    if logs:
-        _read_logs(run, logs, call_files)
+    if logs or any(entry.time for entry in run.entries):  # calls with a time came with logs
+        _read_logs(run, logs, call_files, len(list(folder.glob("*.rds"))))
     elif call_files:
         run.notes.append(_NO_LOG.format(name=name))
     if not call_files:
@@ -146,12 +146,15 @@ def _load_python_call(path: Path) -> RecordedCall:
     )
 
 
-def _read_logs(run: Run, logs: list[Path], call_files: list[Path]) -> None:
-    """Each R process logs its start, its calls, the workers that it starts, and its end."""
+def _read_logs(run: Run, logs: list[Path], call_files: list[Path], files_present: int) -> None:
+    """Each R process logs its start, its calls, the workers that it starts, and its end.
+
+    The end has the number of calls' files that the folder held by then.
+    """
     # A call's file is named COUNT_FUNCTION_PROCESS.rds, and its process's log process_PROCESS.txt.
     saved_by = Counter(file.stem.rpartition("_")[2] for file in call_files)
     roles: Counter[str] = Counter()
-    workers_started = calls_lost = 0
+    workers_started = calls_lost = files_at_end = 0
     for log in logs:
         events = list(_events(log))
         role = dict(events).get("start", "main")
@@ -161,10 +164,11 @@ def _read_logs(run: Run, logs: list[Path], call_files: list[Path]) -> None:
         workers_started += sum(int(detail) for event, detail in events if event == "workers")
         calls_begun = sum(event == "call" for event, _ in events)
         calls_lost += max(calls_begun - saved_by[log.stem.removeprefix("process_")], 0)
+        files_at_end = max(files_at_end, int(dict(events).get("end") or 0))
         # Forks have no end to log, workers may be stopped by force, and a session may stay open.
         if role in ("main", "child") and "end" not in dict(events):
             run.doubts.append("An R process was killed, or has not ended yet.")
-    if calls_lost:
+    if calls_lost := max(calls_lost, files_at_end - files_present):
         run.doubts.append(
             f"{calls_lost} call(s) began but have no file: a process died, or files were removed."
         )
@@ -175,7 +179,7 @@ def _read_logs(run: Run, logs: list[Path], call_files: list[Path]) -> None:
         )
     run.run_count = roles["main"] + roles["session"]
     if not run.run_count:
-        run.doubts.append("The log of the script's own R process is missing. Record it again.")
+        run.doubts.append("The log of the run is missing. Copy the process_*.txt files too.")
     run.doubts, run.notes = list(dict.fromkeys(run.doubts)), list(dict.fromkeys(run.notes))
 
 

@@ -5,6 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from btsinflrm.errors import ReadError
+from btsinflrm.mirror.recording import NotNumbers
+from btsinflrm.parity.call_report import Report
 from btsinflrm.parity.calls import (
     DATA_ARGUMENTS,
     LEVEL_ARGUMENTS,
@@ -14,7 +16,6 @@ from btsinflrm.parity.calls import (
 )
 from btsinflrm.parity.outputs import Field, Output
 from btsinflrm.parity.replay import judge, r_parameters, run_port
-from btsinflrm.parity.report import Report
 from btsinflrm.parity.stops import judge_stopped_call
 from btsinflrm.reading.r_results import field_arrays
 from btsinflrm.reading.tree import Node, as_labels
@@ -72,16 +73,19 @@ def _unpacked(saved: dict[str, Node]) -> RecordedCall:
     if "format" in saved and np.ravel(saved["format"].data).tolist() not in [[n] for n in FORMATS]:
         raise ReadError("It is not in format 1 or 2; a later btsinflrm may read it.")
     function = _text(saved["fun"])
+    seed, seed_after = saved["seed"].data, saved.get("seed_after", saved["seed"]).data
     return RecordedCall(
         function=function,
         arguments=_named_arguments(function, saved["args"]),
-        seed=saved["seed"].data,
+        seed=seed,
         output=None if "error" in saved else _output(saved),
         error=" ".join(_text(saved.get("error")).split()),
         place=_text(saved.get("place")),
         code=_text(saved.get("code")),
         time=float(saved["time"].data[0]) if "time" in saved else 0.0,
         unevaluated=tuple(saved["unevaluated"].data) if "unevaluated" in saved else (),
+        drew_before_stopping="error" in saved
+        and not np.array_equal(seed, seed_after, equal_nan=True),
     )
 
 
@@ -108,9 +112,10 @@ def _argument(name: str, value: Node) -> Argument:
     if value.is_numeric:
         is_option = name not in DATA_ARGUMENTS + LEVEL_ARGUMENTS
         return float(value.data.flat[0]) if is_option and value.data.size else value.data
-    if isinstance(value.data, np.ndarray) and value.data.size == 1:
+    if isinstance(value.data, np.ndarray) and value.data.size == 1 and value.data.dtype == object:
         return str(value.data.flat[0])
-    return "an R object that is not all numbers"
+    kind = f"a {value.classes[0]}" if value.classes else "an object"
+    return NotNumbers(f"{kind} that is not all numbers")
 
 
 def _output(saved: dict[str, Node]) -> Output:

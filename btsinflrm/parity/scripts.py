@@ -1,20 +1,22 @@
 """Checking a move from end to end: an R script against its Python translation."""
 
+import re
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from btsinflrm.inputs.resources import progress_of
 from btsinflrm.parity import documents, running
+from btsinflrm.parity.call_report import OUTCOME, FieldReport, Report, title_of
 from btsinflrm.parity.calls import RecordedCall
 from btsinflrm.parity.findings import Site
 from btsinflrm.parity.gathering import Gathering, require_empty, require_existing
 from btsinflrm.parity.pairing import pair_calls
 from btsinflrm.parity.pairs import compare_pair
 from btsinflrm.parity.partings import Difference, find_partings
-from btsinflrm.parity.report import FieldReport, Report, title_of
-from btsinflrm.parity.reports import Reports
+from btsinflrm.parity.report import Reports
 from btsinflrm.parity.runs import Run, read_r_run
+from btsinflrm.parity.stops import why_not_repeatable
 
 _LIMIT = "What the scripts do with the results of these calls is not compared."
 
@@ -144,7 +146,10 @@ def _outcome(
     r: RecordedCall | None, python: RecordedCall | None, r_run: Run, python_run: Run
 ) -> Report | str:
     if r and python:
-        return compare_pair(r, python)
+        report = compare_pair(r, python)
+        if report.both_stopped and (reason := _why_stops_may_differ(r, python)):
+            return f"{report[OUTCOME].note}. That need not be the same stop, since {reason}."
+        return report
     call = r or python
     assert call is not None
     maker, other, other_run = ("R", "Python", python_run) if r else ("Python", "R", r_run)
@@ -153,3 +158,11 @@ def _outcome(
         return f"{maker} {call.what_it_did}. No such call was seen in {other}."
     row = FieldReport("call", "differ", note=f"only {maker} makes it")
     return Report(title_of(call.function), (row,))
+
+
+def _why_stops_may_differ(r: RecordedCall, python: RecordedCall) -> str:
+    """Arguments that R did not get as far as evaluating cannot be compared."""
+    if re.match(rf"TypeError: {python.function}\(\)", python.error):
+        return "Python's arguments do not fit the function's parameters"
+    blamed = [name for name in r.unevaluated if re.search(rf"\b{name}\b", python.error)]
+    return f"R never looked at {blamed[0]}" if blamed else why_not_repeatable(r)

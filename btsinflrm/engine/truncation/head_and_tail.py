@@ -27,15 +27,16 @@ class Approximation(NamedTuple):
 
 
 class HeadAndTail:
-    """The data's principal component scores, split after the first `head_size`."""
+    """The data's principal component scores, split after the first `head_size`.
+
+    They must be in units in which the tail is near 1, for the narrow range of single precision.
+    """
 
     def __init__(self, scores: Floats, head_size: int) -> None:
         self.head = np.ascontiguousarray(scores[:, :head_size].T)  # (component, curve)
         self.tail = np.ascontiguousarray(scores[:, head_size:].T)
         self.tail_scatter = np.einsum("ji,ji->j", self.tail, self.tail)
-        # Products in single precision take under half the time. Scaling keeps them in its range.
-        self._tail_size = float(np.sqrt(self.tail_scatter[0]))
-        self._rough_tail = (self.tail / self._tail_size).astype(np.float32)
+        self._rough_tail = self.tail.astype(np.float32)  # its products take under half the time
 
     def head_scatter(self, counts: Floats) -> Floats:
         """Each resample's scatter matrix within the head."""
@@ -43,13 +44,11 @@ class HeadAndTail:
 
     def rough_scores(self, in_tail: Floats) -> Floats:
         """The curves' scores along vectors in the tail, to about seven digits."""
-        return _rough_product(in_tail, self._rough_tail, self._tail_size)
+        return _rough_product(in_tail, self._rough_tail)
 
     def rough_tail_image(self, scores: Floats, counts: Floats) -> Floats:
         """The tail of the scatter matrix times the vectors with these `scores`, likewise."""
-        weighted = centred_and_counted(scores, counts)
-        weighted /= self._tail_size
-        return _rough_product(weighted, self._rough_tail.T, self._tail_size**2)
+        return _rough_product(centred_and_counted(scores, counts), self._rough_tail.T)
 
     def tail_step(self, residuals: Floats, values: Floats) -> Floats:
         """The change that would cancel `residuals`, if the tail's scatter were still the data's."""
@@ -75,5 +74,5 @@ def lengths(vectors: Floats) -> Floats:
     return np.sqrt(np.vecdot(vectors, vectors))
 
 
-def _rough_product(rows: Floats, matrix: NDArray[np.float32], factor: float) -> Floats:
-    return np.multiply(times(rows.astype(np.float32), matrix), factor, dtype=np.float64)
+def _rough_product(rows: Floats, matrix: NDArray[np.float32]) -> Floats:
+    return times(rows.astype(np.float32), matrix).astype(np.float64)

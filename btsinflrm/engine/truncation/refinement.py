@@ -6,7 +6,7 @@ error of computing them in single precision lies beyond the sixteenth digit of t
 
 import numpy as np
 
-from btsinflrm._types import EPS, Bools, Floats
+from btsinflrm._types import Bools, Floats
 from btsinflrm.engine.truncation.head_and_tail import (
     Approximation,
     HeadAndTail,
@@ -19,6 +19,7 @@ NEAR_ENOUGH = 1e-6  # a residual over its eigenvalue, from which refinement may 
 
 _RESIDUAL_TOLERANCE = 1e-13
 _MOST_STEPS = 4
+_SHARE_TO_SOLVE = 0.75  # of a batch; the few others cost less when they are started anew
 
 
 def refine(
@@ -39,7 +40,7 @@ def refine(
     gaps = values[:, :, None] - head_values[:, None, :]
     has_gap = np.abs(gaps) > NEAR_ENOUGH * values[:, :, None]  # which its own value has not
     inverse_gaps = np.divide(1, gaps, out=np.zeros_like(gaps), where=has_gap)
-    tolerances = _RESIDUAL_TOLERANCE * values + 16 * EPS * values[:, :1]
+    tolerances = _RESIDUAL_TOLERANCE * values
     head_residuals = np.zeros_like(in_head)
 
     for _ in range(_MOST_STEPS):
@@ -61,7 +62,7 @@ def refine(
 
         sizes = np.hypot(lengths(head_residuals), lengths(residuals))
         solved = (sizes - tolerances).max(axis=1) <= 0
-        if solved.mean() >= 0.75:  # the few others cost less when they are started anew
+        if solved.mean() >= _SHARE_TO_SOLVE:
             break
 
     norms = np.hypot(lengths(in_head), lengths(in_tail))[:, :, None]

@@ -60,7 +60,9 @@ class SubspaceIteration:
     """Finds the top components of resamples of curves with these principal component `scores`."""
 
     def __init__(self, scores: Floats, top: int, head_size: int) -> None:
-        self._top, self._data = top, HeadAndTail(scores, head_size)
+        # A power of two changes no digit.
+        self._unit = 2.0 ** math.frexp(np.abs(scores[:, head_size]).max())[1]
+        self._top, self._data = top, HeadAndTail(scores / self._unit, head_size)
 
     def __call__(self, counts: Floats) -> tuple[Eigenpairs, Bools]:
         """The eigenpairs for each row of `counts`, and which rows were solved to full accuracy."""
@@ -73,7 +75,8 @@ class SubspaceIteration:
         # No direction within the tail can have more scatter in a resample than this.
         tail_bounds = counts.max(axis=1) * data.tail_scatter[0]
 
-        unsolved, head_scatter = np.arange(resamples), data.head_scatter(counts)
+        is_solved, unsolved = np.zeros(resamples, dtype=bool), np.arange(resamples)
+        head_scatter = data.head_scatter(counts)
         current = self._within_head(head_scatter, counts)
         for _ in range(_MAX_ITERATIONS):
             current, head_values, head_vectors = self._improved(current, head_scatter, counts)
@@ -85,17 +88,19 @@ class SubspaceIteration:
                 current.rows(near), data, counts[near], head_scatter[near], head_pairs
             )
             rows, refined = unsolved[near][solved], refined.rows(solved)
-            found.scatter[rows], found.scores[rows] = refined.values, refined.scores
+            is_solved[rows] = True
+            found.scatter[rows], found.scores[rows] = refined.values, refined.scores * self._unit
             found.axes[rows] = np.concatenate([refined.in_head, refined.in_tail], axis=2)
 
-            left = found.scatter[unsolved, 0] == 0
+            left = ~is_solved[unsolved]
             if not left.any():
                 break
             unsolved, counts, head_scatter = unsolved[left], counts[left], head_scatter[left]
             current = current.rows(left)
         # Small residuals prove eigenpairs, not that they are the top ones. Above the bound on the
-        # tail, none was overlooked. An unsolved resample still has a scatter of 0.
-        return found, found.scatter[:, -1] > 2 * tail_bounds
+        # tail, none was overlooked.
+        is_solved &= found.scatter[:, -1] > 2 * tail_bounds
+        return found._replace(scatter=found.scatter * self._unit**2), is_solved
 
     def _within_head(self, head_scatter: Floats, counts: Floats) -> Approximation:
         """A first guess, which ignores the tail."""

@@ -67,7 +67,7 @@ def _explain_data(
         return cause
     cause = values.size_of_difference(name, r_value, python_value)
     if cause.kind == "unknown":
-        return Cause(cause.kind, cause.text + draws.caution_on_mvrnorm(drawn))
+        return Cause(cause.kind, cause.text + draws.caution_on_mvrnorm(len(r_value), drawn))
     return cause
 
 

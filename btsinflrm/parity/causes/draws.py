@@ -73,12 +73,16 @@ def eigenvector_signs(name: str, r: Floats, python: Floats, draws: Sequence[Draw
     return None
 
 
-def caution_on_mvrnorm(draws: Sequence[Draws]) -> str:
+def caution_on_mvrnorm(row_count: int, draws: Sequence[Draws]) -> str:
     """A sentence for a difference that is not explained, if mvrnorm may be behind it."""
-    for drawn in reversed(draws):
-        if drawn.covariance is not None:
-            return f" One possible cause is {_about_mvrnorm(drawn)}"
-    return ""
+    of_mvrnorm = [drawn for drawn in reversed(draws) if drawn.covariance is not None]
+    if not of_mvrnorm:
+        return ""
+    nearest = min(of_mvrnorm, key=lambda drawn: abs(len(drawn.pieces[-1]) - row_count))
+    return (
+        " Check that R draws with mvrnorm too, and not rmvnorm, and from the same mu and Sigma. If "
+        f"so, a possible cause is {_about_mvrnorm(nearest)}"
+    )
 
 
 def caution_on_singular_covariance(draws: Sequence[Draws]) -> str:

@@ -10,12 +10,14 @@ from btsinflrm.mirror.parallel import next_rng_stream, next_rng_substream
 from btsinflrm.mirror.session import stream_for
 from btsinflrm.parity.findings import Cause
 from btsinflrm.streams.lecuyer import LEcuyer
+from btsinflrm.streams.r_kinds import default_code
 from btsinflrm.streams.rewinding import seed_of
 
 _DRAWS_SEARCHED = 2 * 10**7
 _DRAWS_AT_A_TIME = 10**5
 _WORKER_STREAMS_SEARCHED = 16
 _DRAWS_OF_A_FEW_TASKS = 10**6
+_LECUYER = default_code(LEcuyer.name) % 10000  # with normals by inversion
 _LOOKS_RANDOM = 10**8  # seeds that people choose, dates included, are mostly below this
 
 
@@ -32,12 +34,15 @@ def explain_stream(r_state: Ints, python_state: Ints) -> Cause:
             f"R draws from {r_kind}, but Python from {python_kind}. Start Python's stream with "
             f'set_seed(..., kind="{r_kind}").',
         )
-    other_start = _other_worker if r_kind == LEcuyer.name else _other_seed
-    cause = _lead(r_state, python_state) or other_start(r_state, python_state)
+    if r_kind == LEcuyer.name:
+        cause = _lead(r_state, python_state) or _other_worker(r_state, python_state)
+    else:  # seeds first, since the stream of seed 0 begins as if it were one draw behind seed 1's
+        cause = _other_seed(r_state, python_state) or _lead(r_state, python_state)
     return cause or Cause(
         "seed",
         f"The two streams are not within {_DRAWS_SEARCHED:,} draws of each other. Compare the "
-        "seeds that the scripts set, and where they set them.",
+        "seeds that the scripts set, and where they set them. Packages such as doRNG and "
+        "future.apply derive a stream for each task from the seed.",
     )
 
 
@@ -115,8 +120,14 @@ def _other_worker(r_state: Ints, python_state: Ints) -> Cause | None:
 
 
 def _are_near(first: Ints, second: Ints) -> bool:
-    """Within the draws of a few tasks, in either direction."""
+    return draws_apart(first, second) is not None
+
+
+def draws_apart(first: Ints, second: Ints) -> int | None:
+    """For two states on one worker's stream of L'Ecuyer-CMRG, a few tasks apart at most."""
+    if not len(first) == len(second) == 1 + LEcuyer.state_length or first[0] % 10000 != _LECUYER:
+        return None
     if np.array_equal(first[1:], second[1:]):
-        return True
+        return 0
     pairs = ((first, second), (second, first))
-    return any(_draws_between(start, end, _DRAWS_OF_A_FEW_TASKS) for start, end in pairs)
+    return max(_draws_between(start, end, _DRAWS_OF_A_FEW_TASKS) for start, end in pairs) or None

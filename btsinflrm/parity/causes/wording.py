@@ -3,6 +3,7 @@
 import numpy as np
 
 from btsinflrm._types import Floats, Ints
+from btsinflrm.mirror.recording import NotNumbers
 
 _MOST_LISTED = 6
 
@@ -10,7 +11,7 @@ _MOST_LISTED = 6
 def listed(value: Floats | str) -> str:
     """An option's value, or the first few of a vector's."""
     if isinstance(value, str):
-        return f'"{value}"'
+        return value if isinstance(value, NotNumbers) else f'"{value}"'
     numbers = [f"{number:.12g}" for number in value.flat[:_MOST_LISTED]]
     if value.size > _MOST_LISTED:
         numbers[-1:] = ["...", f"{value.flat[-1]:.12g}"]
