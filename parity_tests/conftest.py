@@ -6,6 +6,8 @@ import pytest
 
 from parity_tests import stand_in as stand_in_package
 
+collect_ignore = ["scripts"]  # looking for doctests in them would run them
+
 _worst = defaultdict(list)
 
 
