@@ -1,5 +1,7 @@
 """Reading a result of the R package's functions from an .rds file."""
 
+from __future__ import annotations
+
 from pathlib import Path
 from typing import TypeAlias
 
