@@ -16,7 +16,7 @@ from btsinflrm.streams.r_stream import RStream
 SeedLike: TypeAlias = ArrayLike | RStream | None
 
 _INTEGER_MAX = 2**31 - 1
-_INTEGER_NA = -(2**31)
+INTEGER_NA = -(2**31)
 
 # Without a seed the stream starts at its first use, so that forked processes get different ones.
 _shared: RStream | None = None
@@ -135,9 +135,9 @@ def _as_r_integers(seed: ArrayLike) -> Ints:
     values = as_vector(as_floats(seed, "seed"), "seed").copy()
     # R shows the state's word 0x80000000 as NA, so it can arrive here as NaN.
     words = values[1:]
-    words[np.isnan(words)] = _INTEGER_NA
+    words[np.isnan(words)] = INTEGER_NA
     require_finite(values, seed, "seed")
-    lowest = _INTEGER_NA if len(words) else -_INTEGER_MAX
+    lowest = INTEGER_NA if len(words) else -_INTEGER_MAX
     valid = (values == np.round(values)) & (values >= lowest) & (values <= _INTEGER_MAX)
     if not len(values) or not valid.all():
         raise ValueError(

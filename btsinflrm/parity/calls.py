@@ -8,17 +8,16 @@ import numpy as np
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.mirror.recording import Draws
-from btsinflrm.mirror.session import stream_for
+from btsinflrm.mirror.session import INTEGER_NA, stream_for
 from btsinflrm.parity.outputs import Output
 from btsinflrm.parity.replay import r_parameters
 
 Argument: TypeAlias = Floats | float | str
 
-# The arguments that hold data, with those that others are commonly made from first.
+# The arguments that hold data. X comes first, since X0 and Y are commonly made from it.
 DATA_ARGUMENTS = ("X", "X0", "Y", "ev", "ef", "beta", "tGrid")
 LEVEL_ARGUMENTS = ("kn_vec", "hn_vec", "gn_vec")
-_MATRICES = ("X", "X0", "ef")
-_INTEGER_NA = -(2**31)
+MATRIX_ARGUMENTS = ("X", "X0", "ef")
 
 
 @dataclass(frozen=True)
@@ -78,14 +77,14 @@ class RecordedCall:
 
 def as_state(values: Floats | Ints) -> Ints:
     """A ``.Random.seed`` that was read as floats, in which R's integer NA became NaN."""
-    return np.nan_to_num(np.ravel(values), nan=_INTEGER_NA).astype(np.int32)
+    return np.nan_to_num(np.ravel(values), nan=INTEGER_NA).astype(np.int32)
 
 
 def _in_standard_shape(name: str, value: Argument) -> Floats | str:
     if isinstance(value, str):
         return value
     array = np.asarray(value, dtype=float)
-    if name in _MATRICES:
+    if name in MATRIX_ARGUMENTS:
         return np.atleast_2d(array)
     is_vector = array.size == max(array.shape, default=1)  # a single row or column counts
     return array.ravel() if is_vector else array

@@ -10,10 +10,9 @@ from btsinflrm.inputs.arrays import as_floats
 from btsinflrm.mirror.session import stream_for
 from btsinflrm.parity import bridge, rscript
 from btsinflrm.parity.call_report import Report
+from btsinflrm.parity.calls import MATRIX_ARGUMENTS
 from btsinflrm.parity.outputs import Output
 from btsinflrm.parity.replay import judge, named_arguments, run_port
-
-_MATRICES = ("X", "X0", "ef")
 
 
 def check(function: str, /, *args: Any, seed: Any = 1, **kwargs: Any) -> Report:
@@ -60,4 +59,4 @@ def _as_r_wants(name: str, value: Any) -> Any:
     if isinstance(value, str):
         return value
     array = as_floats(value, name)
-    return np.atleast_2d(array) if name in _MATRICES else array.ravel()
+    return np.atleast_2d(array) if name in MATRIX_ARGUMENTS else array.ravel()

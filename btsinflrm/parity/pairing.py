@@ -1,7 +1,7 @@
 """Pairing the calls of an R script with those of its Python translation.
 
 Calls are paired by what they hold, so the order in which parallel workers end does not matter.
-Only calls that have nothing in common with any other are paired by their order.
+Order decides only among calls that their content does not tell apart.
 """
 
 from collections import Counter, defaultdict
@@ -31,7 +31,7 @@ def pair_calls(r_calls: list[Entry], python_calls: list[Entry]) -> list[Pair]:
     # If a function is called equally often, the call at the same point of the stream is the
     # translation, right or wrong. If not, that may be the call after one that was left out.
     balanced = {name for name, count in r_counts.items() if count == python_counts[name]}
-    # Nor does it have other options, if both scripts use the same ones equally often.
+    # That call may have other options than R's only if R uses some more often than Python does.
     r_options, python_options = (
         Counter((call.function, call.options) for call in calls)
         for calls in (r_calls, python_calls)

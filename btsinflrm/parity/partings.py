@@ -17,6 +17,7 @@ from btsinflrm.parity.runs import Entry, Run
 MOST_PARTINGS = 5
 _CALLS_SEARCHED_FOR_DRAWS = 12
 _PARTNERS_SEARCHED = 100
+_PLAIN_ROUNDING = 1e-13  # a share of the data's size, below which no lost digits are to blame
 
 
 class Difference(NamedTuple):
@@ -107,7 +108,7 @@ def _stop_just_before(entry: Entry, r_run: Run) -> list[Cause]:
     """R may fail after it has drawn, where the port refuses a call before it draws."""
     position = r_run.entries.index(entry)
     earlier = r_run.entries[position - 1].load() if position else None
-    if earlier is None or earlier.output is not None or not earlier.drew_before_stopping:
+    if earlier is None or not earlier.drew_before_stopping:
         return []
     text = (
         f"R's call before this one ({earlier.place}) drew random numbers and then stopped. The "
@@ -177,7 +178,7 @@ def _magnified_rounding(r: RecordedCall, python: RecordedCall) -> list[Cause]:
         ):
             shares[name] = float(np.abs(r_value - python_value).max() / np.abs(r_value).mean())
     name = max(shares, key=shares.__getitem__, default="")
-    if not name or shares[name] < 1e-13:
+    if not name or shares[name] < _PLAIN_ROUNDING:
         return []
     text = (
         f"{name} differs by only {shares[name]:.1g} of its size, but the fit magnifies that beyond "

@@ -9,6 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_info
 
 from btsinflrm.inputs.arrays import as_floats
+from btsinflrm.mirror.session import INTEGER_NA
 from btsinflrm.pages import versions
 
 _DATA = ("X", "Y", "X0", "tGrid", "beta", "ev", "ef")
@@ -22,7 +23,7 @@ def describe_call(
     options = {n: np.ravel(v).tolist()[0] for n, v in arguments.items() if n not in _DATA + _LEVELS}
     found: dict[str, Any] = {"function": function, "seed": None}
     if seed is not None:
-        state = np.nan_to_num(np.ravel(seed).astype(float), nan=-(2**31))
+        state = np.nan_to_num(np.ravel(seed).astype(float), nan=INTEGER_NA)
         found["seed"] = int(state[0]) if len(state) == 1 else f".Random.seed, {checksum([state])}"
     if "M_bts" in options:
         found["levels"] = {

@@ -18,6 +18,7 @@ from btsinflrm.parity.outputs import Output
 from btsinflrm.parity.stops import REFUSALS
 
 _BYTES_KEPT_IN_MEMORY = 2**28  # calls beyond this are read again when they are compared
+_GOLDEN_FRACTION = 0.6180339887498949  # its multiples, mod 1, spread evenly and never repeat
 _NO_LOG = (
     "{name} has no log of its run, so the verdict is on the calls that it holds. Record again to "
     "learn whether they are all of the script's."
@@ -63,7 +64,9 @@ def read_r_run(
     call_files = [file for file in files if file.suffix.lower() == ".rds"]
     run = _read_calls(name, call_files, saved.load_call, progress)
     logs = [file for file in files if file.match("process_*.txt")]
-    if logs or any(entry.time for entry in run.entries):  # calls with a time came with logs
+    # Only format 2 gives a call its time, and the recorder of that format always writes logs.
+    should_have_logs = any(entry.time for entry in run.entries)
+    if logs or should_have_logs:
         _read_logs(run, logs, call_files, len(list(folder.glob("*.rds"))))
     elif call_files:
         run.notes.append(_NO_LOG.format(name=name))
@@ -110,7 +113,7 @@ def _entry(file_name: str, call: RecordedCall, load: Callable[[], RecordedCall])
             shapes.append(value.shape)
             values = np.nan_to_num(value.ravel(), posinf=0, neginf=0)
             # Uneven weights make the sum depend on the order of the values too.
-            weights = np.arange(1, values.size + 1) * 0.6180339887498949 % 1
+            weights = np.arange(1, values.size + 1) * _GOLDEN_FRACTION % 1
             sketch[:, DATA_ARGUMENTS.index(name)] = weights @ values, weights @ np.abs(values)
         else:
             options.append((name, *(f"{number:.12g}" for number in value.flat)))
