@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from btsinflrm.estimators.regressor import CurveRegressor as CurveRegressor
     from btsinflrm.estimators.storage import load_model as load_model
     from btsinflrm.estimators.summary import SlopeTest as SlopeTest
-    from btsinflrm.inputs.frames import group_means as group_means
+    from btsinflrm.inputs.groups import group_means as group_means
     from btsinflrm.mirror.bootstraps import PBinFLRM as PBinFLRM
     from btsinflrm.mirror.bootstraps import RBinFLRM as RBinFLRM
     from btsinflrm.mirror.bootstraps import WBinFLRM as WBinFLRM
@@ -63,9 +63,9 @@ if TYPE_CHECKING:
     from btsinflrm.mirror.simulate import Ysim as Ysim
     from btsinflrm.mirror.simulate import fourier as fourier
     from btsinflrm.mirror.splines import bs as bs
-    from btsinflrm.model.flrm import FLRM as FLRM
-    from btsinflrm.model.result import Bootstrap as Bootstrap
-    from btsinflrm.model.result import JointTest as JointTest
+    from btsinflrm.paper.flrm import FLRM as FLRM
+    from btsinflrm.paper.result import Bootstrap as Bootstrap
+    from btsinflrm.paper.result import JointTest as JointTest
     from btsinflrm.reading import CurveData as CurveData
     from btsinflrm.reading import read_curves as read_curves
     from btsinflrm.reading.r_results import read_result as read_result
@@ -92,7 +92,7 @@ _NAMES = {
     "estimators.regressor": ["CurveRegressor"],
     "estimators.storage": ["load_model"],
     "estimators.summary": ["SlopeTest"],
-    "inputs.frames": ["group_means"],
+    "inputs.groups": ["group_means"],
     "mirror.bootstraps": ["PBinFLRM", "RBinFLRM", "WBinFLRM"],
     "mirror.counts": ["rbinom", "rgeom", "rmultinom", "rnbinom", "rpois"],
     "mirror.distributions": [
@@ -116,8 +116,8 @@ _NAMES = {
     "mirror.session": ["get_random_seed", "set_seed"],
     "mirror.simulate": ["Xsim", "Ysim", "fourier"],
     "mirror.splines": ["bs"],
-    "model.flrm": ["FLRM"],
-    "model.result": ["Bootstrap", "JointTest"],
+    "paper.flrm": ["FLRM"],
+    "paper.result": ["Bootstrap", "JointTest"],
     "reading": ["CurveData", "read_curves"],
     "reading.r_results": ["read_result"],
 }

@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Ints
-from btsinflrm.drawing.axes import axes_or_new, legend_below, plain, zero_line
-from btsinflrm.drawing.estimates import band, effects, held_out, predictions, unusual
+from btsinflrm.display.axes import axes_or_new, legend_below, plain, zero_line
+from btsinflrm.display.estimates import band, effects, held_out, predictions, unusual
 from btsinflrm.engine.truncation.targets import TARGETS
-from btsinflrm.inputs.frames import checked_groups, listing
-from btsinflrm.model.flrm import FLRM, Level
-from btsinflrm.model.result import Bootstrap
+from btsinflrm.inputs.groups import checked_groups
+from btsinflrm.inputs.names import listing
+from btsinflrm.paper.flrm import FLRM, Level
+from btsinflrm.paper.result import Bootstrap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,7 +14,8 @@ from btsinflrm._types import Bools
 from btsinflrm.errors import MissingDataWarning, RepeatedCurvesWarning, warn
 from btsinflrm.inputs import missing
 from btsinflrm.inputs.doubts import TAKEN_AS_INDEPENDENT
-from btsinflrm.inputs.frames import group_means, listing
+from btsinflrm.inputs.groups import group_means
+from btsinflrm.inputs.names import listing
 from btsinflrm.reading import CurveData, read_curves
 
 _OF_TEXT = ("header", "delimiter", "decimal", "encoding", "date_format", "na")

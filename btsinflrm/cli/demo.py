@@ -9,7 +9,7 @@ import pandas as pd
 
 from btsinflrm.cli import output
 from btsinflrm.datasets import load_tecator
-from btsinflrm.drawing.pictures import picture_of
+from btsinflrm.display.pictures import picture_of
 from btsinflrm.estimators.regressor import CurveRegressor
 
 _PICTURE = Path("btsinflrm-demo.png")

@@ -5,8 +5,8 @@ import sys
 
 from btsinflrm.cli import data, output
 from btsinflrm.cli.messages import say
-from btsinflrm.model.flrm import FLRM
-from btsinflrm.model.options import checked_alpha, checked_generator, checked_scheme
+from btsinflrm.paper.flrm import FLRM
+from btsinflrm.paper.options import checked_alpha, checked_generator, checked_scheme
 
 _BOOTSTRAP_OPTIONS = (
     "method",

@@ -13,8 +13,8 @@ import pandas as pd
 from btsinflrm._files import write_atomically
 from btsinflrm._text import printable
 from btsinflrm.cli.flags import PICTURES
-from btsinflrm.drawing.axes import pyplot
-from btsinflrm.drawing.pictures import as_bytes
+from btsinflrm.display.axes import pyplot
+from btsinflrm.display.pictures import as_bytes
 
 _FORMAT_OF_SUFFIX = {".txt": "table", ".json": "json"}
 _NOT_WRITTEN = (".xlsx", ".xls", ".parquet", ".rds", ".rda", ".rdata")

@@ -10,8 +10,8 @@ import pandas as pd
 from btsinflrm._options import Target
 from btsinflrm.cli import data, fit, output
 from btsinflrm.cli.messages import say
-from btsinflrm.drawing import estimates
-from btsinflrm.drawing.pictures import new_axes, picture_of
+from btsinflrm.display import estimates
+from btsinflrm.display.pictures import new_axes, picture_of
 from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.estimators import predictions
 from btsinflrm.estimators.base import CurveEstimator
@@ -19,8 +19,8 @@ from btsinflrm.estimators.calibration import Calibration, NewCurves
 from btsinflrm.estimators.held_out import attainable_targets, held_out
 from btsinflrm.estimators.report import picture, write_report
 from btsinflrm.estimators.storage import is_model_file, load_model
-from btsinflrm.inputs.frames import checked_groups, listing
-from btsinflrm.inputs.names import point_names
+from btsinflrm.inputs.groups import checked_groups
+from btsinflrm.inputs.names import listing, point_names
 from btsinflrm.reading import CurveData
 
 _FIXED_BY_A_MODEL = (

@@ -9,7 +9,7 @@ from btsinflrm.cli import data, output
 from btsinflrm.cli.messages import say
 from btsinflrm.engine.truncation.schemes import METHODS
 from btsinflrm.estimators.scans import Scans, twinned_share
-from btsinflrm.inputs.frames import checked_groups
+from btsinflrm.inputs.groups import checked_groups
 from btsinflrm.inputs.scalars import choice
 from btsinflrm.study import PRESETS, Design, Estimator, Method, RealCurves, plot_study, run_study
 

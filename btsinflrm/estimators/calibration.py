@@ -24,6 +24,7 @@ from btsinflrm.estimators.preprocessing import Preprocessing
 from btsinflrm.estimators.scans import Scans
 from btsinflrm.estimators.training import Training
 from btsinflrm.inputs import doubts, frames, scalars
+from btsinflrm.inputs.groups import checked_groups
 from btsinflrm.inputs.resources import counting
 from btsinflrm.inputs.sample import Sample
 
@@ -97,7 +98,7 @@ class Calibration:
             fixed = encoding.encode(self.training.covariates, table, len(curves))
         if groups is None:
             return NewCurves(self.prepared(curves), fixed, rows[kept], kept)
-        labels = frames.checked_groups(groups if labelled else list(groups), rows)[kept]
+        labels = checked_groups(groups if labelled else list(groups), rows)[kept]
         scans = Scans.of(labels, fixed, rows[kept])
         averages, every = self.prepared(scans.average(curves)), np.ones(len(scans.first), bool)
         return NewCurves(averages, fixed[scans.first], scans.labels, every)

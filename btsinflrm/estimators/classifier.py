@@ -15,7 +15,8 @@ from btsinflrm._types import Floats
 from btsinflrm.estimators import protocol
 from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.covariates import as_text
-from btsinflrm.inputs.frames import as_labelled, listing
+from btsinflrm.inputs.frames import as_labelled
+from btsinflrm.inputs.names import listing
 
 
 class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]

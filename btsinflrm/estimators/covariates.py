@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Bools, Floats
-from btsinflrm.inputs.frames import aligned, is_positional, listing
+from btsinflrm.inputs.frames import is_positional
+from btsinflrm.inputs.names import listing
+from btsinflrm.inputs.rows import aligned
 
 _MOST_NUMBERS_AS_TEXT = 10
 

@@ -14,7 +14,7 @@ from btsinflrm.estimators.covariates import independent_columns
 from btsinflrm.estimators.preprocessing import Step
 from btsinflrm.estimators.training import Training
 from btsinflrm.inputs.doubts import first_copies
-from btsinflrm.inputs.frames import listing
+from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.resources import progress_of
 
 _FOLDS = 10

@@ -6,17 +6,17 @@ from typing import Any
 
 import pandas as pd
 
-from btsinflrm.drawing import estimates
-from btsinflrm.drawing.pictures import MOST_PANELS, new_axes, picture_of
+from btsinflrm.display import estimates
+from btsinflrm.display.pages import versions, write_page
+from btsinflrm.display.pictures import MOST_PANELS, new_axes, picture_of
 from btsinflrm.estimators import predictions
 from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.calibration import Calibration, NewCurves
 from btsinflrm.estimators.held_out import attainable_targets, held_out
 from btsinflrm.estimators.predictions import Tables, flat
 from btsinflrm.estimators.summary import cautions, facts
-from btsinflrm.inputs.frames import listing
 from btsinflrm.inputs.grid import segments
-from btsinflrm.pages import versions, write_page
+from btsinflrm.inputs.names import listing
 
 _WIDTH, _HEIGHT = 4.8, 3.6  # inches: small, so that text can be read on a phone
 _MOST_CURVES = 150

@@ -7,8 +7,8 @@ import numpy as np
 from btsinflrm.estimators.calibration import Calibration
 from btsinflrm.estimators.training import Training, too_few
 from btsinflrm.inputs.doubts import repeats
-from btsinflrm.inputs.frames import listing
 from btsinflrm.inputs.missing import unreliable_filling
+from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.wording import Text, describe_sample
 
 

@@ -13,6 +13,8 @@ from btsinflrm.estimators import covariates as encoding
 from btsinflrm.estimators.covariates import Covariate
 from btsinflrm.estimators.scans import Scans, twinned_share
 from btsinflrm.inputs import doubts, frames
+from btsinflrm.inputs.groups import checked_groups
+from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.sample import Sample
 
 FEWEST_SPARE = 5  # subjects beyond the columns of F
@@ -54,7 +56,7 @@ class Training:
             doubts.warn_if_repeated(sample, _CURE_FOR_REPEATS)
             subjects: Ints = np.arange(len(fixed))
         else:
-            labels = frames.checked_groups(groups if labelled else list(groups), rows)[kept]
+            labels = checked_groups(groups if labelled else list(groups), rows)[kept]
             doubts.warn_if_spelled_alike(labels.unique(), "groups")
             shared = np.column_stack([sample.y, fixed])
             scans = Scans.of(labels, shared, sample.rows, twinned_share(FAMILIES[family].is_linear))
@@ -116,7 +118,7 @@ def _require_suitable(sample: Sample, family: str) -> None:
     if family == "poisson" and (y < 0).any():
         raise ValueError(
             f"Counts cannot be negative, but y is {y[y < 0][0]:g} in row(s) "
-            f'{frames.listing(sample.rows[y < 0])}. Correct them, or use family="gaussian".'
+            f'{listing(sample.rows[y < 0])}. Correct them, or use family="gaussian".'
         )
     if not np.ptp(y, axis=0).any():
         what = "has one class only" if family == "binomial" else "is constant"

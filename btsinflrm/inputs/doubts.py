@@ -8,8 +8,7 @@ import pandas as pd
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.errors import ReliabilityWarning, RepeatedCurvesWarning, warn
-from btsinflrm.inputs.frames import listing
-from btsinflrm.inputs.names import normalised
+from btsinflrm.inputs.names import listing, normalised
 from btsinflrm.inputs.sample import Sample
 
 TAKEN_AS_INDEPENDENT = (

@@ -8,10 +8,8 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Floats, Ints
-from btsinflrm.inputs.arrays import finite_floats, require_matrix
 from btsinflrm.inputs.labels import order_of_points, warn_if_other_points
-
-_LISTED = 5
+from btsinflrm.inputs.names import listing
 
 
 def as_labelled(value: Any) -> Any:
@@ -82,61 +80,6 @@ def column_order(table: Any, trained: pd.Index | None, grid: Floats, name: str) 
     if given.has_duplicates or trained.has_duplicates:
         raise ValueError(f"{name} or X repeats a column name; put their columns in the same order.")
     return given.get_indexer(trained)
-
-
-def aligned(values: Any, rows: pd.Index, name: str) -> Any:
-    """`values` in the order of `rows`, if it is a pandas object labelled like them."""
-    values = as_labelled(values)
-    if not isinstance(values, pd.Series | pd.DataFrame) or len(values) != len(rows):
-        return values
-    own = values.index
-    if own.dtype.kind == rows.dtype.kind == "f":  # 0.1 + 0.2 labels the same row as 0.3
-        own, rows = (labels.map("{:.12g}".format) for labels in (own, rows))
-    if own.equals(rows):
-        return values
-    reordered = own.is_unique and rows.is_unique and bool(rows.isin(own).all())
-    if is_positional(own) or is_positional(rows):
-        if not reordered:
-            return values
-    elif reordered:
-        return values.iloc[own.get_indexer(rows)]
-    raise ValueError(
-        f"The row labels of {name} ({listing(own)}) are not those of the curves ({listing(rows)}). "
-        f"Give both the same index, or pass {name}.to_numpy() to match by position."
-    )
-
-
-def checked_groups(groups: Any, rows: pd.Index) -> pd.Series[Any]:
-    """One group label for each of `rows`, with a positional index."""
-    groups = aligned(groups, rows, "groups")
-    if np.ndim(groups) != 1 or len(groups) != len(rows):
-        raise ValueError(
-            f"groups has shape {np.shape(groups)}; give {len(rows)} labels, one a curve."
-        )
-    series = groups if isinstance(groups, pd.Series) else pd.Series(list(groups), name="group")
-    series = series.reset_index(drop=True)
-    if series.isna().any():
-        row = rows[int(series.isna().argmax())]
-        raise ValueError(f"groups has no label for curve {str(row)!r}; give every curve a group.")
-    return series
-
-
-def group_means(X: Any, groups: Any) -> pd.DataFrame:
-    """The mean curve of each group, one in each row, ready to be used as new curves.
-
-    >>> group_means([[1, 2], [3, 6], [0, 1]], ["a", "a", "b"]).loc["a"].tolist()
-    [2.0, 4.0]
-    """
-    X = as_labelled(X)
-    curves: Floats = finite_floats(X, "X")
-    require_matrix(curves, "X")
-    labels = checked_groups(groups, row_labels(X, len(curves)))
-    return pd.DataFrame(curves, columns=column_labels(X)).groupby(labels, observed=True).mean()
-
-
-def listing(labels: Any) -> str:
-    shown = ", ".join(repr(str(label)) for label in labels[:_LISTED])
-    return shown + (f" and {len(labels) - _LISTED} more" if len(labels) > _LISTED else "")
 
 
 def is_positional(labels: pd.Index) -> bool:

@@ -10,7 +10,7 @@ from btsinflrm._options import Policy
 from btsinflrm._types import Bools, Floats
 from btsinflrm.errors import MissingDataWarning, ReliabilityWarning, warn
 from btsinflrm.inputs.arrays import reject_infinite, require_finite
-from btsinflrm.inputs.frames import listing
+from btsinflrm.inputs.names import listing
 
 POLICIES = get_args(Policy)
 CURE = 'Use missing="drop" to leave such curves out, or missing="interpolate" to fill them in.'

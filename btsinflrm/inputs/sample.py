@@ -10,6 +10,7 @@ from btsinflrm._types import Bools, Floats
 from btsinflrm.inputs import frames, missing, regression, scalars
 from btsinflrm.inputs.arrays import as_floats, as_vector, require_finite, require_matrix
 from btsinflrm.inputs.grid import cell_widths, checked_grid
+from btsinflrm.inputs.rows import aligned
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Sample:
         require_matrix(curves, "X")
         rows, columns = frames.row_labels(X, len(curves)), frames.column_labels(X)
         if isinstance(X, pd.DataFrame):
-            y = frames.aligned(y, rows, "y")
+            y = aligned(y, rows, "y")
         responses = as_floats(y, "y")
         if not (several and responses.ndim == 2 and 1 not in responses.shape):
             responses = as_vector(responses, "y")

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_info
 
+from btsinflrm.display.pages import versions
 from btsinflrm.inputs.arrays import as_floats
 from btsinflrm.mirror.session import INTEGER_NA
-from btsinflrm.pages import versions
 
 _DATA = ("X", "Y", "X0", "tGrid", "beta", "ev", "ef")
 _LEVELS = ("kn_vec", "hn_vec", "gn_vec")

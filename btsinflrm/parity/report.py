@@ -6,8 +6,8 @@ from dataclasses import KW_ONLY, asdict, dataclass
 from pathlib import Path
 from typing import Literal
 
+from btsinflrm.display.pages import versions, write_page
 from btsinflrm.inputs.wording import ShownAsText
-from btsinflrm.pages import versions, write_page
 from btsinflrm.parity import as_text
 from btsinflrm.parity.call_report import FieldReport as FieldReport  # for older pickles
 from btsinflrm.parity.call_report import Report, agreement_on

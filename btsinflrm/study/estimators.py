@@ -14,7 +14,7 @@ from btsinflrm._types import Floats
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.arrays import finite_floats
 from btsinflrm.inputs.grid import cell_widths
-from btsinflrm.model.flrm import FLRM
+from btsinflrm.paper.flrm import FLRM
 from btsinflrm.study.design import Simulated
 from btsinflrm.study.measures import Row, held, interval_score, rejects, truth_of
 

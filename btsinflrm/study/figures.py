@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from btsinflrm.drawing.axes import axes_or_new, legend_below, plain, pyplot
+from btsinflrm.display.axes import axes_or_new, legend_below, plain, pyplot
 from btsinflrm.inputs.scalars import choice
 
 if TYPE_CHECKING:

@@ -11,10 +11,10 @@ from btsinflrm import _options
 from btsinflrm._types import Floats
 from btsinflrm.engine.truncation.stability import StabilityRule
 from btsinflrm.inputs import scalars
-from btsinflrm.model.flrm import FLRM
-from btsinflrm.model.levels import SELECTION_LEVEL, is_keyword
-from btsinflrm.model.options import checked_alpha, checked_rule, checked_scheme
-from btsinflrm.model.result import Bootstrap
+from btsinflrm.paper.flrm import FLRM
+from btsinflrm.paper.levels import SELECTION_LEVEL, is_keyword
+from btsinflrm.paper.options import checked_alpha, checked_rule, checked_scheme
+from btsinflrm.paper.result import Bootstrap
 from btsinflrm.study.design import Simulated
 from btsinflrm.study.measures import TESTS, Row, held, interval_score, rejects, truth_of
 

@@ -10,6 +10,7 @@ from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.shrinkage.families import FAMILIES
 from btsinflrm.inputs import frames, scalars
 from btsinflrm.inputs.doubts import first_copies
+from btsinflrm.inputs.groups import checked_groups
 from btsinflrm.inputs.sample import Sample
 from btsinflrm.study.design import Simulated, unit_errors
 from btsinflrm.study.truths import TRUTHS, Truths
@@ -85,7 +86,7 @@ class RealCurves:
         self._grid, self._widths = sample.grid, sample.root_weights**2
         self._subjects = np.arange(len(self._curves))
         if groups is not None:
-            labels = frames.checked_groups(groups, frames.row_labels(X, len(kept)))
+            labels = checked_groups(groups, frames.row_labels(X, len(kept)))
             self._subjects = pd.factorize(labels[kept][distinct])[0]
         self._grouped = groups is not None
         self.n = self._checked_size(n)

@@ -17,7 +17,7 @@ from btsinflrm.errors import (
     RepeatedCurvesWarning,
     TruncationWarning,
 )
-from btsinflrm.model.flrm import FLRM
+from btsinflrm.paper.flrm import FLRM
 from btsinflrm.study.design import Simulated
 from btsinflrm.study.estimators import Estimator, FTest
 from btsinflrm.study.measures import MEASURES

@@ -16,7 +16,7 @@ from btsinflrm.cli import main
 from btsinflrm.parity import bridge
 from docs.examples import coverage_figures, real_curve_tables, us_weather
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SPECIAL = {"files.md", "parity.md", "tutorial.md", "checking-scripts.md"}
 

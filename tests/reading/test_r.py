@@ -1,14 +1,12 @@
 """Files that real R wrote (tests/fixtures/write_r_files.R), all holding the same curves."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from btsinflrm import ReadError, read_curves
+from tests import FIXTURES
 
-FIXTURES = Path(__file__).parent / "fixtures"
 EXPECTED = pd.read_csv(FIXTURES / "write_csv.csv", index_col=0)
 GRID = [900, 902.5, 905, 910, 915, 920]
 

@@ -1,7 +1,6 @@
 """Printing, pickling and tidy tables."""
 
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ import xarray as xr
 
 import btsinflrm as bts
 from r_reference import archive
+from tests import FIXTURES
 
 
 @pytest.mark.parametrize("function", [bts.RBinFLRM, bts.PBinFLRM, bts.WBinFLRM])
@@ -59,7 +59,7 @@ def test_an_unknown_field_lists_the_real_ones(call):
 
 
 def test_a_pickle_of_version_1_opens_whole():
-    stored = pickle.loads((Path(__file__).parent / "fixtures" / "result_v1.pickle").read_bytes())
+    stored = pickle.loads((FIXTURES / "result_v1.pickle").read_bytes())
     _, _, recorded = next(archive.load("one_new_curve"))
     assert bts.parity.compare(stored, recorded).agrees
     assert "150 resamples" in repr(stored)
@@ -110,7 +110,7 @@ def test_a_result_comes_back_whole_from_its_file(function, call, tmp_path):
 @pytest.mark.parametrize("name", ["frame.rds", "call_v1_RB.rds", "workspace.rda", "write_csv.csv"])
 def test_a_file_that_is_no_result_is_refused(name):
     with pytest.raises(bts.ReadError, match="not a whole result"):
-        bts.read_result(Path(__file__).parent / "fixtures" / name)
+        bts.read_result(FIXTURES / name)
 
 
 def test_simulated_responses_are_a_dict_with_attributes():

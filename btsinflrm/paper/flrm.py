@@ -22,8 +22,8 @@ from btsinflrm.engine.truncation.worlds import fitted_world
 from btsinflrm.inputs import doubts, regression, resources, scalars
 from btsinflrm.inputs.sample import Sample
 from btsinflrm.inputs.wording import ShownAsText, Text, describe_sample
-from btsinflrm.model import levels, options
-from btsinflrm.model.result import Bootstrap, Run
+from btsinflrm.paper import levels, options
+from btsinflrm.paper.result import Bootstrap, Run
 from btsinflrm.streams.base import NumpyStream
 
 Level = int | Literal["cv"]

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from btsinflrm.drawing.axes import FLAGGED, axes_or_new, legend_below, plain, zero_line
-from btsinflrm.drawing.intervals import interval_rows
+from btsinflrm.display.axes import FLAGGED, axes_or_new, legend_below, plain, zero_line
+from btsinflrm.display.intervals import interval_rows
 from btsinflrm.errors import ReadError
-from btsinflrm.inputs.frames import listing
 from btsinflrm.inputs.labels import label_values
+from btsinflrm.inputs.names import listing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

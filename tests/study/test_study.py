@@ -9,7 +9,6 @@ import sys
 import time
 import warnings
 from dataclasses import replace
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -21,6 +20,7 @@ from btsinflrm.cli import main
 from btsinflrm.study import PRESETS, Design, Method, plot_study, run_study
 from btsinflrm.study.replicates import Plan
 from docs.examples import coverage_figures
+from tests import FIXTURES
 
 DESIGNS = [Design(30, n_new=2), Design(40, False, n_new=2)]
 METHODS = [
@@ -124,7 +124,7 @@ def test_a_killed_study_resumes_to_the_same_table(tmp_path, capsys):
 
 
 def test_a_folder_of_format_1_opens_whole(tmp_path, capsys, monkeypatch):
-    stored = Path(__file__).parent / "fixtures" / "study_v1"
+    stored = FIXTURES / "study_v1"
     shutil.copytree(stored, tmp_path / "out")
     monkeypatch.delattr("btsinflrm.study.backends.on_local_cores")  # nothing may be redone
     assert main([*COMMAND, "--replicates", "12", "--output", str(tmp_path / "out")]) == 0

@@ -11,8 +11,9 @@ from btsinflrm.engine.truncation.roots import Roots
 from btsinflrm.engine.truncation.stability import StabilityRule
 from btsinflrm.errors import TruncationWarning, warn
 from btsinflrm.inputs import scalars
-from btsinflrm.inputs.frames import aligned, listing
+from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.regression import require_within_rank
+from btsinflrm.inputs.rows import aligned
 
 SELECTION_LEVEL = 0.95  # of the intervals that h="stable" watches
 _CANDIDATES_ABOVE_G = 20

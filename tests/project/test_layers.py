@@ -11,17 +11,17 @@ PACKAGE = Path(btsinflrm.__file__).parent
 LAYERS = [
     {"__main__", "__init__"},
     {"cli"},
-    {"reading", "parity", "study", "plots", "datasets"},
-    {"mirror", "model", "estimators"},
-    {"inputs", "drawing", "pages"},
+    {"reading", "parity", "study", "plots", "datasets", "model"},
+    {"mirror", "paper", "estimators"},
+    {"inputs", "display"},
     {"engine"},
     {"streams", "errors", "_types", "_version", "_files", "_options", "_text"},
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 FORBIDDEN = {
-    "mirror": {"model", "estimators"},
-    "model": {"mirror", "estimators"},
-    "estimators": {"mirror", "model"},
+    "mirror": {"paper", "estimators"},
+    "paper": {"mirror", "estimators"},
+    "estimators": {"mirror", "paper"},
     "engine": {"pandas", "polars", "xarray"},
     "streams": {"pandas", "polars", "xarray"},
 }
@@ -60,8 +60,8 @@ def test_no_import_points_up_or_across_the_fronts():
     [
         ("engine", "import pandas as pd"),
         ("engine", "from btsinflrm import FLRM"),
-        ("model", "def plot():\n    from btsinflrm import plots"),
-        ("mirror", "from btsinflrm.model.flrm import FLRM"),
+        ("paper", "def plot():\n    from btsinflrm import plots"),
+        ("mirror", "from btsinflrm.paper.flrm import FLRM"),
     ],
 )
 def test_the_check_can_fail(part, source):

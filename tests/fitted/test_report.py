@@ -6,15 +6,14 @@ import re
 import shutil
 import subprocess
 from html import unescape
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from btsinflrm import CurveRegressor, load_model, parity
+from tests import FIXTURES
 
-FIXTURES = Path(__file__).parent / "fixtures"
 MARKUP = "<script>document.title='run'</script><b>$x^$"
 FLAGS = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
 FLAGS += " --disable-component-update --disable-sync --allow-file-access-from-files --dump-dom"

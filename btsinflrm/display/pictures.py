@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from btsinflrm.drawing import estimates
+from btsinflrm.display import estimates
 from btsinflrm.errors import warn
 
 if TYPE_CHECKING:

@@ -16,7 +16,7 @@ def write_page(path: Path, template: str, **content: Any) -> None:
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     environment = Environment(
-        loader=PackageLoader(__name__),
+        loader=PackageLoader("btsinflrm.display"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -44,6 +44,6 @@ def _cell(value: Any) -> str:
 
 def _source(figure: Any) -> str:
     """As an image, an SVG can run no script."""
-    from btsinflrm.drawing.pictures import as_bytes
+    from btsinflrm.display.pictures import as_bytes
 
     return "data:image/svg+xml;base64," + base64.b64encode(as_bytes(figure, "svg")).decode()

@@ -11,7 +11,7 @@ import pandas as pd
 
 from btsinflrm._options import Kind, Statistic
 from btsinflrm._types import Bools, Floats, Ints
-from btsinflrm.drawing.intervals import interval_rows
+from btsinflrm.display.intervals import interval_rows
 from btsinflrm.engine.batches import Execution
 from btsinflrm.engine.blas import single_threaded_blas
 from btsinflrm.engine.truncation.problem import Problem
@@ -24,8 +24,8 @@ from btsinflrm.inputs import scalars
 from btsinflrm.inputs.regression import require_off_mean
 from btsinflrm.inputs.sample import Sample
 from btsinflrm.inputs.wording import Text, describe_sample
-from btsinflrm.model.options import checked_alpha
-from btsinflrm.model.summary import describe_h
+from btsinflrm.paper.options import checked_alpha
+from btsinflrm.paper.summary import describe_h
 from btsinflrm.streams.base import NumpyStream
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from btsinflrm.drawing.axes import FLAGGED, axes_or_new, plain
+from btsinflrm.display.axes import FLAGGED, axes_or_new, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,7 +2,6 @@
 
 import json
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,9 +12,10 @@ from sklearn.base import clone
 from sklearn.preprocessing import StandardScaler
 
 from btsinflrm import CurveRegressor, ModelFileError, load_model
+from tests import FIXTURES
 from tests.fixtures.write_models import COVARIATES, FAMILIES, SUBJECTS, X, Y, intervals
 
-V1 = Path(__file__).parent / "fixtures" / "models_v1"
+V1 = FIXTURES / "models_v1"
 
 
 @pytest.mark.parametrize("family", FAMILIES)

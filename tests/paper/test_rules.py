@@ -2,7 +2,6 @@
 
 import inspect
 import pickle
-from pathlib import Path
 from typing import get_args
 
 import numpy as np
@@ -17,9 +16,10 @@ from btsinflrm.engine.truncation.significance import STATISTICS, joint_test
 from btsinflrm.engine.truncation.stability import StabilityRule
 from btsinflrm.engine.truncation.targets import TARGETS
 from btsinflrm.mirror import bootstraps
-from btsinflrm.model.options import MULTIPLIERS
+from btsinflrm.paper.options import MULTIPLIERS
 from btsinflrm.study import PRESETS
 from r_reference.cases import random_walks
+from tests import FIXTURES
 
 
 def test_a_resample_that_ties_with_the_statistic_does_not_count():
@@ -63,9 +63,7 @@ def test_tilde_pvalues_that_cannot_be_rs_are_marked(call):
 
 @pytest.mark.parametrize(("version", "marked"), [(1, False), (2, True)])
 def test_pickles_of_each_version_open(version, marked):
-    result = pickle.loads(
-        (Path(__file__).parent / f"fixtures/result_v{version}.pickle").read_bytes()
-    )
+    result = pickle.loads((FIXTURES / f"result_v{version}.pickle").read_bytes())
     assert ("not-R" in repr(result)) == marked
 
 

@@ -14,8 +14,8 @@ import pytest
 
 from btsinflrm import FLRM, group_means
 from btsinflrm.parity import saved
+from tests import FIXTURES
 
-FIXTURES = Path(__file__).parent / "fixtures"
 BASIC = "intervals data.csv --response y --seed 3 --k 3 --h 4"
 
 
