@@ -40,9 +40,9 @@ def every_coefficient(fit):
 
 def as_penalised(fit):
     """The fit as least squares on whitened rows, with the penalty that its shrinkage implies."""
-    design, (kept,) = fit.design, fit.kept
+    design, (kept,) = fit.design, fit.shrinkage_factors
     penalty = np.zeros((P + 2, P + 2))
-    penalty[2:, 2:] = design.vt.T * (design.s**2 * (1 / kept - 1)) @ design.vt
+    penalty[2:, 2:] = design.axes.T * (design.singular_values**2 * (1 / kept - 1)) @ design.axes
     return design.weigh(BOTH), design.weigh(Y[:, None])[:, 0], penalty
 
 
@@ -51,11 +51,13 @@ def test_estimates_residuals_and_weights_equal_those_of_the_explicit_hat_matrix(
     fit = fitted(SUBJECTS[kind])
     rows, y, penalty = as_penalised(fit)
     solver = np.linalg.solve(rows.T @ rows + penalty, rows.T)
-    assert 0.5 < fit.kept.sum() < P - 0.01
+    assert 0.5 < fit.shrinkage_factors.sum() < P - 0.01
     np.testing.assert_allclose(every_coefficient(fit).estimates[:, 0], solver @ y)
     np.testing.assert_allclose(every_coefficient(fit).weights[0], solver, atol=1e-10)
     np.testing.assert_allclose(fit.residuals[0], y - rows @ solver @ y, atol=1e-10)
-    np.testing.assert_allclose(fit.design.leverage(fit.kept[0]), np.diag(rows @ solver))
+    np.testing.assert_allclose(
+        fit.design.leverage(fit.shrinkage_factors[0]), np.diag(rows @ solver)
+    )
 
 
 @pytest.mark.parametrize("kind", SUBJECTS)
@@ -73,12 +75,12 @@ def test_left_out_residuals_equal_refitting_without_each_subject(kind):
 
 def test_one_candidate_has_the_posterior_of_its_prior():
     fit = fitted(np.arange(N), strengths=(30.0,), decays=(1,), weight_power=0, unseen=0)
-    s, (part,) = fit.design.s, fit.parts
+    s, (part,) = fit.design.singular_values, fit.shrinkages
     prior = 30 / s[0] ** 2  # the slope's variance on each later component, in error variances
-    np.testing.assert_allclose(part.kept[1:], s[1:] ** 2 / (s[1:] ** 2 + 1 / prior))
-    posterior = part.noise / (s[1:] ** 2 + 1 / prior)
+    np.testing.assert_allclose(part.factors[1:], s[1:] ** 2 / (s[1:] ** 2 + 1 / prior))
+    posterior = part.noise_variance / (s[1:] ** 2 + 1 / prior)
     np.testing.assert_allclose(
-        (part.within + part.noise * part.kept**2)[1:] / s[1:] ** 2, posterior
+        (part.within_variances + part.noise_variance * part.factors**2)[1:] / s[1:] ** 2, posterior
     )
 
 
@@ -125,15 +127,19 @@ def test_each_way_of_decomposing_gives_the_svd(shape, decay):
     ones = np.ones(len(curves))
     design = Design.of(curves, ones[:, None], Subjects(np.arange(len(curves))), ones)
     centred = curves - curves.mean(axis=0)
-    np.testing.assert_allclose(design.s, np.linalg.svd(centred)[1][: len(design.s)], rtol=1e-7)
-    np.testing.assert_allclose(design.u * design.s @ design.vt, centred, atol=1e-12)
+    np.testing.assert_allclose(
+        design.singular_values, np.linalg.svd(centred)[1][: len(design.singular_values)], rtol=1e-7
+    )
+    np.testing.assert_allclose(
+        design.left_vectors * design.singular_values @ design.axes, centred, atol=1e-12
+    )
 
 
 @pytest.mark.parametrize("side", [-1, 1])
 def test_the_ends_for_classes_are_where_a_constrained_optimiser_finds_them(side):
     y = (np.median(ETA) < ETA).astype(float)  # separated, so the likelihood is far from quadratic
     fit = fitted(np.arange(N), y, "binomial")
-    assert fit.kept.min() > 0.02
+    assert fit.shrinkage_factors.min() > 0.02
     _, _, penalty = as_penalised(fit)
     eta, row = fit.evaluate(X, F)[:, 0], BOTH[ETA.argmax()]
     mean = expit(eta)
@@ -153,3 +159,23 @@ def test_the_ends_for_classes_are_where_a_constrained_optimiser_finds_them(side)
     )
     assert (above if side > 0 else below).item() == pytest.approx(-best.fun, rel=1e-4)
     assert below < 2 * se < above
+
+
+@pytest.mark.parametrize("family", ["gaussian", "binomial", "poisson"])
+def test_without_shrinkage_row_weights_give_the_weighted_glm(family):
+    rng = np.random.default_rng(1)
+    weights = rng.uniform(0.2, 3, N)
+    weights /= weights.mean()
+    y = {
+        "gaussian": Y,
+        "binomial": (rng.random(N) < expit(ETA)).astype(float),
+        "poisson": rng.poisson(np.exp(1 + ETA)).astype(float),
+    }[family]
+    subjects, recipe = Subjects(np.arange(N)), Recipe(**UNSHRUNK)
+    fit, _ = fit_model(Data(X, F, y[:, None], subjects, FAMILIES[family], recipe, None, weights))
+    own = every_coefficient(fit)
+    theirs = sm.GLM(y, BOTH, getattr(sm.families, family.title())(), var_weights=weights).fit(
+        cov_type="HC0"
+    )
+    np.testing.assert_allclose(own.estimates[:, 0], theirs.params, atol=1e-5)
+    np.testing.assert_allclose(np.linalg.norm(own.contributions[0], axis=1), theirs.bse, rtol=1e-3)

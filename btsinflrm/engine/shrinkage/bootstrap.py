@@ -73,10 +73,10 @@ def half_widths(
 def _resample(block: Functionals, n_resamples: int, seed: int) -> tuple[Floats, Floats]:
     """w . e* as (component, quantity, resample), and se* as (quantity, T, resample)."""
     fit, subjects = block.fit, block.fit.design.subjects
-    noise, variances = np.empty((2, len(fit.parts), len(block), n_resamples))
+    noise, variances = np.empty((2, len(fit.shrinkages), len(block), n_resamples))
     observed = (block.contributions**2).sum(axis=2)
     # H = root root'. Components that are all but dropped change no residual, and are most of U.
-    roots = [fit.design.hat_root(np.where(g > _FAINT, g, 0)) for g in fit.kept]
+    roots = [fit.design.hat_root(np.where(g > _FAINT, g, 0)) for g in fit.shrinkage_factors]
     for batch, signs in sign_batches(subjects, n_resamples, seed):
         noise[..., batch] = block.contributions @ signs.T
         for k, weights in enumerate(block.weights):

@@ -13,22 +13,22 @@ _NEGLIGIBLE_WEIGHT = 1e-12
 
 @dataclass(frozen=True)
 class Shrinkage:
-    kept: Floats  # g
-    scores: Floats  # u
-    noise: float  # E sigma2
+    factors: Floats  # g
+    response_scores: Floats  # u
+    noise_variance: float  # E sigma2
     # The error that shrinking leaves: variances by component and outside them, and loadings.
-    within: Floats
-    outside: float
-    between: Floats  # (candidate, component)
+    within_variances: Floats
+    outside_variance: float
+    between_loadings: Floats  # (candidate, component)
     evidence: float  # log(sum exp l)
 
 
 def shrink(design: Design, response: Floats, known_scale: bool, recipe: Recipe) -> Shrinkage:
     """`response` is already weighted."""
-    s, d = design.s, design.freedom
+    s, d = design.singular_values, design.freedom
     centred = design.less_fixed(response)
-    scores = centred @ design.u
-    rest = float(((centred - design.u @ scores) ** 2).sum())
+    scores = centred @ design.left_vectors
+    rest = float(((centred - design.left_vectors @ scores) ** 2).sum())
 
     shapes = (s / s[0]) ** (2 * np.array(recipe.decays)[:, None])
     rho = (shapes[:, None] * np.array(recipe.strengths)[:, None]).reshape(-1, len(s))
@@ -53,14 +53,14 @@ def shrink(design: Design, response: Floats, known_scale: bool, recipe: Recipe) 
     mean_lost, noise = weights @ lost, float(noises.sum())
     # With few components the candidates' power law is fitted to little, so allow for more.
     unseen = recipe.unseen / len(s) * (1 - len(s) / d) ** 2 * noise * mean_lost**2
-    spans_all = len(s) == design.vt.shape[1]
+    spans_all = len(s) == design.axes.shape[1]
     return Shrinkage(
-        kept=1 - mean_lost,
-        scores=scores,
-        noise=noise,
-        within=noises @ (lost * (1 - lost)) + unseen,
-        outside=0.0 if spans_all else float(noises @ last_rho[used] / s[-1] ** 2),
-        between=np.sqrt(weights)[:, None] * (mean_lost - lost) * scores,
+        factors=1 - mean_lost,
+        response_scores=scores,
+        noise_variance=noise,
+        within_variances=noises @ (lost * (1 - lost)) + unseen,
+        outside_variance=0.0 if spans_all else float(noises @ last_rho[used] / s[-1] ** 2),
+        between_loadings=np.sqrt(weights)[:, None] * (mean_lost - lost) * scores,
         evidence=float(np.logaddexp.reduce(likelihood)),
     )
 

@@ -21,13 +21,13 @@ class Design:
 
     subjects: Subjects
     root_weights: Floats
-    mean: Floats  # taken from every curve first, so that a large offset costs no digits
-    q: Floats  # Q
-    triangle: Floats  # R
-    explained: Floats  # Q'X
-    u: Floats
-    s: Floats
-    vt: Floats
+    mean_curve: Floats  # taken from every curve first, so that a large offset costs no digits
+    fixed_basis: Floats  # Q
+    fixed_triangle: Floats  # R
+    curves_on_fixed: Floats  # Q'X
+    left_vectors: Floats
+    singular_values: Floats
+    axes: Floats
 
     @classmethod
     def of(cls, curves: Floats, fixed: Floats, subjects: Subjects, root_weights: Floats) -> Self:
@@ -56,14 +56,14 @@ class Design:
     @property
     def freedom(self) -> int:
         """d."""
-        return self.q.shape[0] - self.q.shape[1]
+        return self.fixed_basis.shape[0] - self.fixed_basis.shape[1]
 
     @cached_property
     def absorbed(self) -> Floats:
         """The sum over subjects of (Q_g'Q_g)^2: the share of noise that fitting F absorbs."""
         if self.subjects.independent:
-            return (self.q.T * (self.q**2).sum(axis=1)) @ self.q
-        blocks = self.subjects.totals(self.q.T[:, None] * self.q.T)
+            return (self.fixed_basis.T * (self.fixed_basis**2).sum(axis=1)) @ self.fixed_basis
+        blocks = self.subjects.totals(self.fixed_basis.T[:, None] * self.fixed_basis.T)
         return np.einsum("ijg,jkg->ik", blocks, blocks)
 
     def weigh(self, columns: Floats) -> Floats:
@@ -74,23 +74,23 @@ class Design:
 
     def less_fixed(self, rows: Floats) -> Floats:
         """(I - QQ') times each row."""
-        return rows - (rows @ self.q) @ self.q.T
+        return rows - (rows @ self.fixed_basis) @ self.fixed_basis.T
 
     def residuals(self, rows: Floats, kept: Floats) -> Floats:
         """(I - H) times each row, for the shrinkage g."""
-        fitted = ((rows @ self.u) * kept) @ self.u.T
-        fitted += (rows @ self.q) @ self.q.T
+        fitted = ((rows @ self.left_vectors) * kept) @ self.left_vectors.T
+        fitted += (rows @ self.fixed_basis) @ self.fixed_basis.T
         return np.subtract(rows, fitted, out=fitted)
 
     def hat_root(self, kept: Floats) -> Floats:
         """H is this times its transpose. `kept` descends, and its final zeros take no room."""
         count = np.count_nonzero(kept > 0)
-        return np.hstack([self.q, self.u[:, :count] * np.sqrt(kept[:count])])
+        return np.hstack([self.fixed_basis, self.left_vectors[:, :count] * np.sqrt(kept[:count])])
 
     def leverage(self, kept: Floats) -> Floats:
         """H_ii."""
-        shrunk = np.einsum("ij,ij,j->i", self.u, self.u, kept)
-        return np.minimum((self.q**2).sum(axis=1) + shrunk, 1 - 1e-9)
+        shrunk = np.einsum("ij,ij,j->i", self.left_vectors, self.left_vectors, kept)
+        return np.minimum((self.fixed_basis**2).sum(axis=1) + shrunk, 1 - 1e-9)
 
     def left_out(self, residuals: Floats, kept: Floats) -> Floats:
         """The residuals that each subject would have, were it left out of the fit."""

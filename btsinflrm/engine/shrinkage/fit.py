@@ -38,7 +38,7 @@ class Responses:
 class Fit:
     design: Design
     responses: Responses
-    parts: tuple[Shrinkage, ...]  # one for each component of the responses
+    shrinkages: tuple[Shrinkage, ...]  # one for each component of the responses
     known_scale: bool
 
     @classmethod
@@ -53,44 +53,50 @@ class Fit:
         return np.ascontiguousarray(self.design.weigh(self.responses.components).T)
 
     @cached_property
-    def kept(self) -> Floats:
+    def shrinkage_factors(self) -> Floats:
         """g, as (component of y, component of X)."""
-        return np.array([part.kept for part in self.parts])
+        return np.array([part.factors for part in self.shrinkages])
 
     @cached_property
     def residuals(self) -> Floats:
         """e = y - Hy, as (component, row)."""
-        return self.design.residuals(self.weighted, self.kept)
+        return self.design.residuals(self.weighted, self.shrinkage_factors)
 
     @cached_property
     def slope(self) -> Floats:
         """beta, as (point, T)."""
-        scores = np.array([part.scores for part in self.parts])
-        return self.design.vt.T @ (self.kept * scores / self.design.s).T @ self.responses.rotation
+        scores = np.array([part.response_scores for part in self.shrinkages])
+        return (
+            self.design.axes.T
+            @ (self.shrinkage_factors * scores / self.design.singular_values).T
+            @ self.responses.rotation
+        )
 
     @cached_property
     def coefficients(self) -> Floats:
         """gamma, for curves less their mean, as (column of F, T)."""
         design = self.design
-        projected = (self.weighted @ design.q).T @ self.responses.rotation
-        gamma = np.linalg.solve(design.triangle, projected - design.explained @ self.slope)
+        projected = (self.weighted @ design.fixed_basis).T @ self.responses.rotation
+        gamma = np.linalg.solve(
+            design.fixed_triangle, projected - design.curves_on_fixed @ self.slope
+        )
         gamma[0] += self.responses.centre
         return gamma
 
     @cached_property
     def left_out(self) -> tuple[Floats, Floats]:
         """r and t = r sqrt(1 - H_ii), in the responses' own units, as (row, T)."""
-        design, pairs = self.design, zip(self.residuals, self.kept, strict=True)
+        design, pairs = self.design, zip(self.residuals, self.shrinkage_factors, strict=True)
         r = design.unweigh(np.array([design.left_out(*pair) for pair in pairs]).T)
-        leverage = np.array([design.leverage(kept) for kept in self.kept]).T
+        leverage = np.array([design.leverage(kept) for kept in self.shrinkage_factors]).T
         return r @ self.responses.rotation, (r * np.sqrt(1 - leverage)) @ self.responses.rotation
 
     @property
     def evidence(self) -> float:
         """The log likelihood of the design's working correlation, up to a constant."""
-        volume = np.log(np.abs(np.diag(self.design.triangle))).sum()
+        volume = np.log(np.abs(np.diag(self.design.fixed_triangle))).sum()
         shared = self.design.subjects.log_determinant - volume
-        return float(sum(part.evidence + shared for part in self.parts))
+        return float(sum(part.evidence + shared for part in self.shrinkages))
 
     def evaluate(self, curves: Floats, fixed: Floats) -> Floats:
         """x0 . beta + f0 . gamma, as (row, T)."""
@@ -99,12 +105,15 @@ class Fit:
     def is_perfect(self) -> bool:
         """Whether some response leaves only rounding, though there are rows to spare."""
         design, rotation = self.design, self.responses.rotation
-        spare = len(design.s) < design.freedom
-        left = design.residuals(self.weighted, np.full(len(design.s), float(spare))).T @ rotation
+        spare = len(design.singular_values) < design.freedom
+        left = (
+            design.residuals(self.weighted, np.full(len(design.singular_values), float(spare))).T
+            @ rotation
+        )
         spread = (self.weighted.T @ rotation).std(axis=0)
         rounding = 1e-9 * spread + 100 * EPS * np.abs(self.responses.centre)
         return bool(((left.std(axis=0) <= rounding) & (spread > 0)).any())
 
     @property
     def _at_mean(self) -> Floats:
-        return self.design.mean @ self.slope
+        return self.design.mean_curve @ self.slope

@@ -27,6 +27,21 @@ class Data:
     family: Family
     recipe: Recipe = RECIPE
     on_step: Callable[[], object] | None = None  # called after each weighted fit
+    row_weights: Floats | None = None  # the user's sample weights: positive, with mean 1
+
+    @property
+    def root_row_weights(self) -> Floats:
+        """The square roots of the sample weights, or ones if there are none."""
+        if self.row_weights is None:
+            return np.ones(len(self.y))
+        return np.sqrt(self.row_weights)
+
+    @property
+    def average_response(self) -> Floats:
+        """The weighted average of a single response, as a 1 x 1 array."""
+        if self.row_weights is None:
+            return self.y.mean(keepdims=True)
+        return np.average(self.y, axis=0, weights=self.row_weights, keepdims=True)
 
 
 def fit_model(data: Data) -> tuple[Fit, bool]:
@@ -46,15 +61,17 @@ def fit_without_curves(data: Data) -> tuple[Floats, Floats]:
 
 def _fit_linear(data: Data) -> Fit:
     responses = Responses.of(data.y)
-    pilot = _best_correlation(data, responses, np.ones(len(data.y)))
+    pilot = _best_correlation(data, responses, data.root_row_weights)
     spread = data.y.std(axis=0)
     errors = np.linalg.norm(pilot.left_out[1][:, spread > 0] / spread[spread > 0], axis=1)
+    errors *= data.root_row_weights
     if not errors.any():
         return pilot
-    subjects, sizes = pilot.design.subjects, distances(data.curves, pilot.design.mean)
+    subjects, sizes = pilot.design.subjects, distances(data.curves, pilot.design.mean_curve)
     del pilot  # it is as large as the curves
     feature = size_feature(sizes, sizes)[:, None]
     root_weights = ScaleModel(errors, feature)(feature) ** -data.recipe.weight_power
+    root_weights *= data.root_row_weights
     return _fit(data, responses, subjects, root_weights / np.sqrt(np.mean(root_weights**2)))
 
 
@@ -78,7 +95,7 @@ def _settle(
     data: Data, step: Callable[[Floats, Floats], Floats], eta: Floats | None = None
 ) -> tuple[Floats, bool]:
     if eta is None:
-        eta = data.family.link(np.full_like(data.y, data.y.mean()))
+        eta = data.family.link(np.full_like(data.y, data.average_response))
     pace, previous = 1.0, np.zeros_like(eta)
     for _ in range(MAX_STEPS):
         change = step(*_working(data, eta)) - eta
@@ -93,11 +110,11 @@ def _settle(
 
 def _working(data: Data, eta: Floats) -> tuple[Floats, Floats]:
     """eta + (y - mu) / W, and sqrt(W)."""
-    average, share = data.y.mean(keepdims=True), data.recipe.pseudo_rows / len(data.y)
+    average, share = data.average_response, data.recipe.pseudo_rows / len(data.y)
     y, mean = (data.y + share * average) / (1 + share), data.family.mean(eta)
     # The floor leaves W (z - eta) = y - mu as it is, and keeps z finite.
     weights = np.maximum(data.family.weight(mean), share * data.family.weight(average))
-    return eta + (y - mean) / weights, np.sqrt(weights[:, 0])
+    return eta + (y - mean) / weights, np.sqrt(weights[:, 0]) * data.root_row_weights
 
 
 def _best_correlation(data: Data, responses: Responses, root_weights: Floats) -> Fit:

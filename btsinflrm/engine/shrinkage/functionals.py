@@ -18,10 +18,10 @@ class Functionals:
     def __init__(self, fit: Fit, curves: Floats, fixed: Floats) -> None:
         self.fit, self._curves, self._fixed = fit, curves, fixed
         design = fit.design
-        self._b = np.linalg.solve(design.triangle.T, fixed.T).T
-        x = curves - fixed[:, :1] * design.mean - self._b @ design.explained
-        z = x @ design.vt.T
-        self._a, self._outside = z / design.s, x - z @ design.vt
+        self._b = np.linalg.solve(design.fixed_triangle.T, fixed.T).T
+        x = curves - fixed[:, :1] * design.mean_curve - self._b @ design.curves_on_fixed
+        z = x @ design.axes.T
+        self._a, self._outside = z / design.singular_values, x - z @ design.axes
 
     def __len__(self) -> int:
         return len(self._fixed)
@@ -49,7 +49,10 @@ class Functionals:
     def weights(self) -> Floats:
         """w, so that an estimate is w . y."""
         design = self.fit.design
-        return self._b @ design.q.T + (self.fit.kept[:, None] * self._a) @ design.u.T
+        return (
+            self._b @ design.fixed_basis.T
+            + (self.fit.shrinkage_factors[:, None] * self._a) @ design.left_vectors.T
+        )
 
     @cached_property
     def contributions(self) -> Floats:
@@ -62,11 +65,11 @@ class Functionals:
         outside = self.loadings()[2]
         return np.array(
             [
-                self._a**2 @ part.within
-                + outside * part.outside
-                + ((self._a @ part.between.T) ** 2).sum(axis=1)
+                self._a**2 @ part.within_variances
+                + outside * part.outside_variance
+                + ((self._a @ part.between_loadings.T) ** 2).sum(axis=1)
                 + (self._hidden(part) ** 2).sum(axis=1)
-                for part in self.fit.parts
+                for part in self.fit.shrinkages
             ]
         )
 
@@ -82,11 +85,11 @@ class Functionals:
 
     def joint_root(self) -> Floats:
         """L, with L L' the covariance whose diagonal is B2. For a single response."""
-        (part,) = self.fit.parts
+        (part,) = self.fit.shrinkages
         # Kept on the grid, so that no result depends on the signs of an SVD.
-        on_grid = (self._a * np.sqrt(part.within)) @ self.fit.design.vt
-        on_grid += np.sqrt(part.outside) * self._outside
-        root = np.hstack([on_grid, self._a @ part.between.T, self._hidden(part)])
+        on_grid = (self._a * np.sqrt(part.within_variances)) @ self.fit.design.axes
+        on_grid += np.sqrt(part.outside_variance) * self._outside
+        root = np.hstack([on_grid, self._a @ part.between_loadings.T, self._hidden(part)])
         if len(root) >= root.shape[1]:
             return root
         left, values, _ = np.linalg.svd(root, full_matrices=False)
@@ -95,6 +98,10 @@ class Functionals:
     def _hidden(self, part: Shrinkage) -> Floats:
         """Loadings of the noise in unshrunk coefficients that the residuals do not hold."""
         design = self.fit.design
-        by_curves = np.full(design.q.shape[1], part.kept.sum() / len(design.q))
+        by_curves = np.full(
+            design.fixed_basis.shape[1], part.factors.sum() / len(design.fixed_basis)
+        )
         by_curves[0] = 0  # for the intercept, the other parts of B2 make up for it
-        return self._b @ np.linalg.cholesky(part.noise * (design.absorbed + np.diag(by_curves)))
+        return self._b @ np.linalg.cholesky(
+            part.noise_variance * (design.absorbed + np.diag(by_curves))
+        )

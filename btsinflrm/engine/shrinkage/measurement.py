@@ -37,7 +37,7 @@ def measurement_half_widths(
         as_if_left_out = model.leverage * (k - 1) / (1 - model.leverage)
         scores[:, t] = k * np.exp(np.minimum(as_if_left_out, _LARGEST_EXPONENT))
 
-    noises = np.array([part.noise for part in fit.parts])
+    noises = np.array([part.noise_variance for part in fit.shrinkages])
     shares = responses.rotation**2 * noises[:, None]
     shares /= np.maximum(shares.sum(axis=0), np.finfo(float).tiny)
     squares = (scales * design.root_weights[:, None]) ** 2

@@ -5,12 +5,11 @@ from typing import Self
 
 import numpy as np
 
-from btsinflrm._types import Floats
+from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.shrinkage.design import Design
 from btsinflrm.engine.shrinkage.scale import distances
 
 _MOST_COMPONENTS = 10
-_FOLDS = 10
 _QUANTILE = 0.99
 _MARGIN = 1.5  # in a small sample, the 99% quantile is no more than the largest value
 
@@ -24,13 +23,14 @@ class RangeCheck:
     held_out: Floats  # T2 and Q of each fitted curve, with its fold left out
 
     @classmethod
-    def of(cls, curves: Floats, design: Design) -> Self:
+    def of(cls, curves: Floats, design: Design, folds: Ints) -> Self:
+        """`folds` holds the fold number (0, 1, ...) of each row."""
         n, subjects = len(curves), design.subjects
-        count = max(min(_MOST_COMPONENTS, subjects.count // 4, len(design.s) // 2), 1)
+        count = max(min(_MOST_COMPONENTS, subjects.count // 4, len(design.singular_values) // 2), 1)
         # Every fold's leading components lie in a few more of the fit's, so no fold needs an SVD.
-        frame = design.vt[: 2 * count]
-        scores = curves @ frame.T - design.mean @ frame.T
-        lengths = distances(curves, design.mean) ** 2
+        frame = design.axes[: 2 * count]
+        scores = curves @ frame.T - design.mean_curve @ frame.T
+        lengths = distances(curves, design.mean_curve) ** 2
         beyond = np.maximum(lengths - (scores**2).sum(axis=1), 0)
         floor = 1e-10 * lengths.mean()
 
@@ -40,13 +40,15 @@ class RangeCheck:
             return centre, vectors[:, -count:].T, np.maximum(values[-count:], floor)
 
         held_out = np.empty((n, 2))
-        for fold in range(min(_FOLDS, subjects.count)):
-            out = subjects.codes % _FOLDS == fold
+        for fold in np.unique(folds):
+            out = folds == fold
             held_out[out] = _statistics(scores[out], *components(scores[~out]))
         held_out[:, 1] += beyond
         limits = _MARGIN * np.quantile(held_out, _QUANTILE, axis=0, method="higher")
         _, axes, variances = components(scores)
-        return cls(design.mean, axes @ frame, variances, np.maximum(limits, [0, floor]), held_out)
+        return cls(
+            design.mean_curve, axes @ frame, variances, np.maximum(limits, [0, floor]), held_out
+        )
 
     def __call__(self, curves: Floats) -> Floats:
         """T2 and Q over their limits, as (curve, 2)."""

@@ -19,8 +19,10 @@ def slope_test(data: Data, fit: Fit, n_resamples: int, seed: int) -> tuple[float
         design = Design.of(data.curves, data.fixed, design.subjects, root_weights)
         response = design.weigh(working).T
     subjects, errors = design.subjects, design.less_fixed(response)
-    levels = np.unique(np.minimum(_LEVELS, max(min(len(design.s), subjects.count // 4), 1)))
-    axes = np.ascontiguousarray(design.u[:, : levels[-1]].T)
+    levels = np.unique(
+        np.minimum(_LEVELS, max(min(len(design.singular_values), subjects.count // 4), 1))
+    )
+    axes = np.ascontiguousarray(design.left_vectors[:, : levels[-1]].T)
 
     def statistics(signs: Floats) -> Floats:
         """T_h as (resample, h). Several responses add up, above and below the line."""
