@@ -53,7 +53,7 @@ def test_estimates_residuals_and_weights_equal_those_of_the_explicit_hat_matrix(
     solver = np.linalg.solve(rows.T @ rows + penalty, rows.T)
     assert 0.5 < fit.shrinkage_factors.sum() < P - 0.01
     np.testing.assert_allclose(every_coefficient(fit).estimates[:, 0], solver @ y)
-    np.testing.assert_allclose(every_coefficient(fit).weights[0], solver, atol=1e-10)
+    np.testing.assert_allclose(every_coefficient(fit).response_weights[0], solver, atol=1e-10)
     np.testing.assert_allclose(fit.residuals[0], y - rows @ solver @ y, atol=1e-10)
     np.testing.assert_allclose(
         fit.design.leverage(fit.shrinkage_factors[0]), np.diag(rows @ solver)
@@ -74,7 +74,7 @@ def test_left_out_residuals_equal_refitting_without_each_subject(kind):
 
 
 def test_one_candidate_has_the_posterior_of_its_prior():
-    fit = fitted(np.arange(N), strengths=(30.0,), decays=(1,), weight_power=0, unseen=0)
+    fit = fitted(np.arange(N), strengths=(30.0,), decays=(1,), weight_power=0, extra_signal=0)
     s, (part,) = fit.design.singular_values, fit.shrinkages
     prior = 30 / s[0] ** 2  # the slope's variance on each later component, in error variances
     np.testing.assert_allclose(part.factors[1:], s[1:] ** 2 / (s[1:] ** 2 + 1 / prior))
@@ -117,7 +117,9 @@ def test_without_shrinkage_it_is_the_glm(family):
 
 def test_the_joint_error_has_each_quantitys_own_variance():
     own = Functionals(fitted(CODES), X[:4] + 1, F[:4])
-    np.testing.assert_allclose((own.joint_root() ** 2).sum(axis=1), own.unresampled[0])
+    np.testing.assert_allclose(
+        (own.hidden_covariance_root() ** 2).sum(axis=1), own.hidden_variances[0]
+    )
 
 
 @pytest.mark.parametrize("shape", [(30, 8), (8, 30)])

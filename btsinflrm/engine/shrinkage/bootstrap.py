@@ -1,104 +1,153 @@
-"""The studentised wild bootstrap, with one draw of the error that shrinking leaves."""
+"""Confidence intervals from the studentised wild bootstrap.
+
+Each resample flips the sign of each subject's residuals at random, which imitates the noise. It
+also draws a normal error for what the residuals do not show, such as the bias from shrinking.
+Their sum, over the resample's own standard error, imitates the studentised error of an estimate.
+"""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import ndtri
 
 from btsinflrm._types import Floats
+from btsinflrm.engine.shrinkage.draws import even_normals, random_normals, sign_batches
+from btsinflrm.engine.shrinkage.fit import Fit
 from btsinflrm.engine.shrinkage.functionals import Functionals
 from btsinflrm.engine.shrinkage.subjects import Subjects
 
-_CACHE_CELLS = 2**16
-_EFFICIENT_ROWS = 64
-_MAX_CELLS = 2**22
-_FAINT = 0.05
-_SIGNS, _OWN_ERROR, _JOINT_ERROR = range(3)  # streams under one seed
+# Most components are shrunk below this factor. They barely change a residual, so refits skip them.
+_NEGLIGIBLE_FACTOR = 0.05
+
+_ROUNDING = 1e-9
+
+
+def round_up(value: float) -> int:
+    """The ceiling, but a value that only rounding error has lifted past an integer stays there."""
+    return math.ceil(value - _ROUNDING)
 
 
 def rank_for(level: float, count: int) -> int:
-    """The order statistic, from 1, that a further draw stays under with chance `level`."""
-    return math.ceil((count + 1) * level - 1e-9)
-
-
-def sign_batches(subjects: Subjects, n_resamples: int, seed: int) -> Iterator[tuple[slice, Floats]]:
-    """Rademacher signs as (resample, subject), whatever the batches."""
-    n, bits = len(subjects.codes), np.random.PCG64([seed, _SIGNS])
-    step = max(_CACHE_CELLS // n, min(_EFFICIENT_ROWS, _MAX_CELLS // n), 1)
-    for start in range(0, n_resamples, step):
-        count = min(step, n_resamples - start)
-        words = bits.random_raw((count, -(-subjects.count // 64))).astype("<u8")
-        ones = np.unpackbits(words.view(np.uint8), axis=1, count=subjects.count)
-        yield slice(start, start + count), (2 * ones.view(np.int8) - 1).astype(float)
-
-
-def by_row(signs: Floats, subjects: Subjects) -> Floats:
-    return signs if subjects.independent else signs[:, subjects.codes]
+    """Which of `count` sorted draws, from 1, a further draw stays under with chance `level`."""
+    return round_up((count + 1) * level)
 
 
 def half_widths(
     quantities: Functionals, level: float, simultaneous: bool, n_resamples: int, seed: int
 ) -> tuple[Floats, Floats]:
-    """Half-widths and standard errors, as (quantity, T).
+    """The half-widths of confidence intervals, and the standard errors, as (quantity, response).
 
-    Simultaneous ones cover all quantities of a single response, or else each quantity's T values.
+    With a single response, simultaneous intervals cover all the quantities at once. With several,
+    they form a band for each quantity, which covers all its responses at once.
     """
-    components, outputs = quantities.fit.responses.rotation.shape
-    rank = rank_for(level, n_resamples) - 1
-    # Evenly spread normals in random order: as valid as random ones, and less noisy.
-    evenly = np.tile(ndtri((np.arange(n_resamples) + 0.5) / n_resamples), (components, 1))
-    normals = np.random.default_rng([seed, _OWN_ERROR]).permuted(evenly, axis=1)
-    jointly = simultaneous and outputs == 1 and len(quantities) > 1
-    if jointly:
-        root = quantities.joint_root()
-        shape = root.shape[1], n_resamples
-        joint_normals = np.random.default_rng([seed, _JOINT_ERROR]).standard_normal(shape)
-    factors, se = np.empty((2, len(quantities), outputs))
-    largest = np.zeros(n_resamples)
-    for rows, block in quantities.blocks(2 * n_resamples * outputs):
-        noise, scale = _resample(block, n_resamples, seed)
-        sizes = _sizes(
-            block, noise + np.sqrt(block.unresampled)[..., None] * normals[:, None], scale
-        )
+    n_response_components, n_responses = quantities.fit.responses.rotation.shape
+    normals = even_normals(n_response_components, n_resamples, seed)
+
+    across_quantities = simultaneous and n_responses == 1 and len(quantities) > 1
+    if across_quantities:
+        hidden_root = quantities.hidden_covariance_root()
+        joint_normals = random_normals(hidden_root.shape[1], n_resamples, seed)
+
+    critical_values = np.empty((len(quantities), n_responses))
+    standard_errors = np.empty((len(quantities), n_responses))
+    largest_statistics = np.zeros(n_resamples)
+    for positions, block in quantities.blocks(cells_each=2 * n_resamples * n_responses):
+        standard_errors[positions] = block.standard_errors
+        noise, noise_variances = _resample_noise(block, n_resamples, seed)
+        resampled_se = _resampled_standard_errors(block, noise_variances)
+
+        hidden = np.sqrt(block.hidden_variances)[..., None] * normals[:, None]
+        statistics = _studentise(block.fit, noise + hidden, resampled_se)
         if simultaneous:
-            sizes = sizes.max(axis=1, keepdims=True)
-        factors[rows], se[rows] = np.partition(sizes, rank)[..., rank], block.se
-        if jointly:
-            together = _sizes(block, noise + root[rows] @ joint_normals, scale)
-            largest = np.maximum(largest, together.max(axis=(0, 1)))
-    return se * np.maximum(factors, np.partition(largest, rank)[rank]), se
+            statistics = statistics.max(axis=1, keepdims=True)
+        critical_values[positions] = _quantile(statistics, level)
+
+        # A maximum over quantities needs hidden errors that are correlated as the true ones are.
+        if across_quantities:
+            hidden = hidden_root[positions] @ joint_normals
+            statistics = _studentise(block.fit, noise + hidden, resampled_se)
+            largest_statistics = np.maximum(largest_statistics, statistics.max(axis=(0, 1)))
+
+    # The two sets of draws differ, so make sure that no interval is narrower than on its own.
+    if across_quantities:
+        critical_values = np.maximum(critical_values, _quantile(largest_statistics, level))
+    return standard_errors * critical_values, standard_errors
 
 
-def _resample(block: Functionals, n_resamples: int, seed: int) -> tuple[Floats, Floats]:
-    """w . e* as (component, quantity, resample), and se* as (quantity, T, resample)."""
-    fit, subjects = block.fit, block.fit.design.subjects
-    noise, variances = np.empty((2, len(fit.shrinkages), len(block), n_resamples))
-    observed = (block.contributions**2).sum(axis=2)
-    # H = root root'. Components that are all but dropped change no residual, and are most of U.
-    roots = [fit.design.hat_root(np.where(g > _FAINT, g, 0)) for g in fit.shrinkage_factors]
+def _resample_noise(quantities: Functionals, n_resamples: int, seed: int) -> tuple[Floats, Floats]:
+    """The noise in each resample's estimate, and the variance that its own residuals suggest.
+
+    Both are (response component, quantity, resample).
+    """
+    fit = quantities.fit
+    subjects = fit.design.subjects
+    hat_roots = [
+        fit.design.hat_root(np.where(factors > _NEGLIGIBLE_FACTOR, factors, 0))
+        for factors in fit.shrinkage_factors
+    ]
+
+    shape = (len(fit.shrinkages), len(quantities), n_resamples)
+    noise = np.empty(shape)
+    variances = np.empty(shape)
     for batch, signs in sign_batches(subjects, n_resamples, seed):
-        noise[..., batch] = block.contributions @ signs.T
-        for k, weights in enumerate(block.weights):
-            again = by_row(signs, subjects) * fit.residuals[k]
-            again -= again @ roots[k] @ roots[k].T
-            if subjects.independent:
-                variances[k, :, batch] = weights**2 @ np.square(again, out=again).T
-            else:
-                variances[k, :, batch] = [(subjects.totals(again * w) ** 2).sum(1) for w in weights]
-    # Products between components are too many to resample. Their share of se is held fixed.
-    squares = fit.responses.rotation.T**2
-    resampled = squares @ (variances + block.unresampled[..., None]).swapaxes(0, 1)
-    own = (squares @ (observed + block.unresampled)).T
-    held = 1 if len(squares) == 1 else _ratio(block.se**2, own)[..., None]
-    return noise, np.sqrt(resampled * held)
+        # w . (v e), for the signs v
+        noise[..., batch] = quantities.contributions @ signs.T
+
+        row_signs = subjects.repeat_for_rows(signs)
+        for k, hat_root in enumerate(hat_roots):
+            # e* = (I - H)(v e)
+            residuals = row_signs * fit.residuals[k]
+            residuals -= residuals @ hat_root @ hat_root.T
+            variances[k, :, batch] = _sandwich_variances(
+                quantities.response_weights[k], residuals, subjects
+            )
+    return noise, variances
 
 
-def _sizes(block: Functionals, errors: Floats, scale: Floats) -> Floats:
-    """|S|, as (quantity, T, resample)."""
-    return _ratio(np.abs(block.fit.responses.rotation.T @ errors.swapaxes(0, 1)), scale)
+def _sandwich_variances(weights: Floats, residuals: Floats, subjects: Subjects) -> Floats:
+    """The sum over subjects of (w_G . e_G)^2, as (quantity, resample).
+
+    `weights` is (quantity, row). `residuals` is (resample, row), and may be overwritten.
+    """
+    if subjects.independent:
+        return weights**2 @ np.square(residuals, out=residuals).T
+    variances = np.empty((len(weights), len(residuals)))
+    for i, quantity_weights in enumerate(weights):
+        variances[i] = (subjects.totals(residuals * quantity_weights) ** 2).sum(axis=1)
+    return variances
 
 
-def _ratio(top: Floats, bottom: Floats) -> Floats:
-    """0 for a quantity that is known exactly, such as a curve's difference from itself."""
-    return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
+def _resampled_standard_errors(quantities: Functionals, noise_variances: Floats) -> Floats:
+    """Each resample's standard errors, as (quantity, response, resample)."""
+    squared_rotation = quantities.fit.responses.rotation.T**2
+    component_variances = noise_variances + quantities.hidden_variances[..., None]
+    variances = squared_rotation @ component_variances.swapaxes(0, 1)
+    n_responses = len(squared_rotation)
+    if n_responses == 1:
+        return np.sqrt(variances)
+
+    # That sum leaves out the covariances between response components, which are too many to
+    # resample. They are taken to change each variance by the same factor as in the data.
+    observed_noise = (quantities.contributions**2).sum(axis=2)
+    without_covariances = (squared_rotation @ (observed_noise + quantities.hidden_variances)).T
+    correction = _ratio(quantities.standard_errors**2, without_covariances)
+    return np.sqrt(variances * correction[..., None])
+
+
+def _studentise(fit: Fit, component_errors: Floats, standard_errors: Floats) -> Floats:
+    """The absolute errors over their standard errors, as (quantity, response, resample).
+
+    `component_errors` is (response component, quantity, resample).
+    """
+    errors = fit.responses.rotation.T @ component_errors.swapaxes(0, 1)
+    return _ratio(np.abs(errors), standard_errors)
+
+
+def _quantile(statistics: Floats, level: float) -> Floats:
+    """The critical value for this confidence level, from the resamples along the last axis."""
+    position = rank_for(level, statistics.shape[-1]) - 1
+    return np.partition(statistics, position)[..., position]
+
+
+def _ratio(numerator: Floats, denominator: Floats) -> Floats:
+    """The ratio, or 0 for a quantity known exactly, such as a curve's difference from itself."""
+    return np.divide(numerator, denominator, out=np.zeros_like(numerator), where=denominator > 0)

@@ -1,4 +1,4 @@
-"""Kinds of response. Each turns a mean into a working response and weights for the one fit."""
+"""The kinds of response, as in a generalised linear model with its canonical link."""
 
 import numpy as np
 from scipy.special import expit, logit
@@ -7,26 +7,30 @@ from btsinflrm._types import Floats
 
 
 class Family:
-    """Numbers with errors of any distribution; the others say how they differ."""
+    """A numeric response, with errors of any distribution. Subclasses override what differs."""
 
     name = "gaussian"
-    mean_name = "mean response"
-    scale_name = "the response's units"  # of contrasts, coefficients and effects
-    is_linear = True
-    known_scale = False
+    mean_name = "mean response"  # what messages call the mean
+    scale_name = "the response's units"  # the scale of contrasts, coefficients and effects
+    is_linear = True  # whether the link is the identity
+    known_scale = False  # whether the mean fixes the variance, so that sigma2 is 1
 
     def link(self, mean: Floats) -> Floats:
+        """The linear predictor eta that gives this mean."""
         return mean
 
     def mean(self, eta: Floats) -> Floats:
+        """The mean response at the linear predictor `eta`: the inverse of `link`."""
         return eta
 
     def weight(self, mean: Floats) -> Floats:
-        """W: the variance up to its scale, which is also the slope of `mean`."""
+        """The variance at this mean, up to sigma2. It is also the derivative of the mean in eta."""
         return np.ones_like(mean)
 
 
 class Binomial(Family):
+    """Two classes, coded 0 and 1, with the logit link."""
+
     name = "binomial"
     mean_name = "probability"
     scale_name = "log odds"
@@ -44,6 +48,8 @@ class Binomial(Family):
 
 
 class Poisson(Family):
+    """Counts, with the log link. Their scale is estimated, which allows for overdispersion."""
+
     name = "poisson"
     mean_name = "expected count"
     scale_name = "log of the expected count"
@@ -53,7 +59,8 @@ class Poisson(Family):
         return np.log(mean)
 
     def mean(self, eta: Floats) -> Floats:
-        with np.errstate(over="ignore"):  # far outside the data, no upper end is right
+        # Far outside the data, infinity is the right upper end for an interval.
+        with np.errstate(over="ignore"):
             return np.exp(eta)
 
     def weight(self, mean: Floats) -> Floats:

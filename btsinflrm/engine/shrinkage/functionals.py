@@ -1,4 +1,9 @@
-"""Every reported quantity is x0 . beta + f0 . gamma. Here are its weights and its error."""
+"""Linear quantities of a fit, with their estimates and standard errors.
+
+Mean responses, contrasts, coefficients and effects are all ``x0 . beta + f0 . gamma``, for some
+curve x0 and some row f0 of fixed columns. The error of an estimate has two parts: noise, which the
+residuals show and the bootstrap resamples, and the rest, which is mostly the bias from shrinking.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -13,95 +18,135 @@ _BLOCK_CELLS = 2**23
 
 
 class Functionals:
-    """m quantities. Arrays run over (component of y, quantity, ...) unless they say otherwise."""
+    """Linear quantities of `fit`: one for each row of `curves` (x0) and of `fixed` (f0).
+
+    Each is split into what it takes from the fixed columns (`fixed_loadings`, b in the formulas),
+    from the principal components (`component_loadings`, A), and from directions in which the
+    training curves do not vary. The loadings have one row for each quantity.
+    """
 
     def __init__(self, fit: Fit, curves: Floats, fixed: Floats) -> None:
-        self.fit, self._curves, self._fixed = fit, curves, fixed
+        self.fit = fit
+        self._curves = curves
+        self._fixed = fixed
         design = fit.design
-        self._b = np.linalg.solve(design.fixed_triangle.T, fixed.T).T
-        x = curves - fixed[:, :1] * design.mean_curve - self._b @ design.curves_on_fixed
-        z = x @ design.axes.T
-        self._a, self._outside = z / design.singular_values, x - z @ design.axes
+
+        # b = f0 R^-1
+        self.fixed_loadings: Floats = np.linalg.solve(design.fixed_triangle.T, fixed.T).T
+
+        # x = x0 - b Q'X: the centred curve, less what its fixed columns predict of it
+        adjusted = curves - fixed[:, :1] * design.mean_curve
+        adjusted = adjusted - self.fixed_loadings @ design.curves_on_fixed
+
+        # A = x V / s
+        scores = adjusted @ design.axes.T
+        self.component_loadings: Floats = scores / design.singular_values
+        self._outside_parts = adjusted - scores @ design.axes
 
     def __len__(self) -> int:
         return len(self._fixed)
 
     def blocks(self, cells_each: int) -> Iterator[tuple[slice, "Functionals"]]:
-        """Runs of quantities whose arrays fit in memory."""
-        step = max(_BLOCK_CELLS // max(cells_each, self.fit.weighted.size), 1)
-        if step >= len(self):
-            yield slice(None), self
-            return
-        for start in range(0, len(self), step):
-            rows = slice(start, start + step)
-            yield rows, Functionals(self.fit, self._curves[rows], self._fixed[rows])
+        """The quantities in runs that fit in memory, each run with its positions.
 
-    def loadings(self) -> tuple[Floats, Floats, Floats]:
-        """b on the columns of Q, a on those of U, and the squared length outside the components."""
-        return self._b, self._a, (self._outside**2).sum(axis=1)
+        `cells_each` is how many numbers the caller will hold for each quantity.
+        """
+        cells_each = max(cells_each, self.fit.weighted_responses.size)
+        block_size = max(_BLOCK_CELLS // cells_each, 1)
+        if block_size >= len(self):
+            yield slice(None), self  # which keeps what is already cached
+            return
+        for start in range(0, len(self), block_size):
+            positions = slice(start, start + block_size)
+            yield positions, Functionals(self.fit, self._curves[positions], self._fixed[positions])
 
     @cached_property
     def estimates(self) -> Floats:
-        """As (quantity, T)."""
+        """The estimates, as (quantity, response)."""
         return self.fit.evaluate(self._curves, self._fixed)
 
     @cached_property
-    def weights(self) -> Floats:
-        """w, so that an estimate is w . y."""
+    def outside_squares(self) -> Floats:
+        """The squared length of the part of each quantity's curve that no component covers."""
+        return (self._outside_parts**2).sum(axis=1)
+
+    @cached_property
+    def response_weights(self) -> Floats:
+        """The w for which an estimate is w . y, as (response component, quantity, row)."""
+        # w = Q b' + U (g A)'
         design = self.fit.design
-        return (
-            self._b @ design.fixed_basis.T
-            + (self.fit.shrinkage_factors[:, None] * self._a) @ design.left_vectors.T
-        )
+        shrunk_loadings = self.fit.shrinkage_factors[:, None] * self.component_loadings
+        return self.fixed_loadings @ design.fixed_basis.T + shrunk_loadings @ design.left_vectors.T
 
     @cached_property
     def contributions(self) -> Floats:
-        """w_g . e_g, by subject."""
-        return self.fit.design.subjects.totals(self.weights * self.fit.residuals[:, None])
+        """Each subject's sum of w_i e_i, as (response component, quantity, subject)."""
+        by_row = self.response_weights * self.fit.residuals[:, None]
+        return self.fit.design.subjects.totals(by_row)
 
     @cached_property
-    def unresampled(self) -> Floats:
-        """B2: the variance that the residuals do not show."""
-        outside = self.loadings()[2]
-        return np.array(
-            [
-                self._a**2 @ part.within_variances
-                + outside * part.outside_variance
-                + ((self._a @ part.between_loadings.T) ** 2).sum(axis=1)
-                + (self._hidden(part) ** 2).sum(axis=1)
-                for part in self.fit.shrinkages
-            ]
-        )
+    def hidden_variances(self) -> Floats:
+        """The variance that the residuals do not show (B2), as (response component, quantity)."""
+        variances = []
+        for shrinkage in self.fit.shrinkages:
+            within = self.component_loadings**2 @ shrinkage.within_variances
+            outside = self.outside_squares * shrinkage.outside_variance
+            between = (self._between_root(shrinkage) ** 2).sum(axis=1)
+            absorbed = (self._absorbed_root(shrinkage) ** 2).sum(axis=1)
+            variances.append(within + outside + between + absorbed)
+        return np.array(variances)
 
     @cached_property
-    def se(self) -> Floats:
-        """As (quantity, T). Errors of the components are correlated within a subject."""
+    def standard_errors(self) -> Floats:
+        """The standard errors, from both parts of the error, as (quantity, response)."""
+        # The noise of different response components is correlated within a subject, so their
+        # whole sandwich covariance is rotated back to the responses.
         rotation = self.fit.responses.rotation
         by_quantity = self.contributions.swapaxes(0, 1)
-        noise = ((by_quantity @ by_quantity.mT @ rotation) * rotation).sum(axis=1)
-        if self.fit.known_scale:  # separated classes have no residuals, and yet are uncertain
-            noise = np.maximum(noise, (self.weights**2).sum(axis=2).T)
-        return np.sqrt(np.maximum(noise, 0) + self.unresampled.T @ rotation**2)
+        covariances = by_quantity @ by_quantity.mT
+        noise_variances = ((covariances @ rotation) * rotation).sum(axis=1)
 
-    def joint_root(self) -> Floats:
-        """L, with L L' the covariance whose diagonal is B2. For a single response."""
-        (part,) = self.fit.shrinkages
-        # Kept on the grid, so that no result depends on the signs of an SVD.
-        on_grid = (self._a * np.sqrt(part.within_variances)) @ self.fit.design.axes
-        on_grid += np.sqrt(part.outside_variance) * self._outside
-        root = np.hstack([on_grid, self._a @ part.between_loadings.T, self._hidden(part)])
-        if len(root) >= root.shape[1]:
+        # Separated classes leave almost no residuals, and yet their fit is uncertain. So the
+        # variance that the model itself implies is a floor.
+        if self.fit.known_scale:
+            model_variances = (self.response_weights**2).sum(axis=2).T
+            noise_variances = np.maximum(noise_variances, model_variances)
+
+        return np.sqrt(np.maximum(noise_variances, 0) + self.hidden_variances.T @ rotation**2)
+
+    def hidden_covariance_root(self) -> Floats:
+        """A matrix L for which LL' is the covariance of the quantities' hidden errors.
+
+        The diagonal of LL' is `hidden_variances`. The fit must have a single response.
+        """
+        (shrinkage,) = self.fit.shrinkages
+        # This part has a column for each point and not for each component, so that no seeded
+        # result depends on the arbitrary signs of an SVD.
+        within = self.component_loadings * np.sqrt(shrinkage.within_variances)
+        on_grid = within @ self.fit.design.axes
+        on_grid += np.sqrt(shrinkage.outside_variance) * self._outside_parts
+        root = np.hstack([on_grid, self._between_root(shrinkage), self._absorbed_root(shrinkage)])
+
+        n_quantities, n_columns = root.shape
+        if n_quantities >= n_columns:
             return root
-        left, values, _ = np.linalg.svd(root, full_matrices=False)
-        return (left * values) @ left.T
+        # The symmetric square root is smaller, and so needs fewer random draws.
+        left_vectors, singular_values, _ = np.linalg.svd(root, full_matrices=False)
+        return (left_vectors * singular_values) @ left_vectors.T
 
-    def _hidden(self, part: Shrinkage) -> Floats:
-        """Loadings of the noise in unshrunk coefficients that the residuals do not hold."""
+    def _between_root(self, shrinkage: Shrinkage) -> Floats:
+        """A root of the covariance of the candidates' estimates, as (quantity, candidate)."""
+        return self.component_loadings @ shrinkage.between_loadings.T
+
+    def _absorbed_root(self, shrinkage: Shrinkage) -> Floats:
+        """A root of the covariance that fitting hides in gamma, as (quantity, fixed column)."""
         design = self.fit.design
-        by_curves = np.full(
-            design.fixed_basis.shape[1], part.factors.sum() / len(design.fixed_basis)
-        )
-        by_curves[0] = 0  # for the intercept, the other parts of B2 make up for it
-        return self._b @ np.linalg.cholesky(
-            part.noise_variance * (design.absorbed + np.diag(by_curves))
-        )
+        n_rows, n_fixed = design.fixed_basis.shape
+
+        # Fitting the curves absorbs a further share sum(g) / n of the noise. For the intercept,
+        # the other parts of the hidden variance already make up for that.
+        absorbed_by_curves = np.full(n_fixed, shrinkage.factors.sum() / n_rows)
+        absorbed_by_curves[0] = 0
+
+        absorbed = design.absorbed_noise + np.diag(absorbed_by_curves)
+        return self.fixed_loadings @ np.linalg.cholesky(shrinkage.noise_variance * absorbed)

@@ -1,52 +1,127 @@
-"""Intervals for a new measurement, from the sizes of left-out residuals."""
+"""Prediction intervals for a new measurement, from the sizes of the left-out residuals.
 
-import math
+Each left-out residual is divided by the size that a scale model expects of it. A high quantile of
+those ratios then multiplies the size expected of the new measurement's error. Sample weights do
+not enter here: the new measurement is taken to be like the training rows as they came.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from btsinflrm._types import Floats
+from btsinflrm.engine.shrinkage.bootstrap import round_up
 from btsinflrm.engine.shrinkage.functionals import Functionals
 from btsinflrm.engine.shrinkage.scale import ScaleModel, size_feature
 
 _LARGEST_EXPONENT = 3  # one gross error must not make every interval useless
 
 
+class _ErrorScales(NamedTuple):
+    """What the scale models say. All is zero for a response that has no errors."""
+
+    training: Floats  # the expected size of each error, as (row, response)
+    new: Floats  # the same for the new measurements, as (new curve, response)
+    relative_errors: Floats  # each actual size over the expected one, as (row, response)
+
+
 def fewest_subjects(level: float) -> int:
-    """With fewer, a new error exceeds the largest observed one too often."""
-    return math.ceil(level / (1 - level) - 1e-9)
+    """How many subjects a prediction interval needs at this confidence level.
+
+    With fewer, a new error exceeds even the largest observed one too often.
+    """
+    return round_up(level / (1 - level))
 
 
 def measurement_half_widths(
     new: Functionals, distances: tuple[Floats, Floats], level: float, band: bool
 ) -> tuple[Floats, Floats]:
-    """Half-widths and the errors' standard deviations, as (new curve, T).
+    """The half-widths of prediction intervals, and the standard deviations of the errors.
 
-    `distances` from the mean curve are those of the new curves, and of the fitted ones.
+    Both are (new curve, response). `distances` holds the distances from the mean curve: first
+    those of the new curves, then those of the training curves. With `band`, each new curve's
+    intervals cover all its responses at once.
     """
-    fit, design = new.fit, new.fit.design
-    responses, (left_out, sizes) = fit.responses, fit.left_out
-    predictions = responses.centre + responses.components @ responses.rotation - left_out
-    new_feature, feature = (size_feature(own, distances[1]) for own in distances)
-    scores, scales, new_scales = (np.zeros_like(a) for a in (sizes, sizes, new.estimates))
-    for t in np.flatnonzero(sizes.any(axis=0)):
-        features = np.column_stack([predictions[:, t], feature])
-        model = ScaleModel(np.abs(sizes[:, t]), features)
-        scales[:, t] = model(features)
-        new_scales[:, t] = model(np.column_stack([new.estimates[:, t], new_feature]))
-        k = np.abs(sizes[:, t]) / scales[:, t]
-        as_if_left_out = model.leverage * (k - 1) / (1 - model.leverage)
-        scores[:, t] = k * np.exp(np.minimum(as_if_left_out, _LARGEST_EXPONENT))
+    scales = _error_scales(new, distances)
+    # The new measurement's own noise, and the error in its estimated mean
+    total_scales = np.sqrt(scales.new**2 + _estimation_variances(new, scales.training))
 
-    noises = np.array([part.noise_variance for part in fit.shrinkages])
-    shares = responses.rotation**2 * noises[:, None]
+    relative_errors = scales.relative_errors
+    root_mean_square = np.sqrt((relative_errors**2).mean(axis=0))
+    if band:
+        relative_errors = relative_errors.max(axis=1, keepdims=True)
+    critical_values = _quantile(relative_errors, level, new.fit.design.subjects.count)
+    return critical_values * total_scales, root_mean_square * total_scales
+
+
+def _error_scales(new: Functionals, distances: tuple[Floats, Floats]) -> _ErrorScales:
+    """Model each response's error size from the prediction and the distance from the mean curve."""
+    new_distances, training_distances = distances
+    new_size_feature = size_feature(new_distances, training_distances)
+    training_size_feature = size_feature(training_distances, training_distances)
+
+    # A fitted value knows its own row's error, and a left-out prediction does not.
+    responses = new.fit.responses
+    y = responses.centre + responses.components @ responses.rotation
+    predictions = y - new.fit.left_out.residuals
+    error_sizes = np.abs(new.fit.left_out.standardised)
+
+    scales = _ErrorScales(
+        training=np.zeros_like(error_sizes),
+        new=np.zeros_like(new.estimates),
+        relative_errors=np.zeros_like(error_sizes),
+    )
+    for response in np.flatnonzero(error_sizes.any(axis=0)):
+        sizes = np.ascontiguousarray(error_sizes[:, response])
+        features = np.column_stack([predictions[:, response], training_size_feature])
+        new_features = np.column_stack([new.estimates[:, response], new_size_feature])
+
+        model = ScaleModel(sizes, features)
+        expected_sizes = model(features)
+        scales.training[:, response] = expected_sizes
+        scales.new[:, response] = model(new_features)
+        scales.relative_errors[:, response] = _as_if_left_out(
+            sizes / expected_sizes, model.leverage
+        )
+    return scales
+
+
+def _as_if_left_out(ratios: Floats, leverage: Floats) -> Floats:
+    """The ratios of actual to expected size, had each row been left out of the scale model.
+
+    A large error pulls the model towards itself, and so looks smaller than a new one would.
+    """
+    # One Newton step gives k exp(o (k - 1) / (1 - o)), for the ratio k and the leverage o.
+    exponents = leverage * (ratios - 1) / (1 - leverage)
+    return ratios * np.exp(np.minimum(exponents, _LARGEST_EXPONENT))
+
+
+def _estimation_variances(new: Functionals, training_scales: Floats) -> Floats:
+    """The variance of each estimated mean, with squared error scales in place of variances.
+
+    The result is (new curve, response).
+    """
+    fit = new.fit
+    squared_scales = (training_scales * fit.design.root_weights[:, None]) ** 2
+
+    # The share of each response's noise that comes from each response component
+    noise_variances = np.array([shrinkage.noise_variance for shrinkage in fit.shrinkages])
+    shares = fit.responses.rotation**2 * noise_variances[:, None]
     shares /= np.maximum(shares.sum(axis=0), np.finfo(float).tiny)
-    squares = (scales * design.root_weights[:, None]) ** 2
-    variances = new_scales**2
-    for rows, block in new.blocks(shares.size):
-        unresampled = (block.unresampled / noises[:, None])[..., None] * squares.mean(axis=0)
-        variances[rows] += ((block.weights**2 @ squares + unresampled) * shares[:, None]).sum(0)
 
-    count, spread = design.subjects.count, np.sqrt(variances)
-    rank = min(math.ceil(len(scores) * level * (count + 1) / count - 1e-9), len(scores))
-    ordered = np.sort(scores.max(axis=1, keepdims=True) if band else scores, axis=0)
-    return ordered[rank - 1] * spread, np.sqrt((scores**2).mean(axis=0)) * spread
+    variances = np.zeros_like(new.estimates)
+    for positions, block in new.blocks(cells_each=shares.size):
+        # sum_i w_i^2 m_i^2 + B2 mean(m^2) / sigma2, as (response component, new curve, response)
+        from_noise = block.response_weights**2 @ squared_scales
+        relative_hidden = block.hidden_variances / noise_variances[:, None]
+        hidden = relative_hidden[..., None] * squared_scales.mean(axis=0)
+        variances[positions] = ((from_noise + hidden) * shares[:, None]).sum(axis=0)
+    return variances
+
+
+def _quantile(relative_errors: Floats, level: float, n_subjects: int) -> Floats:
+    """The value in each column that a new subject's error stays under with chance `level`."""
+    # For independent rows, this rank is ceil((n + 1) level).
+    n_rows = len(relative_errors)
+    rank = min(round_up(n_rows * level * (n_subjects + 1) / n_subjects), n_rows)
+    return np.sort(relative_errors, axis=0)[rank - 1]

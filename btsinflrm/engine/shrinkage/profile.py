@@ -1,4 +1,4 @@
-"""Bending a binary response's intervals to the shape of its likelihood.
+"""Confidence intervals for two classes that follow the shape of the likelihood.
 
 Where classes are well separated, the likelihood falls steeply towards even odds and hardly at all
 away from them, so an interval that is symmetric in the log odds is wrong at both ends. Each end is
@@ -12,77 +12,135 @@ from scipy.special import expit
 from btsinflrm._types import Floats
 from btsinflrm.engine.shrinkage.functionals import Functionals
 
-_FAINT = 0.02  # the data say next to nothing of a component with g below this
-_NEARLY_QUADRATIC = 0.02
+_NEGLIGIBLE_FACTOR = 0.02  # the data say next to nothing about a component shrunk this far
+_NEARLY_QUADRATIC = 0.02  # an end stays if the true fall is within this share of the quadratic's
+_SMALLEST_VARIANCE = 1e-9  # keeps the curvature invertible where probabilities reach 0 or 1
 _MAX_STEPS = 60
-_LONGEST_STEP = 2
-_SETTLED = 1e-6
+_LONGEST_STEP = 2  # the most that any row's log odds may move in one step
+_TOLERANCE = 1e-6
 
 
 def reaches(
     quantities: Functionals, half_widths: Floats, eta: Floats, row_weights: Floats | None = None
 ) -> tuple[Floats, Floats]:
-    """How far each interval reaches below and above its estimate. `eta` is the fitted rows'."""
-    fit, design = quantities.fit, quantities.fit.design
-    (kept,), (part,) = fit.shrinkage_factors, fit.shrinkages
-    seen = kept > _FAINT
-    on_fixed, on_components, outside = quantities.loadings()
-    # The last coordinate stands for all that the rows do not see, with a standard normal prior.
-    unseen = np.sqrt(on_components[:, ~seen] ** 2 @ kept[~seen] + outside * part.outside_variance)
-    loadings = np.column_stack([on_fixed, on_components[:, seen], unseen])
-    rows = design.unweigh(
-        np.column_stack([design.fixed_basis, design.left_vectors[:, seen], np.zeros(len(eta))])
-    )
-    penalty = np.concatenate([np.zeros(design.fixed_basis.shape[1]), 1 / kept[seen] - 1, [1]])
+    """How far each interval reaches below and above its estimate, each as (quantity, 1).
+
+    `half_widths` are those of the symmetric intervals. `eta` holds the fitted log odds of the
+    training rows, and `row_weights` their sample weights.
+    """
     if row_weights is None:
         row_weights = np.ones(len(eta))
-    likelihood = _Likelihood(rows, penalty, eta, row_weights)
-    directions = np.linalg.solve(likelihood.curvature(np.zeros(len(penalty))), loadings.T).T
-    found = np.zeros((2, len(loadings), 1))
-    for i, (loading, direction, half) in enumerate(
-        zip(loadings, directions, half_widths[:, 0], strict=True)
-    ):
-        if (variance := loading @ direction) > 0:
-            start, fall = direction * half / variance, half**2 / variance / 2
-            found[:, i, 0] = [likelihood.furthest(s * loading, s * start, fall) for s in (-1, 1)]
-    return found[0], found[1]
+    regressors, penalties, loadings = _as_penalised_regression(quantities)
+    likelihood = _Likelihood(regressors, penalties, eta, row_weights)
+
+    # Under the quadratic approximation, these directions move each quantity at the least cost.
+    curvature = likelihood.curvature(np.zeros(len(penalties)))
+    directions = np.linalg.solve(curvature, loadings.T).T
+
+    below = np.zeros((len(quantities), 1))
+    above = np.zeros((len(quantities), 1))
+    for i, half_width in enumerate(half_widths[:, 0]):
+        variance = loadings[i] @ directions[i]
+        if variance > 0:  # otherwise the quantity is known exactly
+            start = directions[i] * half_width / variance  # it leads to the symmetric upper end
+            allowed_fall = half_width**2 / variance / 2
+            for side, reach in ((-1, below), (1, above)):
+                reach[i] = likelihood.furthest(side * loadings[i], side * start, allowed_fall)
+    return below, above
+
+
+def _as_penalised_regression(quantities: Functionals) -> tuple[Floats, Floats, Floats]:
+    """The fit as a logistic regression with a ridge penalty on each coefficient.
+
+    Returns the regressors as (row, coefficient), the penalties, and the loadings of the quantities
+    as (quantity, coefficient). There is a coefficient for each fixed column, and one for each
+    component that the data inform. A last one, with a standard normal prior and a regressor of
+    zeros, stands for all the other directions of the slope.
+    """
+    design = quantities.fit.design
+    (shrinkage,) = quantities.fit.shrinkages
+    factors = shrinkage.factors
+    informed = factors > _NEGLIGIBLE_FACTOR
+    n_rows, n_fixed = design.fixed_basis.shape
+
+    weighted_regressors = [design.fixed_basis, design.left_vectors[:, informed], np.zeros(n_rows)]
+    regressors = design.unweigh(np.column_stack(weighted_regressors))
+
+    # A penalty of 1 / g - 1 shrinks a component by the factor g.
+    penalties = np.concatenate([np.zeros(n_fixed), 1 / factors[informed] - 1, [1]])
+
+    on_components = quantities.component_loadings
+    uninformed_variances = on_components[:, ~informed] ** 2 @ factors[~informed]
+    outside_variances = quantities.outside_squares * shrinkage.outside_variance
+    on_last = np.sqrt(uninformed_variances + outside_variances)
+    loadings = np.column_stack([quantities.fixed_loadings, on_components[:, informed], on_last])
+    return regressors, penalties, loadings
 
 
 class _Likelihood:
-    """The fall of the penalised log likelihood, for a change in the coefficients from the fit."""
+    """The penalised log likelihood around the fit. A `change` is one in the coefficients."""
 
-    def __init__(self, rows: Floats, penalty: Floats, eta: Floats, row_weights: Floats) -> None:
+    def __init__(
+        self, regressors: Floats, penalties: Floats, eta: Floats, row_weights: Floats
+    ) -> None:
+        self._regressors = regressors
+        self._penalties = penalties
+        self._eta = eta
         self._row_weights = row_weights
-        self._rows, self._penalty, self._eta = rows, penalty, eta
-        self._mean, self._level = expit(eta), np.logaddexp(0, eta)
+        self._fitted_probabilities = expit(eta)
+        self._fitted_log_normalisers = np.logaddexp(0, eta)
 
     def fall(self, change: Floats) -> float:
-        moved = self._rows @ change
-        by_row = np.logaddexp(0, self._eta + moved) - self._level - self._mean * moved
-        return float((self._row_weights * by_row).sum() + self._penalty @ change**2 / 2)
+        """How far the penalised log likelihood lies below its value at the fit."""
+        # The terms that are linear in the change cancel at the fit, so y is not needed. That leaves
+        # log(1 + exp(eta + move)) - log(1 + exp(eta)) - mu move for each row, and the penalty.
+        moves = self._regressors @ change
+        log_normalisers = np.logaddexp(0, self._eta + moves)
+        by_row = log_normalisers - self._fitted_log_normalisers - self._fitted_probabilities * moves
+        return float((self._row_weights * by_row).sum() + self._penalties @ change**2 / 2)
+
+    def gradient(self, change: Floats) -> Floats:
+        """The first derivatives of `fall`."""
+        differences = self._probabilities(change) - self._fitted_probabilities
+        return (self._row_weights * differences) @ self._regressors + self._penalties * change
 
     def curvature(self, change: Floats) -> Floats:
-        mean = expit(self._eta + self._rows @ change)
-        weights = self._row_weights * np.maximum(mean * (1 - mean), 1e-9)
-        return (self._rows.T * weights) @ self._rows + np.diag(self._penalty)
+        """The second derivatives of `fall`."""
+        probabilities = self._probabilities(change)
+        variances = np.maximum(probabilities * (1 - probabilities), _SMALLEST_VARIANCE)
+        weights = self._row_weights * variances
+        return (self._regressors.T * weights) @ self._regressors + np.diag(self._penalties)
 
-    def furthest(self, loading: Floats, change: Floats, fall: float) -> float:
-        """The largest loading . change within this fall, from the quadratic's answer."""
-        if abs(self.fall(change) / fall - 1) < _NEARLY_QUADRATIC:
-            return float(loading @ change)
-        change = change * min(_LONGEST_STEP / np.abs(self._rows @ change).max(), 1)
+    def furthest(self, loading: Floats, start: Floats, allowed_fall: float) -> float:
+        """The largest ``loading . change`` among the changes that fall by at most `allowed_fall`.
+
+        `start` is the change that would be best if the likelihood were quadratic.
+        """
+        if abs(self.fall(start) / allowed_fall - 1) < _NEARLY_QUADRATIC:
+            return float(loading @ start)
+
+        change = start * min(_LONGEST_STEP / self._largest_move(start), 1)
         for _ in range(_MAX_STEPS):
-            slope = (
-                self._row_weights * (expit(self._eta + self._rows @ change) - self._mean)
-            ) @ self._rows
-            slope += self._penalty * change
-            back, onward = np.linalg.solve(
-                self.curvature(change), np.column_stack([slope, loading])
-            ).T
-            room = max(2 * (fall - self.fall(change)) + slope @ back, 0)
-            step = np.sqrt(room / (loading @ onward)) * onward - back
-            largest = np.abs(self._rows @ step).max()
-            change = change + step / max(largest / _LONGEST_STEP, 1)
-            if largest < _SETTLED:
+            step = self._step(loading, change, allowed_fall)
+            largest_move = self._largest_move(step)
+            change = change + step / max(largest_move / _LONGEST_STEP, 1)
+            if largest_move < _TOLERANCE:
                 break
         return float(loading @ change)
+
+    def _step(self, loading: Floats, change: Floats, allowed_fall: float) -> Floats:
+        """The step to the answer, if the likelihood were quadratic around `change`."""
+        gradient = self.gradient(change)
+        solutions = np.linalg.solve(self.curvature(change), np.column_stack([gradient, loading]))
+        from_top, outward = solutions.T
+
+        # Go back to the top of that quadratic, then outward until the allowed fall is used up.
+        twice_available = max(2 * (allowed_fall - self.fall(change)) + gradient @ from_top, 0)
+        return np.sqrt(twice_available / (loading @ outward)) * outward - from_top
+
+    def _probabilities(self, change: Floats) -> Floats:
+        return expit(self._eta + self._regressors @ change)
+
+    def _largest_move(self, change: Floats) -> float:
+        """The most that this change moves any row's log odds."""
+        return np.abs(self._regressors @ change).max()

@@ -1,4 +1,9 @@
-"""Is a curve like the fitted ones? Hotelling's T2 and Q, against cross-validated limits."""
+"""Whether a curve is like those of the training set.
+
+Two statistics are used. Hotelling's T2 measures how far out a curve lies along the leading
+principal components, and Q is its squared distance from them. Their limits are cross-validated,
+since a training curve lies closer to components that it helped to find than a new curve does.
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -10,52 +15,82 @@ from btsinflrm.engine.shrinkage.design import Design
 from btsinflrm.engine.shrinkage.scale import distances
 
 _MOST_COMPONENTS = 10
+_SUBJECTS_PER_COMPONENT = 4
 _QUANTILE = 0.99
-_MARGIN = 1.5  # in a small sample, the 99% quantile is no more than the largest value
+_MARGIN = 1.5  # in a small sample the 99% quantile is only the largest value, which is too low
+_ROUNDING = 1e-10  # variances below this share of the curves' total are taken for rounding error
 
 
 @dataclass(frozen=True)
 class RangeCheck:
-    mean: Floats
-    axes: Floats
-    variances: Floats
-    limits: Floats  # of T2 and Q
-    held_out: Floats  # T2 and Q of each fitted curve, with its fold left out
+    """The leading principal components of the training curves, and the limits of T2 and Q."""
+
+    mean: Floats  # the mean curve
+    axes: Floats  # (component, point)
+    variances: Floats  # of the training curves along each axis
+    limits: Floats  # of T2 and of Q
+    held_out: Floats  # T2 and Q of each training curve with its fold left out, as (row, 2)
 
     @classmethod
     def of(cls, curves: Floats, design: Design, folds: Ints) -> Self:
-        """`folds` holds the fold number (0, 1, ...) of each row."""
-        n, subjects = len(curves), design.subjects
-        count = max(min(_MOST_COMPONENTS, subjects.count // 4, len(design.singular_values) // 2), 1)
-        # Every fold's leading components lie in a few more of the fit's, so no fold needs an SVD.
-        frame = design.axes[: 2 * count]
-        scores = curves @ frame.T - design.mean_curve @ frame.T
-        lengths = distances(curves, design.mean_curve) ** 2
-        beyond = np.maximum(lengths - (scores**2).sum(axis=1), 0)
-        floor = 1e-10 * lengths.mean()
+        """Learn the limits. `folds` holds each row's fold number, and needs two folds or more."""
+        n_components = _component_count(design)
 
-        def components(rows: Floats) -> tuple[Floats, Floats, Floats]:
-            centre = rows.mean(axis=0)
-            values, vectors = np.linalg.eigh((rows - centre).T @ (rows - centre) / len(rows))
-            return centre, vectors[:, -count:].T, np.maximum(values[-count:], floor)
+        # The leading components of every fold lie nearly within twice as many of the design's. So
+        # the curves are reduced to their scores on those, and no fold needs an SVD of its own.
+        basis = design.axes[: 2 * n_components]
+        scores = curves @ basis.T - design.mean_curve @ basis.T
+        squared_distances = distances(curves, design.mean_curve) ** 2
+        outside_basis = np.maximum(squared_distances - (scores**2).sum(axis=1), 0)
+        smallest_variance = _ROUNDING * squared_distances.mean()
 
-        held_out = np.empty((n, 2))
+        held_out = np.empty((len(curves), 2))
         for fold in np.unique(folds):
-            out = folds == fold
-            held_out[out] = _statistics(scores[out], *components(scores[~out]))
-        held_out[:, 1] += beyond
+            in_fold = folds == fold
+            centre, axes, variances = _principal_components(
+                scores[~in_fold], n_components, smallest_variance
+            )
+            held_out[in_fold] = _t2_and_q(scores[in_fold], centre, axes, variances)
+        held_out[:, 1] += outside_basis
+
         limits = _MARGIN * np.quantile(held_out, _QUANTILE, axis=0, method="higher")
-        _, axes, variances = components(scores)
+        # Where the components cover the curves entirely, Q is nothing but rounding error.
+        limits[1] = max(limits[1], smallest_variance)
+
+        _, axes, variances = _principal_components(scores, n_components, smallest_variance)
         return cls(
-            design.mean_curve, axes @ frame, variances, np.maximum(limits, [0, floor]), held_out
+            mean=design.mean_curve,
+            axes=axes @ basis,
+            variances=variances,
+            limits=limits,
+            held_out=held_out,
         )
 
     def __call__(self, curves: Floats) -> Floats:
-        """T2 and Q over their limits, as (curve, 2)."""
-        return _statistics(curves, self.mean, self.axes, self.variances) / self.limits
+        """T2 and Q over their limits, as (curve, 2). A value above 1 marks an unusual curve."""
+        return _t2_and_q(curves, self.mean, self.axes, self.variances) / self.limits
 
 
-def _statistics(curves: Floats, mean: Floats, axes: Floats, variances: Floats) -> Floats:
-    centred = curves - mean
+def _component_count(design: Design) -> int:
+    """How many components T2 uses. It takes at most half, and leaves the rest for Q."""
+    supported = design.subjects.count // _SUBJECTS_PER_COMPONENT
+    return max(min(_MOST_COMPONENTS, supported, design.rank // 2), 1)
+
+
+def _principal_components(
+    scores: Floats, count: int, smallest_variance: float
+) -> tuple[Floats, Floats, Floats]:
+    """The centre of the rows, their `count` leading axes as rows, and the variances along those."""
+    centre = scores.mean(axis=0)
+    covariance = (scores - centre).T @ (scores - centre) / len(scores)
+    eigenvalues, eigenvectors = np.linalg.eigh(covariance)  # in ascending order
+    return centre, eigenvectors[:, -count:].T, np.maximum(eigenvalues[-count:], smallest_variance)
+
+
+def _t2_and_q(curves: Floats, centre: Floats, axes: Floats, variances: Floats) -> Floats:
+    """The two statistics of each curve, as (curve, 2)."""
+    centred = curves - centre
     scores = centred @ axes.T
-    return np.column_stack([scores**2 @ (1 / variances), ((centred - scores @ axes) ** 2).sum(1)])
+    t2 = scores**2 @ (1 / variances)
+    q = ((centred - scores @ axes) ** 2).sum(axis=1)
+    return np.column_stack([t2, q])

@@ -1,0 +1,64 @@
+"""The random numbers of the bootstrap. Each kind has its own stream under one seed."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import ndtri
+
+from btsinflrm._types import Floats
+from btsinflrm.engine.shrinkage.subjects import Subjects
+
+_SIGN_STREAM = 0
+_EVEN_NORMAL_STREAM = 1
+_RANDOM_NORMAL_STREAM = 2
+
+_BITS_PER_WORD = 64
+
+# A batch of resamples should fit in the processor's cache. With many rows it is made larger, since
+# matrix products are slow on thin batches, but never so large that memory matters.
+_CACHE_CELLS = 2**16
+_EFFICIENT_BATCH = 64
+_MAX_CELLS = 2**22
+
+
+def sign_batches(subjects: Subjects, n_resamples: int, seed: int) -> Iterator[tuple[slice, Floats]]:
+    """Random signs, as (resample, subject), in batches, each batch with its positions.
+
+    Each sign is one random bit. Every resample starts on a new word of the generator, so the signs
+    do not depend on the size of the batches.
+    """
+    generator = np.random.PCG64([seed, _SIGN_STREAM])
+    words_each = math.ceil(subjects.count / _BITS_PER_WORD)
+    batch_size = _batch_size(n_rows=len(subjects.codes))
+
+    for start in range(0, n_resamples, batch_size):
+        stop = min(start + batch_size, n_resamples)
+        # Little-endian words give the same bits on every machine.
+        words = generator.random_raw((stop - start, words_each)).astype("<u8")
+        bits = np.unpackbits(words.view(np.uint8), axis=1, count=subjects.count)
+        signs = 2 * bits.view(np.int8) - 1
+        yield slice(start, stop), signs.astype(float)
+
+
+def even_normals(n_variables: int, n_resamples: int, seed: int) -> Floats:
+    """Evenly spaced normal quantiles in random order, as (variable, resample).
+
+    They serve as well as random normal draws, and add less Monte Carlo error.
+    """
+    quantiles = ndtri((np.arange(n_resamples) + 0.5) / n_resamples)
+    generator = np.random.default_rng([seed, _EVEN_NORMAL_STREAM])
+    return generator.permuted(np.tile(quantiles, (n_variables, 1)), axis=1)
+
+
+def random_normals(n_variables: int, n_resamples: int, seed: int) -> Floats:
+    """Independent standard normal draws, as (variable, resample)."""
+    generator = np.random.default_rng([seed, _RANDOM_NORMAL_STREAM])
+    return generator.standard_normal((n_variables, n_resamples))
+
+
+def _batch_size(n_rows: int) -> int:
+    """How many resamples of this many rows to work on at once."""
+    fits_in_cache = _CACHE_CELLS // n_rows
+    efficient = min(_EFFICIENT_BATCH, _MAX_CELLS // n_rows)
+    return max(fits_in_cache, efficient, 1)
