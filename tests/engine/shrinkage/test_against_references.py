@@ -40,9 +40,9 @@ def every_coefficient(fit):
 
 def as_penalised(fit):
     """The fit as least squares on whitened rows, with the penalty that its shrinkage implies."""
-    design, (kept,) = fit.design, fit.shrinkage_factors
+    design, (factors,) = fit.design, fit.shrinkage_factors
     penalty = np.zeros((P + 2, P + 2))
-    penalty[2:, 2:] = design.axes.T * (design.singular_values**2 * (1 / kept - 1)) @ design.axes
+    penalty[2:, 2:] = design.axes.T * (design.singular_values**2 * (1 / factors - 1)) @ design.axes
     return design.weigh(BOTH), design.weigh(Y[:, None])[:, 0], penalty
 
 
@@ -75,50 +75,52 @@ def test_left_out_residuals_equal_refitting_without_each_subject(kind):
 
 def test_one_candidate_has_the_posterior_of_its_prior():
     fit = fitted(np.arange(N), strengths=(30.0,), decays=(1,), weight_power=0, extra_signal=0)
-    s, (part,) = fit.design.singular_values, fit.shrinkages
+    s, (shrinkage,) = fit.design.singular_values, fit.shrinkages
     prior = 30 / s[0] ** 2  # the slope's variance on each later component, in error variances
-    np.testing.assert_allclose(part.factors[1:], s[1:] ** 2 / (s[1:] ** 2 + 1 / prior))
-    posterior = part.noise_variance / (s[1:] ** 2 + 1 / prior)
+    np.testing.assert_allclose(shrinkage.factors[1:], s[1:] ** 2 / (s[1:] ** 2 + 1 / prior))
+    posterior = shrinkage.noise_variance / (s[1:] ** 2 + 1 / prior)
     np.testing.assert_allclose(
-        (part.within_variances + part.noise_variance * part.factors**2)[1:] / s[1:] ** 2, posterior
+        (shrinkage.within_variances + shrinkage.noise_variance * shrinkage.factors**2)[1:]
+        / s[1:] ** 2,
+        posterior,
     )
 
 
 def test_without_shrinkage_it_is_least_squares_with_the_sandwich():
-    own, theirs = (
+    ours, theirs = (
         every_coefficient(fitted(np.arange(N), **UNSHRUNK)),
         sm.OLS(Y, BOTH).fit("pinv", "HC0"),
     )
-    np.testing.assert_allclose(own.estimates[:, 0], theirs.params)
-    np.testing.assert_allclose(np.linalg.norm(own.contributions[0], axis=1), theirs.bse)
+    np.testing.assert_allclose(ours.estimates[:, 0], theirs.params)
+    np.testing.assert_allclose(np.linalg.norm(ours.contributions[0], axis=1), theirs.bse)
 
 
 @pytest.mark.parametrize("tau", [0, 0.6])
 def test_without_shrinkage_visits_are_gee_with_the_cluster_sandwich(tau):
-    own = every_coefficient(fitted(CODES, correlations=(tau,), **UNSHRUNK))
+    ours = every_coefficient(fitted(CODES, correlations=(tau,), **UNSHRUNK))
     structure = sm.cov_struct.Exchangeable()
     structure.dep_params = tau
     theirs = sm.GEE(Y, BOTH, CODES, cov_struct=structure, update_dep=False).fit(ctol=1e-12)
-    np.testing.assert_allclose(own.estimates[:, 0], theirs.params, rtol=1e-6)
-    np.testing.assert_allclose(np.linalg.norm(own.contributions[0], axis=1), theirs.bse, rtol=1e-6)
+    np.testing.assert_allclose(ours.estimates[:, 0], theirs.params, rtol=1e-6)
+    np.testing.assert_allclose(np.linalg.norm(ours.contributions[0], axis=1), theirs.bse, rtol=1e-6)
 
 
 @pytest.mark.parametrize("family", ["binomial", "poisson"])
 def test_without_shrinkage_it_is_the_glm(family):
     rng = np.random.default_rng(1)
     y = rng.poisson(np.exp(1 + ETA)) if family == "poisson" else rng.random(N) < expit(ETA)
-    own = every_coefficient(fitted(np.arange(N), y.astype(float), family, **UNSHRUNK))
+    ours = every_coefficient(fitted(np.arange(N), y.astype(float), family, **UNSHRUNK))
     theirs = sm.GLM(y.astype(float), BOTH, getattr(sm.families, family.title())()).fit(
         cov_type="HC0"
     )
-    np.testing.assert_allclose(own.estimates[:, 0], theirs.params, atol=1e-5)
-    np.testing.assert_allclose(np.linalg.norm(own.contributions[0], axis=1), theirs.bse, rtol=1e-3)
+    np.testing.assert_allclose(ours.estimates[:, 0], theirs.params, atol=1e-5)
+    np.testing.assert_allclose(np.linalg.norm(ours.contributions[0], axis=1), theirs.bse, rtol=1e-3)
 
 
 def test_the_joint_error_has_each_quantitys_own_variance():
-    own = Functionals(fitted(CODES), X[:4] + 1, F[:4])
+    ours = Functionals(fitted(CODES), X[:4] + 1, F[:4])
     np.testing.assert_allclose(
-        (own.hidden_covariance_root() ** 2).sum(axis=1), own.hidden_variances[0]
+        (ours.hidden_covariance_root() ** 2).sum(axis=1), ours.hidden_variances[0]
     )
 
 
@@ -175,9 +177,9 @@ def test_without_shrinkage_row_weights_give_the_weighted_glm(family):
     }[family]
     subjects, recipe = Subjects(np.arange(N)), Recipe(**UNSHRUNK)
     fit, _ = fit_model(Data(X, F, y[:, None], subjects, FAMILIES[family], recipe, None, weights))
-    own = every_coefficient(fit)
+    ours = every_coefficient(fit)
     theirs = sm.GLM(y, BOTH, getattr(sm.families, family.title())(), var_weights=weights).fit(
         cov_type="HC0"
     )
-    np.testing.assert_allclose(own.estimates[:, 0], theirs.params, atol=1e-5)
-    np.testing.assert_allclose(np.linalg.norm(own.contributions[0], axis=1), theirs.bse, rtol=1e-3)
+    np.testing.assert_allclose(ours.estimates[:, 0], theirs.params, atol=1e-5)
+    np.testing.assert_allclose(np.linalg.norm(ours.contributions[0], axis=1), theirs.bse, rtol=1e-3)
