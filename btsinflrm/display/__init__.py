@@ -1,1 +1,1 @@
-"""Pictures of tables. They know no model, so every front can draw its own results."""
+"""Plots and HTML pages. They are made from tables and know no model, so all fronts can use them."""

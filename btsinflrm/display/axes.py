@@ -1,44 +1,80 @@
 """Axes, labels and legends. matplotlib is imported only when something is drawn."""
 
-from typing import TYPE_CHECKING, Any
+import re
+from types import ModuleType
+from typing import TYPE_CHECKING, cast
 
 from btsinflrm._text import printable
+from btsinflrm.display.tables import label_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-FLAGGED = "#c2410c"
+FLAGGED = "#c2410c"  # the colour of whatever needs attention
+WIDTH, HEIGHT = 6.8, 4.2  # of a figure, in inches
+GUIDE_COLOR = "grey"  # of lines for reference, such as zero
+GUIDE_WIDTH = 0.8
+
+_ELLIPSIS = "..."
+_TAIL_LENGTH = 12  # a shortened label keeps its end, where labels often differ
+_MIDNIGHT = re.compile(r"(?<=\d{4}-\d\d-\d\d) 00:00:00(?![-+.])")
+_LEGEND_DROP = 32  # in points, to clear the ticks and the label of the x-axis
+_MOST_LEGEND_COLUMNS = 4
 
 
-def pyplot() -> Any:
+def pyplot() -> ModuleType:
+    """Import ``matplotlib.pyplot``, which is slow to load."""
     import matplotlib.pyplot
 
     return matplotlib.pyplot
 
 
-def axes_or_new(ax: "Axes | None", height: float = 4.2) -> "Axes":
+def axes_or_new(ax: "Axes | None", height: float = HEIGHT) -> "Axes":
+    """The user's axes, or new ones on a pyplot figure of this height in inches."""
     if ax is not None:
         return ax
-    return pyplot().subplots(figsize=(6.8, height), layout="constrained")[1]
+    _, new_ax = pyplot().subplots(figsize=(WIDTH, height), layout="constrained")
+    return new_ax
+
+
+def figure_of(ax: "Axes") -> "Figure":
+    """The figure of some axes, typed as such. None of ours is a subfigure."""
+    return cast("Figure", ax.figure)
 
 
 def plain(label: object, longest: int = 36) -> str:
-    """A user's label as matplotlib must get it: not mathtext (R's `a$b$c` would be), not hidden
-    from a legend by a leading underscore, and short enough to leave room for the plot."""
-    text = printable(" ".join(str(label).split()))
-    text = text if len(text) <= longest else f"{text[: longest - 15]}...{text[-12:]}"
-    return " " * text.startswith("_") + text.replace("$", r"\$")
+    """A user's label, on one line of at most `longest` characters, for matplotlib to show as is."""
+    text = printable(" ".join(label_text(label).split()))
+    text = _MIDNIGHT.sub("", text)  # pandas writes a time after every date
+
+    if len(text) > longest:
+        head_length = longest - len(_ELLIPSIS) - _TAIL_LENGTH
+        text = text[:head_length] + _ELLIPSIS + text[-_TAIL_LENGTH:]
+    if text.startswith("_"):  # a legend would leave it out
+        text = " " + text
+    return text.replace("$", r"\$")  # R's a$b$c would be typeset as a formula
 
 
 def legend_below(ax: "Axes") -> None:
-    """Where it can cover no point."""
+    """Put a legend under the axes, where it covers no data, if anything drawn has a label."""
     from matplotlib.transforms import offset_copy
 
-    if count := len(ax.get_legend_handles_labels()[0]):
-        below = offset_copy(ax.transAxes, ax.figure, y=-32, units="points")  # type: ignore[arg-type]
-        place: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
-        ax.legend(ncols=min(count, 4), frameon=False, columnspacing=1, fontsize="small", **place)
+    _, labels = ax.get_legend_handles_labels()
+    if not labels:
+        return
+    below_axes = offset_copy(ax.transAxes, figure_of(ax), y=-_LEGEND_DROP, units="points")
+    ax.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=below_axes,
+        ncols=min(len(labels), _MOST_LEGEND_COLUMNS),
+        frameon=False,
+        columnspacing=1,
+        fontsize="small",
+    )
 
 
 def zero_line(ax: "Axes") -> None:
-    ax.axhline(0, color="grey", linewidth=0.8, zorder=0)
+    """Draw a horizontal line at zero, behind the data."""
+    ax.axhline(0, color=GUIDE_COLOR, linewidth=GUIDE_WIDTH, zorder=0)

@@ -1,4 +1,4 @@
-"""Intervals in rows, one for each new curve."""
+"""Intervals drawn as horizontal bars, one row for each, as in a forest plot."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -11,31 +11,77 @@ from btsinflrm.display.axes import FLAGGED, axes_or_new, plain
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MAX_NAMED_ROWS = 50
+MOST_NAMED_ROWS = 50
+
+# Heights, in inches.
+_ROW_HEIGHT = 0.2
+_LEAST_HEIGHT = 2.6
+_MARGINS = 1.3  # for the title and the x-axis
+_UNNAMED_HEIGHT = 6
+
+
+def height_of_rows(n_rows: int, margins: float) -> float:
+    """The height in inches of a figure in which each row's name can be read."""
+    return max(_LEAST_HEIGHT, margins + _ROW_HEIGHT * n_rows)
 
 
 def interval_rows(table: pd.DataFrame, names: Sequence[object], ax: "Axes | None") -> "Axes":
-    """`table` has estimate, lower and upper. Too many rows to name are sorted instead.
+    """Draw each row's estimate and interval. Too many rows to name are sorted by estimate instead.
 
-    It may also have inner_lower and inner_upper, for the mean, and measured.
+    `table` has the columns estimate, lower and upper, and may have these:
+
+    - inner_lower and inner_upper: a confidence interval, drawn inside the prediction interval;
+    - measured: the observed response, drawn as a cross;
+    - unusual: whether to say "(unusual)" after the row's name.
     """
-    named = len(table) <= _MAX_NAMED_ROWS
-    ax = axes_or_new(ax, max(2.6, 1.3 + 0.2 * len(table)) if named else 6)
-    table = table if named else table.sort_values("estimate")
-    rows = np.arange(len(table))
-    both, width, size = "inner_lower" in table, 2 if named else 0.6, 4 if named else 1
-    label = "For a measurement" if both else "Interval"
-    ax.hlines(
-        rows, table.lower, table.upper, linewidth=width, alpha=0.45 if both else 1, label=label
-    )
-    if both:
-        ax.hlines(rows, table.inner_lower, table.inner_upper, lw=2.5 * width, label="For the mean")
-    ax.plot(table.estimate, rows, "o", color="black", markersize=size)
-    if "measured" in table:
-        ax.plot(table.measured, rows, "x", color=FLAGGED, markersize=1.6 * size, label="Measured")
-    if named:
-        ax.set_yticks(rows, [plain(name) for name in names])
-        ax.set_ylim(len(table) - 0.5, -0.5)
-    else:
-        ax.set_ylabel("New curves, in order of estimate")
+    n_rows = len(table)
+    if n_rows > MOST_NAMED_ROWS:
+        ax = axes_or_new(ax, _UNNAMED_HEIGHT)
+        _draw_rows(ax, table.sort_values("estimate"), line_width=0.6, marker_size=1)
+        ax.set_ylabel("Curves, in order of estimate")
+        return ax
+
+    ax = axes_or_new(ax, height_of_rows(n_rows, _MARGINS))
+    _draw_rows(ax, table, line_width=2, marker_size=4)
+    ax.set_yticks(np.arange(n_rows), _tick_labels(table, names))
+    ax.set_ylim(n_rows - 0.5, -0.5)  # the first row at the top
     return ax
+
+
+def _draw_rows(ax: "Axes", table: pd.DataFrame, line_width: float, marker_size: float) -> None:
+    rows = np.arange(len(table))
+    if "inner_lower" in table:
+        ax.hlines(
+            rows,
+            table["lower"],
+            table["upper"],
+            linewidth=line_width,
+            alpha=0.45,
+            label="Prediction interval\n(for a measurement)",
+        )
+        ax.hlines(
+            rows,
+            table["inner_lower"],
+            table["inner_upper"],
+            linewidth=2.5 * line_width,
+            label="Confidence interval\n(for the mean)",
+        )
+    else:
+        is_prediction = table.attrs.get("target") == "response"
+        label = "Prediction interval" if is_prediction else "Confidence interval"
+        ax.hlines(rows, table["lower"], table["upper"], linewidth=line_width, label=label)
+
+    ax.plot(table["estimate"], rows, "o", color="black", markersize=marker_size)
+    if "measured" in table:
+        cross_size = 1.6 * marker_size
+        ax.plot(
+            table["measured"], rows, "x", color=FLAGGED, markersize=cross_size, label="Measured"
+        )
+
+
+def _tick_labels(table: pd.DataFrame, names: Sequence[object]) -> list[str]:
+    labels = [plain(name) for name in names]
+    if "unusual" in table:
+        for row in np.flatnonzero(table["unusual"]):
+            labels[row] += " (unusual)"
+    return labels

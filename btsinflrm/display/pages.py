@@ -1,18 +1,23 @@
-"""Self-contained HTML pages. They know tables and figures, and no model."""
+"""HTML pages that need no other file, made from the templates in this folder."""
 
 import base64
+import math
 from importlib.metadata import version
 from pathlib import Path
 from platform import python_version
-from typing import Any
 
 from btsinflrm._files import write_atomically
 from btsinflrm._text import printable
 from btsinflrm._version import __version__
+from btsinflrm.display.tables import label_text
+
+# Numbers in this range read better with all their digits than with an exponent.
+_WRITTEN_IN_FULL_FROM = 1e5
+_WRITTEN_IN_FULL_BELOW = 1e9
 
 
-def write_page(path: Path, template: str, **content: Any) -> None:
-    """Whatever is in `content` is escaped."""
+def write_page(path: Path, template: str, **content: object) -> None:
+    """Fill in the named template and write it. All `content` is escaped, so labels stay text."""
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     environment = Environment(
@@ -22,28 +27,38 @@ def write_page(path: Path, template: str, **content: Any) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"cell": _cell, "source": _source}
+    environment.filters["cell"] = _cell_text
+    environment.filters["source"] = _image_source
+
     page = environment.get_template(template).render(**content)
     write_atomically(path, printable(page).encode(errors="replace"))
 
 
 def versions(*libraries: str) -> dict[str, str]:
-    ours = {"btsinflrm": __version__, "Python": python_version()}
-    return ours | {name: version(name) for name in libraries}
+    """The versions of this package, of Python and of `libraries`, for the foot of a page."""
+    library_versions = {name: version(name) for name in libraries}
+    return {"btsinflrm": __version__, "Python": python_version(), **library_versions}
 
 
-def _cell(value: Any) -> str:
+def _cell_text(value: object) -> str:
+    """A cell of a table. Missing values and False are left blank, so that the rest stand out."""
+    if value is None:
+        return ""
     if isinstance(value, bool):
         return "yes" if value else ""
-    if isinstance(value, float):
-        return (
-            "" if value != value else f"{value:,.0f}" if 1e5 <= abs(value) < 1e9 else f"{value:.5g}"
-        )
-    return "" if value is None else str(value)
+    if not isinstance(value, float):
+        return label_text(value)
+
+    if math.isnan(value):
+        return ""
+    if _WRITTEN_IN_FULL_FROM <= abs(value) < _WRITTEN_IN_FULL_BELOW:
+        return f"{value:,.0f}"
+    return f"{value:.5g}"
 
 
-def _source(figure: Any) -> str:
-    """As an image, an SVG can run no script."""
+def _image_source(figure: object) -> str:
+    """A figure as the ``src`` of an ``<img>``. Unlike inline SVG, an image can run no script."""
     from btsinflrm.display.pictures import as_bytes
 
-    return "data:image/svg+xml;base64," + base64.b64encode(as_bytes(figure, "svg")).decode()
+    encoded = base64.b64encode(as_bytes(figure, "svg")).decode()
+    return f"data:image/svg+xml;base64,{encoded}"

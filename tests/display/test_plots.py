@@ -1,27 +1,17 @@
 """Each plot draws the model's numbers on the axes it is given."""
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
 
 from btsinflrm import FLRM, CurveRegressor, plots
 from btsinflrm.study import plot_panel
+from tests.display.drawn import legend
 
 
 @pytest.fixture
 def model(data):
     return FLRM(data[0], data[1], data[3])
-
-
-@pytest.fixture
-def ax():
-    yield plt.subplots()[1]
-    plt.close("all")
-
-
-def legend(ax):
-    return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
 def test_curves(model, ax, data):
@@ -66,7 +56,7 @@ def test_no_legend_covers_the_plot_and_no_title_is_a_bare_number(model, ax, data
     assert not ax.get_legend().get_window_extent().overlaps(ax.get_window_extent())
     assert legend(ax) == [" _a", "b"]
     boot = model.bootstrap(data[2], k=3, h=4, rng=0)
-    assert plots.intervals_by_h(boot).get_title() == "95% intervals for new curve 0"
+    assert plots.intervals_by_h(boot).get_title() == "95% confidence intervals for new curve 0"
 
 
 def test_a_coverage_band_stops_at_one(ax):
@@ -79,7 +69,9 @@ def test_the_estimators_plots_draw_their_tables(data, ax):
     X, y, new, grid = data
     model = CurveRegressor(grid).fit(X, y)
     table = model.intervals(new, "response", 0.9)
-    assert plots.predictions(table, ax=ax).get_title() == "90% intervals for a measurement"
+    assert (
+        plots.predictions(table, ax=ax).get_title() == "90% prediction intervals for a measurement"
+    )
     np.testing.assert_allclose(
         np.array(ax.collections[0].get_segments())[..., 0], table[["lower", "upper"]]
     )
@@ -97,3 +89,21 @@ def test_the_estimators_plots_draw_their_tables(data, ax):
     np.testing.assert_allclose(plots.band(curves, 2).lines[0].get_ydata(), curves.estimate[2])
     with pytest.raises(TypeError, match=r"model.effects\(\)"):
         plots.effects(table)
+
+
+def test_a_bootstrap_of_a_new_response_has_prediction_intervals(model, data):
+    boot = model.bootstrap(data[2], "residual", target="response", k=3, h=4, rng=0)
+    title = plots.intervals_by_h({"mine": boot}, level=0.9).get_title()
+    assert title == "90% prediction intervals for new curve 0"
+
+
+def test_options_reach_the_bootstraps_intervals(model, ax, data):
+    boot = model.bootstrap(data[2], k=3, h=4, rng=0)
+    plots.intervals(boot, 0.8, ax=ax, kind="clt")
+    drawn = np.array(ax.collections[0].get_segments())[..., 0]
+    np.testing.assert_allclose(drawn, boot.intervals(0.8, kind="clt")[["lower", "upper"]])
+
+
+def test_no_bootstraps_are_refused():
+    with pytest.raises(ValueError, match="boots is empty"):
+        plots.intervals_by_h([])
