@@ -21,6 +21,7 @@ _TAIL_LENGTH = 12  # a shortened label keeps its end, where labels often differ
 _MIDNIGHT = re.compile(r"(?<=\d{4}-\d\d-\d\d) 00:00:00(?![-+.])")
 _LEGEND_DROP = 32  # in points, to clear the ticks and the label of the x-axis
 _MOST_LEGEND_COLUMNS = 4
+_MOST_LEGEND_WIDTH = 1.15  # in widths of the axes, since it may reach under the y-axis's labels
 
 
 def pyplot() -> ModuleType:
@@ -64,15 +65,21 @@ def legend_below(ax: "Axes") -> None:
     if not labels:
         return
     below_axes = offset_copy(ax.transAxes, figure_of(ax), y=-_LEGEND_DROP, units="points")
-    ax.legend(
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        bbox_transform=below_axes,
-        ncols=min(len(labels), _MOST_LEGEND_COLUMNS),
-        frameon=False,
-        columnspacing=1,
-        fontsize="small",
-    )
+    available_width = _MOST_LEGEND_WIDTH * ax.get_window_extent().width
+
+    # Long labels need fewer columns. Each legend replaces the one before.
+    for n_columns in range(min(len(labels), _MOST_LEGEND_COLUMNS), 0, -1):
+        legend = ax.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=below_axes,
+            ncols=n_columns,
+            frameon=False,
+            columnspacing=1,
+            fontsize="small",
+        )
+        if legend.get_window_extent().width <= available_width:
+            return
 
 
 def zero_line(ax: "Axes") -> None:

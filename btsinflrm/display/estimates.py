@@ -293,7 +293,7 @@ def band(
     title = captions.interval_title(table)
     n_drawn, n_curves = len(rows_of_each_curve), len(labels.unique())
     if n_drawn < n_curves:
-        title += f" ({n_drawn} of {n_curves} curves)"
+        title += f"\n({n_drawn} of {n_curves} curves)"
     ax.set(xlabel="Point of the response", ylabel=captions.quantity_name(table))
     ax.set_title(title, wrap=True)
     legend_below(ax)

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 MOST_NAMED_ROWS = 50
 
+_LABELS_BY_TARGET = {"mean": "Confidence interval", "response": "Prediction interval"}
+
 # Heights, in inches.
 _ROW_HEIGHT = 0.2
 _LEAST_HEIGHT = 2.6
@@ -67,8 +69,7 @@ def _draw_rows(ax: "Axes", table: pd.DataFrame, line_width: float, marker_size: 
             label="Confidence interval\n(for the mean)",
         )
     else:
-        is_prediction = table.attrs.get("target") == "response"
-        label = "Prediction interval" if is_prediction else "Confidence interval"
+        label = _LABELS_BY_TARGET.get(table.attrs.get("target", ""), "Interval")
         ax.hlines(rows, table["lower"], table["upper"], linewidth=line_width, label=label)
 
     ax.plot(table["estimate"], rows, "o", color="black", markersize=marker_size)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from btsinflrm import plots
-from btsinflrm.display.axes import plain
+from btsinflrm.display.axes import legend_below, plain
 from btsinflrm.display.pages import write_page
 from btsinflrm.display.pictures import as_bytes, new_axes
 from tests.display.drawn import legend, row_names
@@ -134,6 +134,18 @@ def test_a_band_takes_any_collection_of_curves_and_names_its_points():
 )
 def test_labels_are_made_fit_to_draw(label, shown):
     assert plain(label) == shown
+
+
+@pytest.mark.parametrize(("name", "n_lines"), [("a", 1), ("north, 2021-03-01", 2)])
+def test_a_legend_takes_as_many_lines_as_it_needs_to_fit(name, n_lines):
+    (ax,) = new_axes(width=4.8)
+    for number in range(4):
+        ax.plot([0, 1], label=f"{name}, {number}")
+    legend_below(ax)
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.get_legend().get_texts()]
+    assert len({round(box.y0) for box in boxes}) == n_lines
+    assert all(box.x0 >= 0 and box.x1 <= ax.figure.bbox.width for box in boxes)
 
 
 def test_missing_letters_give_one_warning_and_none_in_svg(recwarn):
