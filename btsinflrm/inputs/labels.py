@@ -1,60 +1,106 @@
-"""The points that the column labels of a table give, as the file reader would take them."""
+"""The grid points that a table's column labels name, read as the file reader would read them."""
 
 import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.errors import ReadError, ReliabilityWarning, warn
-from btsinflrm.inputs.points import family, order_by_value, points, require_unpacked
+from btsinflrm.inputs.points import NUMBER_MARK, family, order_by_value, points, require_unpacked
+
+_FIRST_COUNTS = (0, 1)  # columns are counted from 0 in Python, and from 1 in R
+# By NumPy's code for the kind of data: dates are measured in days, and durations in hours.
+_TIME_UNITS = {"M": pd.Timedelta(days=1), "m": pd.Timedelta(hours=1)}
 
 
 def label_values(labels: pd.Index, dates: bool = True) -> Floats | None:
-    """Raises `ReadError` for labels that could be read in two ways."""
+    """The point that each label names, or None if the labels name no points.
+
+    Dates become days since the earliest, and durations hours beyond the shortest. Such values
+    cannot be compared between two tables, so with ``dates=False`` they give None. Labels that
+    could be read in two ways raise `ReadError`.
+
+    >>> label_values(pd.Index(["900 nm", "902.5 nm"])).tolist()
+    [900.0, 902.5]
+    """
     if labels.dtype.kind in "iuf" or labels.inferred_type in ("floating", "mixed-integer-float"):
         return labels.to_numpy(float)
-    if labels.dtype.kind in "Mm":
-        unit = pd.Timedelta(days=1) if labels.dtype.kind == "M" else pd.Timedelta(hours=1)
-        return np.array((labels - labels.min()) / unit) if dates else None
-    names = list(map(str, labels))
-    found = points(names, None) if len(names) > 1 else None
-    if found is None or found.values is None or (found.kind == "dates" and not dates):
+
+    if labels.dtype.kind in _TIME_UNITS:
+        if not dates:
+            return None
+        return np.array((labels - labels.min()) / _TIME_UNITS[labels.dtype.kind])
+
+    if len(labels) < 2:  # one name cannot show which of its parts varies
         return None
-    require_unpacked(names, found.values)
-    return found.values
+    names = [str(label) for label in labels]
+    parsed = points(names, date_format=None)
+    if parsed is None or parsed.values is None:
+        return None
+    if parsed.kind == "dates" and not dates:
+        return None
+    require_unpacked(names, parsed.values)
+    return parsed.values
 
 
 def order_of_points(given: pd.Index, trained: pd.Index | None, grid: Floats) -> Ints | None:
-    """Where the fitted points are among `given`, if those are the same numbers respelled."""
+    """Where each training point is among the labels `given`, or None if they name other points.
+
+    Labels are compared by value, so "X900" matches 900.0. The training points are those that the
+    labels `trained` name, or `grid` if they name none.
+    """
     try:
-        own = label_values(given, dates=False)
-        theirs = None if trained is None else label_values(trained, dates=False)
+        new_points = label_values(given, dates=False)
+        training_points = None if trained is None else label_values(trained, dates=False)
     except ReadError:
         return None
-    if own is None:
+    if new_points is None:
         return None
-    if trained is not None and np.ptp(own) == len(own) - 1 and own.min() in (0, 1):
-        kinds = {family(str(labels[0])) for labels in (given, trained)}
-        if len(kinds - {"#"}) > 1:  # rain1, rain2, ... are not temp1, temp2, ...
-            return None
-    return order_by_value(own, grid if theirs is None else theirs)
+    if trained is not None and _counts_other_variable(given, new_points, trained):
+        return None
+
+    if training_points is None:
+        training_points = grid
+    return order_by_value(new_points, training_points)
 
 
 def warn_if_other_points(given: pd.Index, grid: Floats, name: str) -> None:
-    """For labelled new curves that are matched by position, since the fitted ones had no labels."""
+    """Warn if new curves are matched by position though their labels, `given`, name other points.
+
+    This is for a training set that had no column labels to match them with.
+    """
     try:
-        own = label_values(given, dates=False)
+        new_points = label_values(given, dates=False)
     except ReadError:
         return
-    if own is None or len(own) != len(grid) or len(own) < 2:
+    if new_points is None or len(new_points) != len(grid) or len(grid) < 2:
         return
-    counts = own[0] in (0, 1) and (np.diff(own) == 1).all()
-    has_grid = not np.array_equal(grid, np.arange(len(grid)))
-    near = np.abs(own - grid).max() <= np.abs(np.diff(grid)).min() / 2  # as rounded headers are
-    if not counts and (not near if has_grid else own[0] > own[-1]):
-        fitted = f"run from {grid[0]:g} to {grid[-1]:g}" if has_grid else "had no labels or grid"
+    if new_points[0] in _FIRST_COUNTS and (np.diff(new_points) == 1).all():
+        return  # labels such as V1, V2, ... only count the columns
+
+    if np.array_equal(grid, np.arange(len(grid))):
+        # No grid was given, so the one sign of trouble is that the labels run backwards.
+        is_doubtful = new_points[0] > new_points[-1]
+        training_points = "had no labels or grid"
+    else:
+        # Headers are often rounded, so they may be off by half of the shortest step.
+        tolerance = np.abs(np.diff(grid)).min() / 2
+        is_doubtful = not (np.abs(new_points - grid) <= tolerance).all()
+        training_points = f"run from {grid[0]:g} to {grid[-1]:g}"
+
+    if is_doubtful:
         warn(
-            f"The points of {name} run from {own[0]:g} to {own[-1]:g}, and the fitted ones "
-            f"{fitted}. They are matched by position. To match them by value, give both the same "
-            "points.",
+            f"The points of {name} run from {new_points[0]:g} to {new_points[-1]:g}, and the "
+            f"training curves {training_points}. They are matched by position. To match them by "
+            "value, give both the same points.",
             ReliabilityWarning,
         )
+
+
+def _counts_other_variable(
+    new_labels: pd.Index, new_points: Floats, training_labels: pd.Index
+) -> bool:
+    """Whether the numbers agree only because both count, as rain1, rain2 and temp1, temp2 do."""
+    are_counts = new_points.min() in _FIRST_COUNTS and np.ptp(new_points) == len(new_points) - 1
+    families = {family(str(new_labels[0])), family(str(training_labels[0]))}
+    variables = families - {NUMBER_MARK}  # a bare number could belong to any variable
+    return bool(are_counts and len(variables) > 1)

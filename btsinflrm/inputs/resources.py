@@ -1,11 +1,11 @@
-"""Memory, threads and the progress bar of one run."""
+"""What a run may use of the machine and the terminal: memory, cores and a progress bar."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from btsinflrm.engine.batches import Execution
 from btsinflrm.inputs import cgroups
@@ -14,54 +14,62 @@ from btsinflrm.inputs.scalars import real_number, whole_number
 Item = TypeVar("Item")
 
 _GIB = 2**30
-_PATIENCE = 1  # seconds before a bar appears
+_BYTES_PER_FLOAT = 8
 _ASSUMED_MEMORY = 16 * _GIB  # where the system does not say
+_PATIENCE = 1  # seconds before a progress bar appears
 
 
 @cache
 def memory_limit() -> int:
     """Half of the memory of the machine, container or job, in bytes."""
-    total = _ASSUMED_MEMORY
-    with suppress(AttributeError, ValueError, OSError):
-        total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    return min([total, *cgroups.memory_limits()]) // 2
+    available = min([_physical_memory(), *cgroups.memory_limits()])
+    return available // 2
 
 
 def require_memory(n_resamples: int, floats_per_resample: int, name: str) -> None:
-    each, limit = 8 * floats_per_resample, memory_limit()
-    if n_resamples * each > limit:
+    """Refuse, before any work is done, a bootstrap whose draws would not fit in memory."""
+    bytes_per_resample = _BYTES_PER_FLOAT * floats_per_resample
+    needed = n_resamples * bytes_per_resample
+    limit = memory_limit()
+    if needed > limit:
         raise ValueError(
-            f"{name} = {n_resamples} needs {n_resamples * each / _GIB:,.1f} GiB for its draws, and "
-            f"the limit is {limit / _GIB:.1f} GiB (half of this machine's memory). Use at most "
-            f"{limit // each} resamples, or fewer new curves or levels."
+            f"{name} = {n_resamples} needs {needed / _GIB:,.1f} GiB for its draws, and the limit "
+            f"is {limit / _GIB:.1f} GiB (half of this machine's memory). Use at most "
+            f"{limit // bytes_per_resample} resamples, or fewer new curves or truncation levels."
         )
 
 
-def worker_count(n_jobs: Any) -> int:
-    """As in joblib, -1 is every core and -2 all but one."""
+def worker_count(n_jobs: object) -> int:
+    """The number of workers. As in joblib, None is one, -1 every core, and -2 all but one."""
     if n_jobs is None:
         return 1
     number = real_number(n_jobs, "n_jobs")
-    if not number or not number.is_integer():
+    if number == 0 or not number.is_integer():
         raise ValueError(f"n_jobs must be a number of workers, or -1 for every core, not {n_jobs}.")
-    return int(number if number > 0 else max(usable_cores() + 1 + number, 1))
+    if number > 0:
+        return int(number)
+
+    idle_cores = -int(number) - 1
+    return max(usable_cores() - idle_cores, 1)
 
 
 @cache
 def usable_cores() -> int:
+    """The number of cores of the machine, container or job."""
     from joblib import cpu_count
 
     return min([cpu_count(), *cgroups.core_limits()])
 
 
-def checked_execution(batch_size: Any, n_jobs: Any) -> Execution:
-    size = None if batch_size is None else whole_number(batch_size, "batch_size")
-    return Execution(size, worker_count(n_jobs))
+def checked_execution(batch_size: object, n_jobs: object) -> Execution:
+    """Check the two options that say how resamples are shared out."""
+    checked_size = None if batch_size is None else whole_number(batch_size, "batch_size")
+    return Execution(batch_size=checked_size, workers=worker_count(n_jobs))
 
 
 @contextmanager
 def reporting(execution: Execution, total: int, shown: bool) -> Iterator[Execution]:
-    """`execution`, with a progress bar on standard error if one was asked for."""
+    """Give `execution` a progress bar of `total` resamples on standard error, if `shown`."""
     if not shown:
         yield execution
         return
@@ -72,7 +80,7 @@ def reporting(execution: Execution, total: int, shown: bool) -> Iterator[Executi
 
 
 def progress_of(items: Iterable[Item], total: int | None, unit: str, shown: bool) -> Iterable[Item]:
-    """`items`, with a bar on standard error that appears only if they take a while."""
+    """Wrap `items` in a progress bar, if `shown`. It appears only if they take a while."""
     if not shown:
         return items
     from tqdm import tqdm
@@ -82,7 +90,7 @@ def progress_of(items: Iterable[Item], total: int | None, unit: str, shown: bool
 
 @contextmanager
 def counting(unit: str, shown: bool) -> Iterator[Callable[[], object] | None]:
-    """A function to call at each step of work whose length is not known."""
+    """Give a function to call at each step of a fit of unknown length, or None unless `shown`."""
     if not shown:
         yield None
         return
@@ -90,3 +98,10 @@ def counting(unit: str, shown: bool) -> Iterator[Callable[[], object] | None]:
 
     with tqdm(desc="Fitting", unit=f" {unit}", delay=_PATIENCE, leave=False) as bar:
         yield bar.update
+
+
+def _physical_memory() -> int:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):  # Windows has no sysconf; others lack a name
+        return _ASSUMED_MEMORY
