@@ -16,10 +16,10 @@ from btsinflrm.inputs.arrays import as_vector, finite_floats
 from btsinflrm.mirror.recording import remembered
 from btsinflrm.mirror.recycling import draw_count, recycled, require
 from btsinflrm.mirror.session import stream_for
-from btsinflrm.streams import r_counts, r_samplers
+from btsinflrm.streams import r_binomial, r_poisson, r_samplers
+from btsinflrm.streams.r_stream import INTEGER_MAX
 
 _EXACT_BELOW = 2.0**52  # floats tell neighbouring counts apart up to here, about 4.5e15
-_INTEGER_MAX = 2**31 - 1
 _INFINITE_SIZE = sys.float_info.max / 2  # R's stand-in, so that the gamma draw stays finite
 
 
@@ -42,7 +42,7 @@ def rpois(n: ArrayLike, lam: ArrayLike) -> Ints:
     means = recycled(lam, "lam", draw_count(n))
     require((means >= 0) & (means < _EXACT_BELOW), "lam must be from 0 to 4.5e15")
     stream = stream_for(None)
-    return np.array([r_counts.poisson(stream, mean) for mean in means.tolist()], dtype=np.int64)
+    return np.array([r_poisson.poisson(stream, mean) for mean in means.tolist()], dtype=np.int64)
 
 
 @remembered
@@ -78,7 +78,7 @@ def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike) -> Ints:
     require((chances >= 0) & (chances <= 1), "prob must lie between 0 and 1")
     stream = stream_for(None)
     pairs = zip(sizes.tolist(), chances.tolist(), strict=True)
-    draws = [r_counts.binomial(stream, int(trials), chance) for trials, chance in pairs]
+    draws = [r_binomial.binomial(stream, int(trials), chance) for trials, chance in pairs]
     return np.array(draws, dtype=np.int64)
 
 
@@ -103,7 +103,7 @@ def rgeom(n: ArrayLike, prob: ArrayLike) -> Ints:
     # A geometric count is a Poisson count whose mean is exponential.
     for odds in _odds_of_failure(prob, draw_count(n)).tolist():
         mean = odds * r_samplers.exponential(stream)
-        draws.append(r_counts.poisson(stream, mean))
+        draws.append(r_poisson.poisson(stream, mean))
     return np.array(draws, dtype=np.int64)
 
 
@@ -161,7 +161,7 @@ def rnbinom(
     # A negative binomial count is a Poisson count whose mean has a gamma distribution.
     for shape, scale in zip(sizes.tolist(), scales.tolist(), strict=True):
         mean = scale * r_samplers.gamma(stream, shape)
-        draws.append(r_counts.poisson(stream, mean))
+        draws.append(r_poisson.poisson(stream, mean))
     return np.array(draws, dtype=np.int64)
 
 
@@ -191,11 +191,11 @@ def rmultinom(n: int, size: int, prob: ArrayLike) -> Ints:
     """
     count = scalars.truncated(n, "n", minimum=0)
     objects = scalars.truncated(size, "size", minimum=0)
-    require(objects <= _INTEGER_MAX, f"size must be at most {_INTEGER_MAX}, as in R")
+    require(objects <= INTEGER_MAX, f"size must be at most {INTEGER_MAX}, as in R")
     weights = as_vector(finite_floats(prob, "prob"), "prob")
     require(weights >= 0, "prob must not be negative")
     require(weights.any(), "prob needs a value above 0")
-    return r_counts.multinomial(stream_for(None), count, objects, weights)
+    return r_binomial.multinomial(stream_for(None), count, objects, weights)
 
 
 def _odds_of_failure(prob: ArrayLike, count: int) -> Floats:

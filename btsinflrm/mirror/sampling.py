@@ -58,7 +58,7 @@ def sample(
     else:
         require(count <= population, f"size exceeds the {population} items of x; set replace=True")
     if prob is None:
-        picks = r_sampling.equally(stream, population, count, replace)
+        picks = r_sampling.unweighted(stream, population, count, replace)
     else:
         weights = as_vector(finite_floats(prob, "prob"), "prob")
         require(len(weights) == population, f"prob must have {population} values, one an item")

@@ -10,12 +10,11 @@ from numpy.typing import ArrayLike
 from btsinflrm._types import Ints
 from btsinflrm.inputs.arrays import as_floats, as_vector, require_finite
 from btsinflrm.streams import r_kinds
-from btsinflrm.streams.r_stream import RStream
+from btsinflrm.streams.r_stream import INTEGER_MAX, RStream
 
 # A whole number, a saved .Random.seed, a stream that is already running, or None.
 SeedLike: TypeAlias = ArrayLike | RStream | None
 
-_INTEGER_MAX = 2**31 - 1
 INTEGER_NA = -(2**31)
 
 # Without a seed the stream starts at its first use, so that forked processes get different ones.
@@ -123,7 +122,7 @@ def stream_for(seed: SeedLike) -> RStream:
 def _stream_from(seed: ArrayLike | RStream, kind_for_number: str) -> RStream:
     if isinstance(seed, RStream):
         return seed
-    if type(seed) is int and abs(seed) <= _INTEGER_MAX:  # the common case needs no conversion
+    if type(seed) is int and abs(seed) <= INTEGER_MAX:  # the common case needs no conversion
         return RStream.from_seed(seed, kind_for_number)
     integers = _as_r_integers(seed)
     if len(integers) == 1:
@@ -137,11 +136,11 @@ def _as_r_integers(seed: ArrayLike) -> Ints:
     words = values[1:]
     words[np.isnan(words)] = INTEGER_NA
     require_finite(values, seed, "seed")
-    lowest = INTEGER_NA if len(words) else -_INTEGER_MAX
-    valid = (values == np.round(values)) & (values >= lowest) & (values <= _INTEGER_MAX)
+    lowest = INTEGER_NA if len(words) else -INTEGER_MAX
+    valid = (values == np.round(values)) & (values >= lowest) & (values <= INTEGER_MAX)
     if not len(values) or not valid.all():
         raise ValueError(
-            f"seed must be a whole number between -{_INTEGER_MAX} and {_INTEGER_MAX}, or R's "
+            f"seed must be a whole number between -{INTEGER_MAX} and {INTEGER_MAX}, or R's "
             ".Random.seed."
         )
     return values.astype(np.int64)

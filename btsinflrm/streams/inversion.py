@@ -1,12 +1,21 @@
-"""The inverse normal distribution function, for long arrays."""
+"""The inverse normal distribution function, for long arrays.
+
+This is algorithm AS 241 of Wichura (1988): one ratio of polynomials for the centre, and another for
+the tails. It is faster than SciPy's `ndtri`, because whole arrays go through it without branching.
+"""
 
 import numpy as np
 from scipy.special import ndtri
 
 from btsinflrm._types import Floats
 
-# Wichura (1988), algorithm AS 241, for |p - 1/2| <= 0.425. Highest power first.
-_NUMERATOR = (
+_CENTRE_RADIUS_SQUARED = 0.180625  # the centre is |p - 1/2| <= 0.425
+# In the tails, the polynomials take the depth sqrt(-log p), less the depth at which tails begin.
+_SMALLEST_DEPTH = 1.6
+_LARGEST_DEPTH = 5
+
+# Coefficients, with the highest power first.
+_CENTRE_NUMERATOR = (
     2509.0809287301226727,
     33430.575583588128105,
     67265.770927008700853,
@@ -16,7 +25,7 @@ _NUMERATOR = (
     133.14166789178437745,
     3.387132872796366608,
 )
-_DENOMINATOR = (
+_CENTRE_DENOMINATOR = (
     5226.495278852854561,
     28729.085735721942674,
     39307.89580009271061,
@@ -26,7 +35,6 @@ _DENOMINATOR = (
     42.313330701600911252,
     1.0,
 )
-# The same for the tails, while sqrt(-log p) <= 5.
 _TAIL_NUMERATOR = (
     7.7454501427834140764e-4,
     0.0227238449892691845833,
@@ -50,27 +58,30 @@ _TAIL_DENOMINATOR = (
 
 
 def normal_quantiles(probabilities: Floats) -> Floats:
-    """`ndtri` but faster: ratios of polynomials vectorise, and its branches do not."""
+    """The standard normal quantile of each probability."""
+    # In the centre, quantile = (p - 1/2) numerator(r) / denominator(r), r = 0.425^2 - (p - 1/2)^2.
     quantiles = probabilities - 0.5
-    argument = 0.180625 - quantiles * quantiles
+    argument = _CENTRE_RADIUS_SQUARED - quantiles * quantiles
     tails = np.flatnonzero(argument < 0)
     np.abs(argument, out=argument)  # the tails' values are replaced, but must stay finite
-    quantiles *= _polynomial(_NUMERATOR, argument)
-    quantiles /= _polynomial(_DENOMINATOR, argument)
+    quantiles *= _polynomial(_CENTRE_NUMERATOR, argument)
+    quantiles /= _polynomial(_CENTRE_DENOMINATOR, argument)
     quantiles.put(tails, _tail_quantiles(probabilities.take(tails)))
     return quantiles
 
 
 def _tail_quantiles(probabilities: Floats) -> Floats:
+    """The quantiles of probabilities outside the centre, on either side."""
     depth = np.sqrt(-np.log(np.minimum(probabilities, 1 - probabilities)))
-    if (depth > 5).any():  # about one draw in 10^10
+    if (depth > _LARGEST_DEPTH).any():  # about one draw in 10^10
         return ndtri(probabilities)
-    depth -= 1.6
+    depth -= _SMALLEST_DEPTH
     sizes = _polynomial(_TAIL_NUMERATOR, depth) / _polynomial(_TAIL_DENOMINATOR, depth)
     return np.copysign(sizes, probabilities - 0.5)
 
 
 def _polynomial(coefficients: tuple[float, ...], x: Floats) -> Floats:
+    """Evaluate by Horner's rule, in one working array."""
     total = coefficients[0] * x
     for coefficient in coefficients[1:-1]:
         total += coefficient

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.streams.base import as_indices
+from btsinflrm.streams.seeding import DROPPED_ITERATES, INVALID_STATE, next_iterate
 
 # A recurrence's last three values, oldest first.
 _History: TypeAlias = tuple[int, int, int]
@@ -22,7 +23,6 @@ _History: TypeAlias = tuple[int, int, int]
 STREAM_LENGTH = 2**127
 SUBSTREAM_LENGTH = 2**76
 
-_DROPPED_SEED_WORDS = 50
 _BLOCK_LENGTH = 4096  # long enough to hide NumPy's overhead, short enough to stay in the cache
 _FEWEST_FOR_BLOCKS = 24  # fewer words are quicker one by one
 
@@ -60,11 +60,11 @@ class LEcuyer:
     def from_seed(cls, seed: int) -> Self:
         """The generator after ``set.seed(seed, kind = "L'Ecuyer-CMRG")``."""
         word = seed
-        for _ in range(_DROPPED_SEED_WORDS):
-            word = (69069 * word + 1) % 2**32
+        for _ in range(DROPPED_ITERATES):
+            word = next_iterate(word)
         words: list[int] = []
         while len(words) < cls.state_length:
-            word = (69069 * word + 1) % 2**32
+            word = next_iterate(word)
             if word < _SECOND.modulus:  # the smaller modulus, so the word suits either recurrence
                 words.append(word)
         return cls.from_state(np.array(words, dtype=np.int64))
@@ -76,7 +76,7 @@ class LEcuyer:
         first = words[0], words[1], words[2]
         second = words[3], words[4], words[5]
         if not (0 < max(first) < _FIRST.modulus and 0 < max(second) < _SECOND.modulus):
-            raise ValueError("seed is not a state that R writes; save .Random.seed again.")
+            raise ValueError(INVALID_STATE)
         return cls(first, second)
 
     @property
@@ -120,22 +120,26 @@ class LEcuyer:
         return (words * (2**27 * _WORD_TO_UNIT)).astype(np.int64)
 
     def _next_word(self) -> int:
+        """The next output: the difference of the two recurrences, from 1 to the modulus."""
         self._first = _step(_FIRST, self._first)
         self._second = _step(_SECOND, self._second)
         difference = self._first[2] - self._second[2]
         return difference if difference > 0 else difference + _FIRST.modulus
 
     def _next_block(self, count: int) -> Floats:
+        """What `count` calls of `_next_word` would give, as floats."""
         first_values = _next_values(_FIRST, self._first, count)
         second_values = _next_values(_SECOND, self._second, count)
         self._first = _last_three(first_values)
         self._second = _last_three(second_values)
         differences = first_values - second_values
+        # Add the modulus where a difference is not positive. This is faster than a masked sum.
         differences += (differences <= 0) * float(_FIRST.modulus)
         return differences
 
 
 def _step(recurrence: _Recurrence, history: _History) -> _History:
+    """The history after one more value."""
     oldest, middle, newest = history
     weights = recurrence.weights
     total = weights[0] * oldest + weights[1] * middle + weights[2] * newest
@@ -177,6 +181,7 @@ def _block_weights(recurrence: _Recurrence) -> Floats:
 
 
 def _history_after(recurrence: _Recurrence, history: _History, steps: int) -> _History:
+    """The history after `steps` more values, without computing those between."""
     moved = _jump_matrix(recurrence, steps) @ np.array(history, dtype=object)
     oldest, middle, newest = moved % recurrence.modulus
     return oldest, middle, newest

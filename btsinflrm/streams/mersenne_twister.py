@@ -8,16 +8,18 @@ from numpy.typing import DTypeLike, NDArray
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.streams.base import as_indices
+from btsinflrm.streams.seeding import DROPPED_ITERATES, INVALID_STATE, SEED_MULTIPLIER
 
-_KEY_LENGTH = 624
-_DROPPED_SEED_WORDS = 51
+KEY_LENGTH = 624
+ITERATES_BEFORE_KEY = DROPPED_ITERATES + 1  # R spends one on the position, and then overwrites it
+
 _EXACT_UP_TO = 2**21  # a word times a larger number is rounded in floating point, and so in R
 _WORD_TO_UNIT = 2.0**-32
 _SMALLEST_UNIFORM = 0.5 / (2.0**32 - 1)  # R's stand-in for an exact zero
 
-# R fills the key with iterates of s -> 69069 s + 1. Each is a factor times the seed plus an offset,
-# in uint32 arithmetic, which is mod 2^32.
-_SEED_FACTORS = np.full(_DROPPED_SEED_WORDS + _KEY_LENGTH, 69069).cumprod(dtype=np.uint32)
+# For the multiplier a, seeding iterate number i is a^i seed + (1 + a + ... + a^(i - 1)), so all of
+# them can be found at once. Arithmetic in uint32 is modulo 2^32.
+_SEED_FACTORS = np.full(ITERATES_BEFORE_KEY + KEY_LENGTH, SEED_MULTIPLIER).cumprod(dtype=np.uint32)
 _SEED_OFFSETS = _SEED_FACTORS.cumsum(dtype=np.uint32) - _SEED_FACTORS + 1
 
 
@@ -40,7 +42,7 @@ class MersenneTwister:
     """
 
     name = "Mersenne-Twister"
-    state_length = 1 + _KEY_LENGTH
+    state_length = 1 + KEY_LENGTH
 
     def __init__(self, key: Ints, position: int) -> None:
         self._twister = np.random.MT19937(_NoSeed())  # type: ignore[arg-type]
@@ -53,14 +55,14 @@ class MersenneTwister:
     def from_seed(cls, seed: int) -> Self:
         """The generator after ``set.seed(seed)``."""
         words = _SEED_FACTORS * np.uint32(seed % 2**32) + _SEED_OFFSETS
-        return cls(words[_DROPPED_SEED_WORDS:], _KEY_LENGTH)
+        return cls(words[ITERATES_BEFORE_KEY:], KEY_LENGTH)
 
     @classmethod
     def from_state(cls, state: Ints) -> Self:
         """The generator at `state`, which is ``.Random.seed`` without its first entry."""
         position, key = int(state[0]), state[1:]
-        if not 1 <= position <= _KEY_LENGTH or not key.any():
-            raise ValueError("seed is not a state that R writes; save .Random.seed again.")
+        if not 1 <= position <= KEY_LENGTH or not key.any():
+            raise ValueError(INVALID_STATE)
         return cls(key, position)
 
     @property
@@ -88,9 +90,10 @@ class MersenneTwister:
 
     @classmethod
     def to_indices(cls, words: Ints, count: int) -> Ints:
-        """floor(count u) for the uniform draw u that each word stands for. It uses up `words`."""
+        """floor(count u) for the uniform draw u that each word stands for. Overwrites `words`."""
         if count > _EXACT_UP_TO:
             return as_indices(cls.to_uniform(words), count)
+        # u = word / 2^32, so whole numbers give the same result, and sooner.
         words *= count
         words >>= 32
         return words
@@ -98,4 +101,4 @@ class MersenneTwister:
     @staticmethod
     def leading_bits(words: Ints) -> Ints:
         """floor(2^27 u) for the uniform draw u that each word stands for."""
-        return words >> 5
+        return words >> (32 - 27)

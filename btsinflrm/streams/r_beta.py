@@ -1,6 +1,7 @@
 """Beta draws by the algorithms of Cheng (1978), Communications of the ACM 21, which R uses.
 
-Both propose odds from a log-logistic distribution, and take two uniforms for each proposal.
+Both propose odds from a log-logistic distribution, and take two uniforms for each proposal. The
+unnamed constants are the paper's.
 """
 
 import math
@@ -17,7 +18,7 @@ _LARGEST_EXPONENT = math.log(_LARGEST_FLOAT)
 
 
 def beta(stream: RStream, shape1: float, shape2: float) -> float:
-    """One draw. A shape of zero or infinity gives the limiting distribution."""
+    """Draw from the beta distribution. A shape of zero or infinity gives its limit."""
     if shape1 == 0 and shape2 == 0:
         return 0.0 if stream.next_uniform() < 0.5 else 1.0
     if math.isinf(shape1) and math.isinf(shape2):
@@ -27,11 +28,14 @@ def beta(stream: RStream, shape1: float, shape2: float) -> float:
     if math.isinf(shape2) or shape1 == 0:
         return 0.0
 
+    # The draw is one part's share of two, and the algorithms make just one of the parts random.
     smaller, larger = min(shape1, shape2), max(shape1, shape2)
     if smaller > 1:
-        smaller_part, larger_part = _both_shapes_above_one(stream, smaller, larger), larger
+        smaller_part = _both_shapes_above_one(stream, smaller, larger)
+        larger_part = larger
     else:
-        smaller_part, larger_part = smaller, _one_shape_up_to_one(stream, smaller, larger)
+        smaller_part = smaller
+        larger_part = _one_shape_up_to_one(stream, smaller, larger)
     first_part = smaller_part if shape1 == smaller else larger_part
     return first_part / (smaller_part + larger_part)
 
@@ -42,16 +46,17 @@ def _both_shapes_above_one(stream: RStream, smaller: float, larger: float) -> fl
     spread = math.sqrt((total - 2) / (2 * smaller * larger - total))
     slope = smaller + 1 / spread
     while True:
-        first, second = stream.next_uniform(), stream.next_uniform()
-        logistic = spread * math.log(first / (1 - first))
+        proposal_uniform = stream.next_uniform()
+        test_uniform = stream.next_uniform()
+        logistic = spread * math.log(proposal_uniform / (1 - proposal_uniform))
         proposal = _capped_exponential(smaller, logistic)
-        level = first * first * second
+        height = proposal_uniform * proposal_uniform * test_uniform
         linear_term = slope * logistic - _LOG_4
         lower_bound = smaller + linear_term - proposal
         # Two quick ways to accept, and then the exact test.
-        if lower_bound + _ONE_PLUS_LOG_5 >= 5 * level or lower_bound > math.log(level):
+        if lower_bound + _ONE_PLUS_LOG_5 >= 5 * height or lower_bound > math.log(height):
             return proposal
-        if linear_term + total * math.log(total / (larger + proposal)) >= math.log(level):
+        if linear_term + total * math.log(total / (larger + proposal)) >= math.log(height):
             return proposal
 
 
@@ -64,19 +69,21 @@ def _one_shape_up_to_one(stream: RStream, smaller: float, larger: float) -> floa
     lower_half_bound = gap * (0.0138889 + 0.0416667 * smaller) / (larger * spread - 0.777778)
     upper_half_bound = 0.25 + (0.5 + 0.25 / gap) * smaller
     while True:
-        first, second = stream.next_uniform(), stream.next_uniform()
-        level = first * first * second
-        logistic = spread * math.log(first / (1 - first))
+        proposal_uniform = stream.next_uniform()
+        test_uniform = stream.next_uniform()
+        height = proposal_uniform * proposal_uniform * test_uniform
+        logistic = spread * math.log(proposal_uniform / (1 - proposal_uniform))
         proposal = _capped_exponential(larger, logistic)
-        if first < 0.5:
-            if 0.25 * second + level - first * second >= lower_half_bound:
+        # Quick ways to decide, and then the exact test.
+        if proposal_uniform < 0.5:
+            if 0.25 * test_uniform + height - proposal_uniform * test_uniform >= lower_half_bound:
                 continue
-        elif level <= 0.25:
+        elif height <= 0.25:
             return proposal
-        elif level >= upper_half_bound:
+        elif height >= upper_half_bound:
             continue
         ratio = total / (smaller + proposal)  # underflows to 0 for tiny shapes
-        if ratio > 0 and total * (math.log(ratio) + logistic) - _LOG_4 >= math.log(level):
+        if ratio > 0 and total * (math.log(ratio) + logistic) - _LOG_4 >= math.log(height):
             return proposal
 
 

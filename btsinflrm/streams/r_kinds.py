@@ -18,6 +18,8 @@ _REPRODUCED_NAMES = " or ".join(f'"{name}"' for name in _REPRODUCED)
 
 # The first entry of .Random.seed is generator + 100 * normal method + 10000 * sampling method,
 # each counted from 0 in the order below.
+_NORMAL_UNIT = 100
+_SAMPLING_UNIT = 10000
 _GENERATORS = (
     "Wichmann-Hill",
     "Marsaglia-Multicarry",
@@ -56,13 +58,15 @@ def generator_named(kind: str) -> type[UniformGenerator]:
 
 def generator_of_code(code: int) -> type[UniformGenerator]:
     """The generator that the first entry of a ``.Random.seed`` names."""
-    generator_index, normal_index = code % 100, code // 100 % 100
+    generator_index = code % _NORMAL_UNIT
+    normal_index = code % _SAMPLING_UNIT // _NORMAL_UNIT
     if code < 0 or generator_index >= len(_GENERATORS) or normal_index >= len(_NORMAL_METHODS):
         raise ValueError(
             f"seed starts with {code}, which is no RNGkind code; pass one whole number or the "
             "whole of R's .Random.seed."
         )
-    name, normal_method = _GENERATORS[generator_index], _NORMAL_METHODS[normal_index]
+    name = _GENERATORS[generator_index]
+    normal_method = _NORMAL_METHODS[normal_index]
     if name not in _REPRODUCED or normal_method != "Inversion":
         nearest = name if name in _REPRODUCED else DEFAULT_KIND
         raise RandomKindError(
@@ -77,11 +81,11 @@ def default_code(name: str) -> int:
     """The code of the generator `name` with R's default normal and sampling methods."""
     return (
         _GENERATORS.index(name)
-        + 100 * _NORMAL_METHODS.index("Inversion")
-        + 10000 * _SAMPLING_METHODS.index("Rejection")
+        + _NORMAL_UNIT * _NORMAL_METHODS.index("Inversion")
+        + _SAMPLING_UNIT * _SAMPLING_METHODS.index("Rejection")
     )
 
 
 def samples_by_rejection(code: int) -> bool:
     """Whether the code's ``sample.kind`` is the default of R 3.6 and later."""
-    return code // 10000 % 10 == _SAMPLING_METHODS.index("Rejection")
+    return code // _SAMPLING_UNIT % 10 == _SAMPLING_METHODS.index("Rejection")

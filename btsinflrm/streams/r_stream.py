@@ -1,4 +1,7 @@
-"""An R random stream: one of R's uniform generators, with normals by inversion."""
+"""An R random stream: one of R's uniform generators, with normals by inversion.
+
+A generator's raw outputs are whole numbers of 32 bits, called words. Each gives one uniform draw.
+"""
 
 import secrets
 from collections.abc import Callable
@@ -12,7 +15,12 @@ from btsinflrm.streams import r_kinds
 from btsinflrm.streams.base import Reserved
 from btsinflrm.streams.inversion import normal_quantiles
 
-_CACHED_NORMALS = 2**16  # inversion makes thirty passes, so it works on pieces
+INTEGER_MAX = 2**31 - 1  # R's .Machine$integer.max
+
+# One uniform is too coarse for the normal's tails. So R takes two: the first picks one of so many
+# equal slices of probability, and the second a point within that slice.
+_SLICES = 2**27
+_NORMALS_AT_ONCE = 2**16  # inversion makes thirty passes, so its arrays should stay in the cache
 
 
 class RStream:
@@ -74,9 +82,9 @@ class RStream:
         return r_kinds.samples_by_rejection(self._kind_code)
 
     def next_normal(self) -> float:
-        """One standard normal draw. It takes two uniforms, as one is too coarse for the tails."""
-        coarse = int(2**27 * self.next_uniform())
-        return float(ndtri((coarse + self.next_uniform()) / 2**27))
+        """One standard normal draw, which takes two uniforms."""
+        slice_number = int(_SLICES * self.next_uniform())
+        return float(ndtri((slice_number + self.next_uniform()) / _SLICES))
 
     def reserve_uniform(self, shape: tuple[int, ...]) -> Reserved:
         """Advance the stream now, and return a function that gives the uniform draws."""
@@ -84,7 +92,7 @@ class RStream:
         return lambda: self._generator.to_uniform(words)
 
     def reserve_indices(self, shape: tuple[int, ...], count: int) -> Callable[[], Ints]:
-        """Advance the stream now, and return a function that gives floor(count u), once."""
+        """Advance the stream now, and return a function that gives the positions, once."""
         words = self._generator.draw_words(shape)
         return lambda: self._generator.to_indices(words, count)
 
@@ -94,11 +102,12 @@ class RStream:
 
         def invert() -> Floats:
             normals = np.empty(len(pairs))
-            for start in range(0, len(pairs), _CACHED_NORMALS):
-                part = slice(start, start + _CACHED_NORMALS)
+            for start in range(0, len(pairs), _NORMALS_AT_ONCE):
+                part = slice(start, start + _NORMALS_AT_ONCE)
+                # As in next_normal: (second uniform + slice number) / number of slices.
                 probability = self._generator.to_uniform(pairs[part, 1])
                 probability += self._generator.leading_bits(pairs[part, 0])
-                probability *= 2.0**-27
+                probability *= 1 / _SLICES
                 normals[part] = normal_quantiles(probability)
             return normals.reshape(shape)
 
