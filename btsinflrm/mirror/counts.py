@@ -25,7 +25,7 @@ _INFINITE_SIZE = sys.float_info.max / 2  # R's stand-in, so that the gamma draw 
 
 @remembered
 def rpois(n: ArrayLike, lam: ArrayLike) -> Ints:
-    """R's ``rpois``: Poisson draws.
+    """Draw Poisson counts, as R's ``rpois`` does.
 
     Parameters
     ----------
@@ -47,7 +47,7 @@ def rpois(n: ArrayLike, lam: ArrayLike) -> Ints:
 
 @remembered
 def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike) -> Ints:
-    """R's ``rbinom``: the number of successes in `size` trials.
+    """Draw numbers of successes in `size` trials, as R's ``rbinom`` does.
 
     Parameters
     ----------
@@ -73,8 +73,8 @@ def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike) -> Ints:
     count = draw_count(n)
     sizes = recycled(size, "size", count)
     chances = recycled(prob, "prob", count)
-    whole = (sizes == np.round(sizes)) & (sizes >= 0) & (sizes < _EXACT_BELOW)
-    require(whole, "size must be a whole number from 0 to 4.5e15; R gives NA for a fraction")
+    is_whole = (sizes == np.round(sizes)) & (sizes >= 0) & (sizes < _EXACT_BELOW)
+    require(is_whole, "size must be a whole number from 0 to 4.5e15; R gives NA for a fraction")
     require((chances >= 0) & (chances <= 1), "prob must lie between 0 and 1")
     stream = stream_for(None)
     pairs = zip(sizes.tolist(), chances.tolist(), strict=True)
@@ -84,7 +84,7 @@ def rbinom(n: ArrayLike, size: ArrayLike, prob: ArrayLike) -> Ints:
 
 @remembered
 def rgeom(n: ArrayLike, prob: ArrayLike) -> Ints:
-    """R's ``rgeom``: the number of failures before the first success.
+    """Draw numbers of failures before the first success, as R's ``rgeom`` does.
 
     Parameters
     ----------
@@ -111,7 +111,7 @@ def rgeom(n: ArrayLike, prob: ArrayLike) -> Ints:
 def rnbinom(
     n: ArrayLike, size: ArrayLike, prob: ArrayLike | None = None, mu: ArrayLike | None = None
 ) -> Ints:
-    """R's ``rnbinom``: the number of failures before `size` successes.
+    """Draw numbers of failures before `size` successes, as R's ``rnbinom`` does.
 
     Parameters
     ----------
@@ -120,7 +120,7 @@ def rnbinom(
     size : float or array_like
         The number of successes, or the dispersion: the variance is ``mu + mu**2 / size``. It is
         above 0, need not be whole, and may be infinite if `mu` is given. Recycled over the draws.
-    prob, mu : float or array_like
+    prob, mu : float or array_like, default=None
         Give exactly one: the probabilities of success, or the means. Recycled.
 
     Returns
@@ -166,7 +166,7 @@ def rnbinom(
 
 
 def rmultinom(n: int, size: int, prob: ArrayLike) -> Ints:
-    """R's ``rmultinom``: how `size` objects fall into classes.
+    """Draw how many of `size` objects fall into each class, as R's ``rmultinom`` does.
 
     Parameters
     ----------
@@ -199,6 +199,7 @@ def rmultinom(n: int, size: int, prob: ArrayLike) -> Ints:
 
 
 def _odds_of_failure(prob: ArrayLike, count: int) -> Floats:
+    """(1 - prob) / prob for each draw: the mean number of failures for each success."""
     chances = recycled(prob, "prob", count)
     require((chances > 0) & (chances <= 1), "prob must be above 0 and at most 1")
     require(chances > 1 / _EXACT_BELOW, "prob must be at least 2.3e-16 for the counts to be exact")

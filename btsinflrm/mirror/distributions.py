@@ -1,6 +1,7 @@
 """R's samplers of continuous distributions, drawing from the shared stream.
 
-Parameters are recycled as in R. Where R would return NaN with a warning, these raise an error.
+Parameters are recycled as in R: a short vector is repeated until every draw has a value. Where R
+would return NaN with a warning, these raise an error.
 """
 
 from __future__ import annotations
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from btsinflrm._types import Bools, Floats
-from btsinflrm.mirror.counts import rbinom as rbinom  # older pickles name these three here
+from btsinflrm.mirror.counts import rbinom as rbinom  # older pickles look for the samplers here
 from btsinflrm.mirror.counts import rpois as rpois
 from btsinflrm.mirror.recording import remembered
 from btsinflrm.mirror.recycling import draw_count, recycled, require
@@ -22,14 +23,16 @@ _LARGEST_BETA_SHAPE = 1e150  # the product of two shapes must not overflow
 
 @remembered
 def runif(n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1) -> Floats:
-    """R's ``runif``: uniform draws.
+    """Draw from the uniform distribution, as R's ``runif`` does.
 
     Parameters
     ----------
     n : int or array_like
         The number of draws. A vector stands for its length.
-    min, max : float or array_like, default 0 and 1
-        The limits, recycled over the draws. Where they are equal, the stream does not move.
+    min : float or array_like, default=0
+        The lower limits, recycled over the draws.
+    max : float or array_like, default=1
+        The upper limits, recycled. Where the two are equal, the stream does not move.
 
     Returns
     -------
@@ -47,22 +50,22 @@ def runif(n: ArrayLike, min: ArrayLike = 0, max: ArrayLike = 1) -> Floats:
     values = recycled(min, "min", count)
     upper_limits = recycled(max, "max", count)
     require(values <= upper_limits, "max must not be below min")
-    drawn = values < upper_limits  # R draws nothing for a constant
-    values[drawn] += (upper_limits - values)[drawn] * _uniforms_for(drawn)
+    is_random = values < upper_limits  # R draws nothing for a constant
+    values[is_random] += (upper_limits - values)[is_random] * _uniforms_for(is_random)
     return values
 
 
 @remembered
 def rnorm(n: ArrayLike, mean: ArrayLike = 0, sd: ArrayLike = 1) -> Floats:
-    """R's ``rnorm``: normal draws.
+    """Draw from the normal distribution, as R's ``rnorm`` does.
 
     Parameters
     ----------
     n : int or array_like
         The number of draws. A vector stands for its length.
-    mean : float or array_like, default 0
+    mean : float or array_like, default=0
         The means, recycled over the draws.
-    sd : float or array_like, default 1
+    sd : float or array_like, default=1
         The standard deviations, recycled. Where one is 0, the stream does not move.
 
     Returns
@@ -83,21 +86,23 @@ def rnorm(n: ArrayLike, mean: ArrayLike = 0, sd: ArrayLike = 1) -> Floats:
     values = recycled(mean, "mean", count)
     sds = recycled(sd, "sd", count)
     require(sds >= 0, "sd must not be negative")
-    drawn = sds > 0
-    values[drawn] += sds[drawn] * stream_for(None).reserve_normal((drawn.sum(),))()
+    is_random = sds > 0
+    values[is_random] += sds[is_random] * stream_for(None).reserve_normal((is_random.sum(),))()
     return values
 
 
 @remembered
 def rlnorm(n: ArrayLike, meanlog: ArrayLike = 0, sdlog: ArrayLike = 1) -> Floats:
-    """R's ``rlnorm``: log-normal draws.
+    """Draw from the log-normal distribution, as R's ``rlnorm`` does.
 
     Parameters
     ----------
     n : int or array_like
         The number of draws. A vector stands for its length.
-    meanlog, sdlog : float or array_like, default 0 and 1
-        The mean and the standard deviation of the logarithm, recycled over the draws.
+    meanlog : float or array_like, default=0
+        The means of the logarithm, recycled over the draws.
+    sdlog : float or array_like, default=1
+        The standard deviations of the logarithm, recycled.
 
     Returns
     -------
@@ -115,13 +120,13 @@ def rlnorm(n: ArrayLike, meanlog: ArrayLike = 0, sdlog: ArrayLike = 1) -> Floats
 
 @remembered
 def rexp(n: ArrayLike, rate: ArrayLike = 1) -> Floats:
-    """R's ``rexp``: exponential draws.
+    """Draw from the exponential distribution, as R's ``rexp`` does.
 
     Parameters
     ----------
     n : int or array_like
         The number of draws. A vector stands for its length.
-    rate : float or array_like, default 1
+    rate : float or array_like, default=1
         One over the mean, recycled over the draws.
 
     Returns
@@ -132,14 +137,17 @@ def rexp(n: ArrayLike, rate: ArrayLike = 1) -> Floats:
     rates = recycled(rate, "rate", draw_count(n))
     require(rates > 0, "rate must be above 0")
     stream = stream_for(None)
-    return 1 / rates * [r_samplers.exponential(stream) for _ in rates]
+    standard_draws = [r_samplers.exponential(stream) for _ in rates]
+    return (1 / rates) * standard_draws  # R multiplies by the mean, which rounds unlike a division
 
 
 @remembered
 def rgamma(
     n: ArrayLike, shape: ArrayLike, rate: ArrayLike | None = None, scale: ArrayLike | None = None
 ) -> Floats:
-    """R's ``rgamma``: gamma draws, with mean ``shape * scale``.
+    """Draw from the gamma distribution, as R's ``rgamma`` does.
+
+    The mean is ``shape * scale``.
 
     Parameters
     ----------
@@ -147,7 +155,7 @@ def rgamma(
         The number of draws. A vector stands for its length.
     shape : float or array_like
         The shapes, recycled over the draws.
-    rate, scale : float or array_like, optional
+    rate, scale : float or array_like, default=None
         Give one of them at most; ``scale = 1 / rate``. By default both are 1.
 
     Returns
@@ -167,12 +175,13 @@ def rgamma(
     require((shapes >= 0) & (scales >= 0), "shape and scale must not be negative")
     shapes[scales == 0] = 0  # R draws nothing for a constant
     stream = stream_for(None)
-    return scales * [r_samplers.gamma(stream, value) for value in shapes.tolist()]
+    standard_draws = [r_samplers.gamma(stream, value) for value in shapes.tolist()]
+    return scales * standard_draws
 
 
 @remembered
 def rchisq(n: ArrayLike, df: ArrayLike, ncp: None = None) -> Floats:
-    """R's ``rchisq``: central chi-square draws.
+    """Draw from the central chi-square distribution, as R's ``rchisq`` does.
 
     Parameters
     ----------
@@ -180,7 +189,7 @@ def rchisq(n: ArrayLike, df: ArrayLike, ncp: None = None) -> Floats:
         The number of draws. A vector stands for its length.
     df : float or array_like
         The degrees of freedom, recycled over the draws.
-    ncp : None
+    ncp : None, default=None
         R's non-centrality parameter, which is not implemented.
 
     Returns
@@ -197,7 +206,7 @@ def rchisq(n: ArrayLike, df: ArrayLike, ncp: None = None) -> Floats:
 
 @remembered
 def rt(n: ArrayLike, df: ArrayLike, ncp: None = None) -> Floats:
-    """R's ``rt``: draws from Student's central t distribution.
+    """Draw from Student's central t distribution, as R's ``rt`` does.
 
     Parameters
     ----------
@@ -205,7 +214,7 @@ def rt(n: ArrayLike, df: ArrayLike, ncp: None = None) -> Floats:
         The number of draws. A vector stands for its length.
     df : float or array_like
         The degrees of freedom, recycled over the draws. Infinity gives normal draws.
-    ncp : None
+    ncp : None, default=None
         R's non-centrality parameter, which is not implemented.
 
     Returns
@@ -222,7 +231,9 @@ def rt(n: ArrayLike, df: ArrayLike, ncp: None = None) -> Floats:
 
 @remembered
 def rbeta(n: ArrayLike, shape1: ArrayLike, shape2: ArrayLike, ncp: None = None) -> Floats:
-    """R's ``rbeta``: central beta draws, with mean ``shape1 / (shape1 + shape2)``.
+    """Draw from the central beta distribution, as R's ``rbeta`` does.
+
+    The mean is ``shape1 / (shape1 + shape2)``.
 
     Parameters
     ----------
@@ -231,7 +242,7 @@ def rbeta(n: ArrayLike, shape1: ArrayLike, shape2: ArrayLike, ncp: None = None) 
     shape1, shape2 : float or array_like
         The shapes, recycled over the draws. Zero and infinity give the limiting distributions,
         whose values are 0, 1/2 or 1.
-    ncp : None
+    ncp : None, default=None
         R's non-centrality parameter, which is not implemented.
 
     Returns
@@ -257,7 +268,9 @@ def rbeta(n: ArrayLike, shape1: ArrayLike, shape2: ArrayLike, ncp: None = None) 
 
 @remembered
 def rweibull(n: ArrayLike, shape: ArrayLike, scale: ArrayLike = 1) -> Floats:
-    """R's ``rweibull``: Weibull draws, which exceed x with probability exp(-(x / scale)^shape).
+    """Draw from the Weibull distribution, as R's ``rweibull`` does.
+
+    A draw exceeds x with probability ``exp(-(x / scale)**shape)``.
 
     Parameters
     ----------
@@ -265,7 +278,7 @@ def rweibull(n: ArrayLike, shape: ArrayLike, scale: ArrayLike = 1) -> Floats:
         The number of draws. A vector stands for its length.
     shape : float or array_like
         The shapes, recycled over the draws.
-    scale : float or array_like, default 1
+    scale : float or array_like, default=1
         The scales, recycled. Where one is 0, the value is 0 and the stream does not move.
 
     Returns
@@ -277,25 +290,25 @@ def rweibull(n: ArrayLike, shape: ArrayLike, scale: ArrayLike = 1) -> Floats:
     shapes = recycled(shape, "shape", count)
     values = recycled(scale, "scale", count)
     require(values >= 0, "scale must not be negative")
-    drawn = values > 0
-    require(shapes[drawn] > 0, "shape must be above 0")
-    exponentials = -np.log(_uniforms_for(drawn))
+    is_random = values > 0
+    require(shapes[is_random] > 0, "shape must be above 0")
+    exponentials = -np.log(_uniforms_for(is_random))
     with np.errstate(over="ignore"):  # a tiny shape gives infinity, as in R
-        values[drawn] *= exponentials ** (1 / shapes[drawn])
+        values[is_random] *= exponentials ** (1 / shapes[is_random])
     return values
 
 
 @remembered
 def rlogis(n: ArrayLike, location: ArrayLike = 0, scale: ArrayLike = 1) -> Floats:
-    """R's ``rlogis``: logistic draws.
+    """Draw from the logistic distribution, as R's ``rlogis`` does.
 
     Parameters
     ----------
     n : int or array_like
         The number of draws. A vector stands for its length.
-    location : float or array_like, default 0
+    location : float or array_like, default=0
         The medians, recycled over the draws. Where one is infinite, the stream does not move.
-    scale : float or array_like, default 1
+    scale : float or array_like, default=1
         The scales, recycled. Where one is 0, the stream does not move. As in R, a negative scale
         mirrors the draw.
 
@@ -307,23 +320,23 @@ def rlogis(n: ArrayLike, location: ArrayLike = 0, scale: ArrayLike = 1) -> Float
     count = draw_count(n)
     values = _locations(location, count)
     scales = recycled(scale, "scale", count)
-    drawn = (scales != 0) & np.isfinite(values)
-    uniforms = _uniforms_for(drawn)
-    values[drawn] += scales[drawn] * np.log(uniforms / (1 - uniforms))
+    is_random = (scales != 0) & np.isfinite(values)
+    uniforms = _uniforms_for(is_random)
+    values[is_random] += scales[is_random] * np.log(uniforms / (1 - uniforms))
     return values
 
 
 @remembered
 def rcauchy(n: ArrayLike, location: ArrayLike = 0, scale: ArrayLike = 1) -> Floats:
-    """R's ``rcauchy``: Cauchy draws.
+    """Draw from the Cauchy distribution, as R's ``rcauchy`` does.
 
     Parameters
     ----------
     n : int or array_like
         The number of draws. A vector stands for its length.
-    location : float or array_like, default 0
+    location : float or array_like, default=0
         The medians, recycled over the draws. Where one is infinite, the stream does not move.
-    scale : float or array_like, default 1
+    scale : float or array_like, default=1
         Half the interquartile range, recycled. Where it is 0, the stream does not move.
 
     Returns
@@ -335,23 +348,25 @@ def rcauchy(n: ArrayLike, location: ArrayLike = 0, scale: ArrayLike = 1) -> Floa
     values = _locations(location, count)
     scales = recycled(scale, "scale", count)
     require(scales >= 0, "scale must not be negative")
-    drawn = (scales > 0) & np.isfinite(values)
-    values[drawn] += scales[drawn] * np.tan(np.pi * _uniforms_for(drawn))
+    is_random = (scales > 0) & np.isfinite(values)
+    values[is_random] += scales[is_random] * np.tan(np.pi * _uniforms_for(is_random))
     return values
 
 
-def _uniforms_for(drawn: Bools) -> Floats:
-    """One uniform from the shared stream for each True."""
-    return stream_for(None).reserve_uniform((drawn.sum(),))()
+def _uniforms_for(is_random: Bools) -> Floats:
+    """One uniform from the shared stream for each True in `is_random`."""
+    return stream_for(None).reserve_uniform((is_random.sum(),))()
 
 
 def _locations(location: ArrayLike, count: int) -> Floats:
+    """One location for each draw. As in R, it may be infinite."""
     locations = recycled(location, "location", count, finite=False)
     require(~np.isnan(locations), "location must not be missing")
     return locations
 
 
 def _beta_shapes(shape: ArrayLike, name: str, count: int) -> Floats:
+    """One of the two shapes for each draw. As in R, it may be infinite."""
     shapes = recycled(shape, name, count, finite=False)
     require(shapes >= 0, f"{name} must not be negative or missing")
     usable = (shapes <= _LARGEST_BETA_SHAPE) | np.isinf(shapes)

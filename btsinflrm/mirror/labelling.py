@@ -14,26 +14,32 @@ Axes: TypeAlias = tuple[tuple[str, tuple[str | float, ...]], ...]
 
 
 def labelled(name: str, values: Floats, axes: Axes) -> xr.DataArray:
-    """The field `name`, which shares its memory with `values`."""
-    return _template(name, axes).filled_with(values)
+    """Wrap `values`, without copying them, as the field `name` with these axes."""
+    return _cached_template(name, axes).filled_with(values)
 
 
 class _Template:
-    """Labels without data. Making them costs as much as a small bootstrap, so loops reuse them."""
+    """A field's labels without its numbers.
+
+    Building xarray's indexes costs as much as a small bootstrap, so a loop of calls reuses them.
+    """
 
     def __init__(self, name: str, axes: Axes) -> None:
-        indexes = {
-            dim: pd.Index(names, dtype=object if isinstance(names[0], str) else None)
-            for dim, names in axes
-        }
-        nothing = np.broadcast_to(np.nan, [len(names) for _, names in axes])
-        self._empty = xr.DataArray(nothing, indexes, list(indexes), name)
+        indexes = {}
+        for axis, labels in axes:
+            is_text = isinstance(labels[0], str)
+            indexes[axis] = pd.Index(labels, dtype=object if is_text else None)
+
+        shape = [len(labels) for _, labels in axes]
+        placeholder = np.broadcast_to(np.nan, shape)  # takes no memory
+        self._empty = xr.DataArray(placeholder, coords=indexes, dims=list(indexes), name=name)
         self._coordinates = dict(self._empty.coords.variables)
         self._indexes = dict(self._empty.xindexes)
 
     def filled_with(self, values: Floats) -> xr.DataArray:
+        """A new field with these labels and `values`."""
         # Each field gets coordinates of its own, since a user may give them attributes.
-        coordinates = {dim: labels.copy(deep=False) for dim, labels in self._coordinates.items()}
+        coordinates = {axis: labels.copy(deep=False) for axis, labels in self._coordinates.items()}
         try:
             # Four times as fast as copy(), which builds each index anew.
             return xr.DataArray(
@@ -47,4 +53,4 @@ class _Template:
             return self._empty.copy(deep=False, data=values)
 
 
-_template = lru_cache(maxsize=32)(_Template)
+_cached_template = lru_cache(maxsize=32)(_Template)

@@ -7,11 +7,13 @@ different roots and fill the matrix of draws in different orders, so their numbe
 from __future__ import annotations
 
 import math
+from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
+from btsinflrm._options import Blas, MatrixRoot
 from btsinflrm._types import EPS, Floats
 from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.inputs import scalars
@@ -24,7 +26,8 @@ from btsinflrm.mirror.session import stream_for
 
 # A share of a matrix's largest entry or eigenvalue that rounding errors can account for.
 _NEGLIGIBLE = math.sqrt(EPS)
-_BLAS_CHOICES = ("reference", "scipy")
+_BLAS_CHOICES = get_args(Blas)
+_ROOT_CHOICES = get_args(MatrixRoot)
 
 
 @remembered
@@ -36,28 +39,28 @@ def mvrnorm(
     empirical: bool = False,
     EISPACK: bool = False,
     *,
-    blas: str = "reference",
+    blas: Blas = "reference",
 ) -> Floats:
-    """R's ``MASS::mvrnorm``: multivariate normal draws.
+    """Draw from the multivariate normal distribution, as R's ``MASS::mvrnorm`` does.
 
     The numbers depend on R's linear algebra library; see the notes.
 
     Parameters
     ----------
-    n : int, default 1
+    n : int, default=1
         The number of draws.
     mu : array_like of shape (p,)
-        The means. Required.
+        The means. They must be given: the default of None only lets `n` be left out, as in R.
     Sigma : array_like of shape (p, p)
         The covariance matrix, which may be singular. Required. It must be symmetric, where R
         would read its lower triangle alone.
-    tol : float, default 1e-6
+    tol : float, default=1e-6
         How far below zero an eigenvalue of `Sigma` may lie, as a share of the largest.
-    empirical : bool, default False
+    empirical : bool, default=False
         Whether the draws' own mean and covariance are to equal `mu` and `Sigma`. Needs n > p.
-    EISPACK : bool, default False
+    EISPACK : bool, default=False
         Must be False, as in R.
-    blas : {"reference", "scipy"}, default "reference"
+    blas : {"reference", "scipy"}, default="reference"
         Whose rounding errors to follow: those of the reference BLAS that R ships with, or those of
         SciPy's own library. Try "scipy" if R's ``sessionInfo()`` names OpenBLAS. It is also much
         faster for several hundred variables.
@@ -116,7 +119,8 @@ def mvrnorm(
     normals = _normals_by_column(count, len(means))
     if empirical:
         normals = _whitened(normals)
-    draws = means + normals @ (vectors * np.sqrt(np.maximum(values, 0))).T
+    root = (vectors * np.sqrt(np.maximum(values, 0))).T
+    draws = means + normals @ root
     return draws[0] if count == 1 else draws
 
 
@@ -125,30 +129,30 @@ def rmvnorm(
     n: int,
     mean: ArrayLike | None = None,
     sigma: ArrayLike | None = None,
-    method: str = "eigen",
+    method: MatrixRoot = "eigen",
     pre0_9_9994: bool = False,
     checkSymmetry: bool = True,
     *,
-    blas: str = "reference",
+    blas: Blas = "reference",
 ) -> Floats:
-    """R's ``mvtnorm::rmvnorm``: multivariate normal draws.
+    """Draw from the multivariate normal distribution, as R's ``mvtnorm::rmvnorm`` does.
 
     Parameters
     ----------
     n : int
         The number of draws.
-    mean : array_like of shape (p,), optional
+    mean : array_like of shape (p,), default=None
         The means; zeros by default. Give at least one of `mean` and `sigma`.
-    sigma : array_like of shape (p, p), optional
+    sigma : array_like of shape (p, p), default=None
         The covariance matrix; the identity by default.
-    method : {"eigen", "svd", "chol"}, default "eigen"
+    method : {"eigen", "svd", "chol"}, default="eigen"
         How the square root of `sigma` is found. The first two give the symmetric root, and "chol"
         a Cholesky factor with pivoting.
-    pre0_9_9994 : bool, default False
+    pre0_9_9994 : bool, default=False
         R's ``pre0.9_9994``: fill the matrix of draws column by column, as old versions did.
-    checkSymmetry : bool, default True
+    checkSymmetry : bool, default=True
         Whether to refuse a `sigma` that is not symmetric.
-    blas : {"reference", "scipy"}, default "reference"
+    blas : {"reference", "scipy"}, default="reference"
         Whose rounding errors to follow, as in `mvrnorm`. It matters little, except for "chol".
 
     Returns
@@ -183,7 +187,7 @@ def rmvnorm(
     """
     count = scalars.whole_number(n, "n")
     means, covariance = _with_defaults(mean, sigma)
-    scalars.choice(method, "method", ("eigen", "svd", "chol"))
+    scalars.choice(method, "method", _ROOT_CHOICES)
     scalars.choice(blas, "blas", _BLAS_CHOICES)
     by_column = scalars.flag(pre0_9_9994, "pre0_9_9994")
     if scalars.flag(checkSymmetry, "checkSymmetry"):
@@ -204,6 +208,7 @@ def rmvnorm(
 
 
 def _normals_by_column(rows: int, columns: int) -> Floats:
+    """Standard normal draws that fill a matrix column by column, as R's ``matrix`` does."""
     return stream_for(None).reserve_normal((columns, rows))().T
 
 
@@ -215,7 +220,7 @@ def _whitened(normals: Floats) -> Floats:
     return scores / scores.std(axis=0, ddof=1)
 
 
-def _eigen(covariance: Floats, blas: str) -> tuple[Floats, Floats]:
+def _eigen(covariance: Floats, blas: Blas) -> tuple[Floats, Floats]:
     """Eigenvalues, largest first, and eigenvectors in columns."""
     if blas == "reference":
         return symmetric_eigen(covariance)
@@ -223,7 +228,8 @@ def _eigen(covariance: Floats, blas: str) -> tuple[Floats, Floats]:
     return values[::-1], vectors[:, ::-1]
 
 
-def _root_by_eigen(covariance: Floats, blas: str) -> Floats:
+def _root_by_eigen(covariance: Floats, blas: Blas) -> Floats:
+    """The symmetric square root, with negative eigenvalues taken as zero."""
     # Signs cancel here, so SciPy's faster routine will do, unless an eigenvalue is so small that
     # the square root magnifies its rounding error.
     values, vectors = _eigen(covariance, "scipy")
@@ -233,11 +239,13 @@ def _root_by_eigen(covariance: Floats, blas: str) -> Floats:
 
 
 def _root_by_svd(covariance: Floats) -> Floats:
+    """The symmetric square root, from the singular value decomposition."""
     left, values, right = linalg.svd(covariance)
     return (left * np.sqrt(values)) @ right
 
 
-def _root_by_cholesky(covariance: Floats, blas: str) -> Floats:
+def _root_by_cholesky(covariance: Floats, blas: Blas) -> Floats:
+    """The pivoted Cholesky factor, with its columns back in the order of the variables."""
     if blas == "reference":
         factor, pivots = pivoted_cholesky(covariance)
     else:
@@ -246,6 +254,7 @@ def _root_by_cholesky(covariance: Floats, blas: str) -> Floats:
 
 
 def _warn_unless_root(root: Floats, covariance: Floats, method: str) -> None:
+    """Warn if draws made with `root` would not have the covariance that was asked for."""
     error = np.abs(root.T @ root - covariance).max()
     if error <= _NEGLIGIBLE * np.abs(covariance).max():
         return
@@ -259,6 +268,7 @@ def _warn_unless_root(root: Floats, covariance: Floats, method: str) -> None:
 
 
 def _with_defaults(mean: ArrayLike | None, sigma: ArrayLike | None) -> tuple[Floats, Floats]:
+    """The means and the covariance for `rmvnorm`, where either gives the size of the other."""
     if sigma is None:
         if mean is None:
             raise TypeError("rmvnorm needs mean or sigma, to know the number of variables.")

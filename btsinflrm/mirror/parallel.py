@@ -12,7 +12,7 @@ from btsinflrm.streams.lecuyer import STREAM_LENGTH, SUBSTREAM_LENGTH, LEcuyer
 
 
 def next_rng_stream(seed: ArrayLike) -> Ints:
-    """R's ``parallel::nextRNGStream``: the state 2^127 draws further on.
+    """Jump 2^127 draws ahead to the next stream, as R's ``parallel::nextRNGStream`` does.
 
     R gives each parallel worker a stream of its own in this way. The shared stream does not move.
 
@@ -59,7 +59,7 @@ def next_rng_stream(seed: ArrayLike) -> Ints:
 
 
 def next_rng_substream(seed: ArrayLike) -> Ints:
-    """R's ``parallel::nextRNGSubStream``: the state 2^76 draws further on.
+    """Jump 2^76 draws ahead to the next substream, as R's ``parallel::nextRNGSubStream`` does.
 
     Parameters
     ----------
@@ -75,7 +75,7 @@ def next_rng_substream(seed: ArrayLike) -> Ints:
 
 
 def split_indices(nx: int, ncl: int) -> list[Ints]:
-    """R's ``parallel::splitIndices``: the run of jobs that ``parLapply`` gives each worker.
+    """Split jobs among workers for ``parLapply``, as R's ``parallel::splitIndices`` does.
 
     The runs differ from those of `numpy.array_split`, and a job's draws depend on its worker.
 

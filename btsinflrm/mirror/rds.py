@@ -10,18 +10,21 @@ import numpy as np
 
 from btsinflrm._files import write_atomically
 from btsinflrm._types import Floats
-from btsinflrm.mirror.printing import AxisLabels
+from btsinflrm.mirror.labels import LEVEL_AXES
+from btsinflrm.mirror.printing import AxisLabels, in_r_order
 
 if TYPE_CHECKING:
     from rdata.conversion.to_r import Converter
     from rdata.parser import RObject
 
-_LEVEL_AXES = 3  # kn, hn and gn, which R holds as a list array
-
 
 @dataclass(frozen=True)
 class LabelledArray:
-    """Numbers with R's dimnames. If `is_list_array`, each (kn, hn, gn) is an array of its own."""
+    """Numbers with R's dimnames.
+
+    If `is_list_array`, R holds the first three axes (kn, hn and gn) as a list with dimensions. Each
+    entry of that list is an array with the remaining axes.
+    """
 
     values: Floats
     labels: Sequence[AxisLabels]
@@ -36,20 +39,25 @@ def write_list(path: str | Path, fields: Mapping[str, LabelledArray]) -> None:
     if not Path(path).resolve().parent.is_dir():
         raise FileNotFoundError(f"path {path} is in a folder that does not exist; create it first.")
     content = convert_python_to_r_data(dict(fields), constructor_dict={LabelledArray: _to_r})
+    # Without a time stamp, equal results give equal files.
     write_atomically(Path(path), gzip.compress(unparse_data(content), mtime=0))
 
 
 def _to_r(array: LabelledArray, converter: "Converter") -> "RObject":
-    values, labels = array.values, array.labels
+    """Convert to rdata's form of an R array, with the attributes ``dim`` and ``dimnames``."""
     if array.is_list_array:
-        shape = values.shape[:_LEVEL_AXES]
-        cells = [
-            LabelledArray(values[reversed_position[::-1]], labels[_LEVEL_AXES:])
-            for reversed_position in np.ndindex(shape[::-1])  # R's first axis runs fastest
+        outer_axes = len(LEVEL_AXES)
+        shape = array.values.shape[:outer_axes]
+        labels = array.labels[:outer_axes]
+        entries = [
+            LabelledArray(array.values[position], array.labels[outer_axes:])
+            for position in in_r_order(shape)
         ]
-        converted, labels = converter.convert_to_r_object(cells), labels[:_LEVEL_AXES]
+        converted = converter.convert_to_r_object(entries)
     else:
-        converted, shape = converter.convert_to_r_object(values.ravel(order="F")), values.shape
+        shape = array.values.shape
+        labels = array.labels
+        converted = converter.convert_to_r_object(array.values.ravel(order="F"))
 
     attributes: dict[str, object] = {"dim": np.array(shape)}
     if any(labels):

@@ -1,4 +1,7 @@
-"""Saving a script's calls of the five functions, while `btsinflrm verify` runs it.
+"""Saving a script's calls of BTSinFLRM's five functions, while `btsinflrm verify` runs it.
+
+The five are the three bootstraps, `Xsim` and `Ysim`. Each call is pickled to a file of its own,
+with what the samplers drew since the call before, which helps to explain a difference from R.
 
 An environment variable turns this on, so it reaches the script's worker processes too. The files
 live only as long as one check, and are not a stored format.
@@ -55,7 +58,7 @@ class Draws:
     sampler: str
     place: str
     pieces: list[Floats]  # one for each call, since a loop may draw a row at a time
-    size: int
+    size: int  # the number of values in all the pieces
     covariance: Floats | None = None  # mvrnorm's Sigma
 
 
@@ -66,13 +69,13 @@ class PythonCall:
     function: str
     arguments: dict[str, Floats | str]
     corrected: bool
-    place: str
-    code: str
+    place: str  # such as "analysis.py, line 12"
+    code: str  # what stands on that line
     draws: list[Draws] = field(default_factory=list)  # made since the call before it
-    seed: Ints | None = None
+    seed: Ints | None = None  # .Random.seed before the call
     seed_after: Ints | None = None
     result: object = None
-    error: str = "it was interrupted"
+    error: str = "it was interrupted"  # empty once the call has returned
 
 
 _recent_draws: deque[Draws] = deque(maxlen=_MOST_DRAWS_KEPT)
@@ -83,17 +86,19 @@ def recorded(function: Callable[Parameters, Result]) -> Callable[Parameters, Res
     if not _FOLDER:
         return function
     parameters = inspect.signature(function).parameters.values()
-    r_names = [p.name for p in parameters if p.kind is not p.KEYWORD_ONLY]
+    r_names = [
+        parameter.name for parameter in parameters if parameter.kind is not parameter.KEYWORD_ONLY
+    ]
 
     @wraps(function)
     def recording(*args: Parameters.args, **kwargs: Parameters.kwargs) -> Result:
         # Not signature.bind, since a call that does not fit the parameters must be seen too.
-        given = dict(zip(r_names, args, strict=False)) | kwargs
+        passed = dict(zip(r_names, args, strict=False)) | kwargs
         place, code = _place_in_script()
         call = PythonCall(
             function=function.__name__,
-            arguments={name: _plain(given[name]) for name in r_names if name in given},
-            corrected=_is_true(given.get("corrected")),
+            arguments={name: _as_storable(passed[name]) for name in r_names if name in passed},
+            corrected=_is_true(passed.get("corrected")),
             place=place,
             code=code,
             draws=list(_recent_draws),
@@ -115,8 +120,8 @@ def remembered(sampler: Callable[Parameters, Result]) -> Callable[Parameters, Re
         if np.size(drawn) <= _MOST_VALUES_IN_A_DRAW:  # type: ignore[arg-type]
             covariance = None
             if sampler.__name__ == "mvrnorm":
-                given = inspect.signature(sampler).bind(*args, **kwargs).arguments
-                covariance = np.array(as_floats(given["Sigma"], "Sigma"), ndmin=2)
+                passed = inspect.signature(sampler).bind(*args, **kwargs).arguments
+                covariance = np.array(as_floats(passed["Sigma"], "Sigma"), ndmin=2)
             _remember(sampler.__name__, np.array(drawn, dtype=float), covariance)
         return drawn
 
@@ -124,6 +129,7 @@ def remembered(sampler: Callable[Parameters, Result]) -> Callable[Parameters, Re
 
 
 def _remember(sampler: str, values: Floats, covariance: Floats | None) -> None:
+    """Add `values` to what the same line has drawn before, or else start a new record."""
     place, _ = _place_in_script()
     for draws in list(_recent_draws):
         is_same_line = (draws.sampler, draws.place) == (sampler, place)
@@ -139,6 +145,7 @@ def _remember(sampler: str, values: Floats, covariance: Floats | None) -> None:
 
 
 def _run_and_save(function: partial[Result], call: PythonCall, folder: Path) -> Result:
+    """Run the call, and save it with its result or error and the stream before and after."""
     caller = f"{os.getpid()}_{threading.get_ident()}"
     # If the process dies, this file stays behind under its first name, and so shows the gap.
     started = folder / f"{caller}_{time.time_ns()}{UNFINISHED}"
@@ -149,7 +156,8 @@ def _run_and_save(function: partial[Result], call: PythonCall, folder: Path) -> 
         stream = stream_for(function.keywords.get("seed"))
         call.seed = stream.random_seed
         result = function(seed=stream)
-        call.result, call.error = result, ""
+        call.result = result
+        call.error = ""
         return result
     except Exception as error:
         call.error = " ".join(f"{type(error).__name__}: {error}".split())
@@ -162,10 +170,11 @@ def _run_and_save(function: partial[Result], call: PythonCall, folder: Path) -> 
 
 
 def _is_true(value: object) -> bool:
+    """Whether an argument, not yet checked, is the Boolean True."""
     return isinstance(value, bool | np.bool_) and bool(value)
 
 
-def _plain(value: object) -> Floats | str:
+def _as_storable(value: object) -> Floats | str:
     """Numbers as an array, and anything else as text."""
     if isinstance(value, str):
         return str(value)
@@ -183,7 +192,8 @@ def _place_in_script() -> tuple[str, str]:
         frame = frame.f_back
     if frame is None:
         return "", ""
-    file, line = _file_of(frame), frame.f_lineno
+    file = _file_of(frame)
+    line = frame.f_lineno
     return f"{os.path.basename(file)}, line {line}", linecache.getline(file, line).strip()
 
 

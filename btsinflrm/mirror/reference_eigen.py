@@ -56,6 +56,7 @@ def symmetric_eigen(matrix: Floats) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=4)  # a simulation asks for the same few matrices in every replicate
 def _remembered_eigen(content: bytes, size: int) -> tuple[Floats, Floats]:
+    """Decompose a matrix that is given as bytes, since an array cannot be the key of a cache."""
     matrix = np.frombuffer(content).reshape(size, size).copy()
     reflections: list[_Reflection] = []
     while size - len(reflections) > _LARGEST_WITHOUT_PANELS:
@@ -135,7 +136,10 @@ def _reflection_for(column: Floats) -> _Reflection:
 
 
 def _partner(reflection: _Reflection, product: Floats) -> Floats:
-    """w such that reflecting A on both sides gives A - v w' - w v', from product = factor * A v."""
+    """The vector w for which reflecting a matrix A on both sides gives A - v w' - w v'.
+
+    Here v is the reflection's vector, and `product` is its factor times A v.
+    """
     correction = -0.5 * reflection.factor * _ordered_sum(product * reflection.vector)
     return product + correction * reflection.vector
 
@@ -149,11 +153,13 @@ def _symmetric_product(matrix: Floats, vector: Floats, factor: float) -> Floats:
 
 
 def _subtract_rank_two(matrix: Floats, vector: Floats, partner: Floats) -> None:
+    """Apply a reflection to both sides of `matrix`, in place; see `_partner`."""
     matrix -= np.outer(vector, partner)
     matrix -= np.outer(partner, vector)
 
 
 def _subtract_rows(target: Floats, rows: Floats, weights: Floats) -> None:
+    """Subtract ``weights @ rows`` from `target` in place, one row at a time."""
     for row, weight in zip(rows, weights, strict=True):
         target -= weight * row
 

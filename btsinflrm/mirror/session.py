@@ -15,7 +15,7 @@ from btsinflrm.streams.r_stream import INTEGER_MAX, RStream
 # A whole number, a saved .Random.seed, a stream that is already running, or None.
 SeedLike: TypeAlias = ArrayLike | RStream | None
 
-INTEGER_NA = -(2**31)
+INTEGER_NA = -(2**31)  # how R stores a missing integer
 
 # Without a seed the stream starts at its first use, so that forked processes get different ones.
 _shared: RStream | None = None
@@ -23,14 +23,16 @@ _shared_kind = r_kinds.DEFAULT_KIND
 
 
 def set_seed(seed: SeedLike, *, kind: str | None = None) -> None:
-    """R's ``set.seed``: restart the stream that the R-named functions share.
+    """Restart the random stream that the R-named functions share, as R's ``set.seed`` does.
+
+    It does not seed `FLRM` or the estimators, which use NumPy's generators.
 
     Parameters
     ----------
     seed : int, array of int or None
         A whole number, None for a random start, or a saved ``.Random.seed``. That has 626 integers
         for Mersenne-Twister and 7 for L'Ecuyer-CMRG, and brings its own generator.
-    kind : {"Mersenne-Twister", "L'Ecuyer-CMRG", "default"} or None, default None
+    kind : {"Mersenne-Twister", "L'Ecuyer-CMRG", "default"} or None, default=None
         The uniform generator; "default" is Mersenne-Twister. As in R, None keeps the shared
         stream's current generator, and a name may be cut short, as in "L'Ecuyer".
 
@@ -66,18 +68,20 @@ def set_seed(seed: SeedLike, *, kind: str | None = None) -> None:
     global _shared, _shared_kind
     wanted_kind = _shared_kind if kind is None else r_kinds.generator_named(kind).name
     if seed is None:
-        _shared, _shared_kind = None, wanted_kind
+        _shared = None
+        _shared_kind = wanted_kind
         return
     stream = _stream_from(seed, wanted_kind)
     if kind is not None and stream.kind != wanted_kind:
         raise ValueError(
             f'seed is a saved state of {stream.kind}, but kind is "{kind}". Leave kind out.'
         )
-    _shared, _shared_kind = stream, stream.kind
+    _shared = stream
+    _shared_kind = stream.kind
 
 
 def get_random_seed() -> Ints:
-    """The shared stream's state, as R's ``.Random.seed``.
+    """Return the shared stream's state, which is R's ``.Random.seed``.
 
     Returns
     -------
@@ -120,6 +124,7 @@ def stream_for(seed: SeedLike) -> RStream:
 
 
 def _stream_from(seed: ArrayLike | RStream, kind_for_number: str) -> RStream:
+    """The stream that `seed` describes. Only a single number needs to be told its generator."""
     if isinstance(seed, RStream):
         return seed
     if type(seed) is int and abs(seed) <= INTEGER_MAX:  # the common case needs no conversion
@@ -131,6 +136,7 @@ def _stream_from(seed: ArrayLike | RStream, kind_for_number: str) -> RStream:
 
 
 def _as_r_integers(seed: ArrayLike) -> Ints:
+    """A seed or a saved state as integers, refusing any that R could not hold."""
     values = as_vector(as_floats(seed, "seed"), "seed").copy()
     # R shows the state's word 0x80000000 as NA, so it can arrive here as NaN.
     words = values[1:]

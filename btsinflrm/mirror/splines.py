@@ -20,30 +20,30 @@ def bs(
     intercept: bool = False,
     Boundary_knots: ArrayLike | None = None,
 ) -> Floats:
-    """R's ``splines::bs``: B-splines at `x`, one in each column.
+    """Evaluate a B-spline basis at `x`, as R's ``splines::bs`` does.
 
     Parameters
     ----------
     x : array_like of shape (n,)
         Where to evaluate the basis. A missing value gives a row of NaN.
-    df : int, optional
+    df : int, default=None
         The number of columns. It puts ``df - degree - intercept`` interior knots at evenly spaced
         quantiles of the `x` within the boundary knots. As in R, `knots` overrides it.
-    knots : array_like, optional
+    knots : array_like, default=None
         The interior knots. Without these and `df` there are none, and the basis is polynomial.
-    degree : int, default 3
+    degree : int, default=3
         The degree of the polynomial pieces.
-    intercept : bool, default False
+    intercept : bool, default=False
         Whether to keep the first B-spline, with which each row sums to 1.
-    Boundary_knots : array_like of shape (2,), optional
+    Boundary_knots : array_like of shape (2,), default=None
         R's ``Boundary.knots``; by default the range of `x`. Beyond them, the outermost polynomial
         pieces are continued.
 
     Returns
     -------
     ndarray of shape (n, number of interior knots + degree + intercept)
-        The basis, without R's attributes. To evaluate the same basis at other points, as R's
-        ``predict`` does, pass the same `knots` and `Boundary_knots` in both calls.
+        One B-spline in each column, without R's attributes. To evaluate the same basis at other
+        points, as R's ``predict`` does, pass the same `knots` and `Boundary_knots` in both calls.
 
     Warns
     -----
@@ -104,6 +104,7 @@ def bs(
 
 
 def _boundaries(boundary_knots: ArrayLike | None, points: Floats) -> tuple[float, float]:
+    """The lower and the upper boundary knot."""
     if boundary_knots is None:
         if points.min() == points.max():
             raise ValueError(
@@ -117,6 +118,7 @@ def _boundaries(boundary_knots: ArrayLike | None, points: Floats) -> tuple[float
 
 
 def _knots_at_quantiles(points: Floats, count: int) -> Floats:
+    """`count` interior knots, at evenly spaced quantiles of the points."""
     if not len(points):
         raise ValueError("No x lies within Boundary_knots, so df cannot place knots; give knots.")
     # Type 7 of Hyndman and Fan (1996). np.quantile rounds differently from R, and with tied points
@@ -130,6 +132,7 @@ def _knots_at_quantiles(points: Floats, count: int) -> Floats:
 
 
 def _check_extrapolation(interior: Floats, lower: float, upper: float) -> None:
+    """For an x beyond the boundary knots: warn, or refuse if a knot lies beyond them too."""
     if ((interior < lower) | (interior > upper)).any():
         raise ValueError(
             f"Both x and knots go beyond Boundary_knots ({lower:g} to {upper:g}), where the basis "

@@ -10,30 +10,33 @@ from btsinflrm.engine.truncation.conventions import CORRECTED, ORIGINAL
 from btsinflrm.streams.r_stream import RStream
 
 
-def both(function, call, **changes):
+def as_in_r_and_corrected(function, call, **changes):
+    """The same seeded call, with R's departures and without them."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", bts.RDepartureWarning)
         return [function(**call | changes, seed=1, corrected=flag) for flag in (False, True)]
 
 
 def width(field, **labels):
+    """The widths of the intervals that have these labels."""
     chosen = field.sel(**labels)
     return (chosen.sel(end="upper") - chosen.sel(end="lower")).values
 
 
 def moments(multiplier):
+    """The mean, variance and third moment of a million draws."""
     draws = multiplier(RStream.from_seed(1), (1000, 1000))()
     return draws.mean(), draws.var(), (draws**3).mean()
 
 
 def test_d1_clt_prediction_interval(call):
-    r, corrected = both(bts.RBinFLRM, call)
+    r, corrected = as_in_r_and_corrected(bts.RBinFLRM, call)
     assert (width(r.CLT, interval="PI") == 0).all()
     assert (width(corrected.CLT, interval="PI") > width(corrected.CLT, interval="CI")).all()
 
 
 def test_d2_simultaneous_intervals_of_one_curve(call):
-    r, corrected = both(bts.PBinFLRM, call, X0=call["X0"][0], M_bts=1000)
+    r, corrected = as_in_r_and_corrected(bts.PBinFLRM, call, X0=call["X0"][0], M_bts=1000)
     ratios = [
         width(x.PBintervals, interval="SI_std2") / width(x.PBintervals, interval="II_sym/std")
         for x in (r, corrected)
@@ -43,10 +46,12 @@ def test_d2_simultaneous_intervals_of_one_curve(call):
 
 
 def test_d3_a_constant_added_to_y(call):
-    before, after = both(bts.WBinFLRM, call), both(bts.WBinFLRM, call, Y=call["Y"] + 100)
-    widths = [width(x.WBintervals, interval="II_sym/nonstd") for x in (*before, *after)]
-    assert (widths[2] > 20 * widths[0]).all()
-    np.testing.assert_allclose(after[1].WBintervals, before[1].WBintervals, atol=1e-10)
+    r, corrected = as_in_r_and_corrected(bts.WBinFLRM, call)
+    r_shifted, corrected_shifted = as_in_r_and_corrected(bts.WBinFLRM, call, Y=call["Y"] + 100)
+    width_before = width(r.WBintervals, interval="II_sym/nonstd")
+    width_after = width(r_shifted.WBintervals, interval="II_sym/nonstd")
+    assert (width_after > 20 * width_before).all()
+    np.testing.assert_allclose(corrected_shifted.WBintervals, corrected.WBintervals, atol=1e-10)
 
 
 def test_d4_two_point_multipliers():
@@ -60,16 +65,16 @@ def test_d5_mammen_multipliers():
 
 
 def test_d6_standardised_prediction_band(call):
-    for result, factor in zip(
-        both(bts.RBinFLRM, call, X0=call["X0"][0]), [40**0.5, 1], strict=True
-    ):
+    r, corrected = as_in_r_and_corrected(bts.RBinFLRM, call, X0=call["X0"][0])
+    for result, factor in [(r, 40**0.5), (corrected, 1)]:
         table = result.RBintervals
         ratio = width(table, interval="SPI_std") / width(table, interval="SPI_nonstd")
         np.testing.assert_allclose(ratio, factor)
 
 
 def test_d7_wild_null_world(call):
-    r, corrected = (x.WBpvalues.sel(world="tilde") for x in both(bts.WBinFLRM, call, Y=noise()))
+    results = as_in_r_and_corrected(bts.WBinFLRM, call, Y=noise())
+    r, corrected = (result.WBpvalues.sel(world="tilde") for result in results)
     assert (r.sel(scaling="std1").values == r.sel(scaling="std2").values).all()
     assert (corrected.sel(scaling="std1").values != corrected.sel(scaling="std2").values).any()
 
@@ -78,18 +83,21 @@ def test_d7_corrected_null_world_starts_from_fitted_values(call):
     # Twelve new curves span everything, so the null slope is zero, and the fitted world's
     # root at h >= g is the same multiplied noise as the null root.
     spanning = np.random.default_rng(0).normal(size=(12, 12))
-    results = both(bts.WBinFLRM, call, X0=spanning, Y=noise(), hn_vec=6, gn_vec=1, M_bts=400)
+    results = as_in_r_and_corrected(
+        bts.WBinFLRM, call, X0=spanning, Y=noise(), hn_vec=6, gn_vec=1, M_bts=400
+    )
     r, corrected = (x.WBpvalues.sel(scaling="nonstd").diff("world") for x in results)
     assert (corrected == 0).all()
     assert (r > 0.05).all()
 
 
 def test_d8_slope_shrinkage(call):
-    r, corrected = both(bts.RBinFLRM, call)
+    r, corrected = as_in_r_and_corrected(bts.RBinFLRM, call)
     np.testing.assert_allclose(r.est, corrected.est * 39 / 40)
 
 
 def noise():
+    """A response with no slope and no intercept."""
     values = np.random.default_rng(3).normal(size=40)
     return values - values.mean()
 
