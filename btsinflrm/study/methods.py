@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import product
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,10 +16,21 @@ from btsinflrm.paper.levels import SELECTION_LEVEL, is_keyword
 from btsinflrm.paper.options import checked_alpha, checked_rule, checked_scheme
 from btsinflrm.paper.result import Bootstrap
 from btsinflrm.study.design import Simulated
+from btsinflrm.study.measures import MEASURES as MEASURES  # subclasses import it from here
 from btsinflrm.study.measures import TESTS, Row, held, interval_score, rejects, truth_of
 
 REPORTS = ("symmetric", "equal_tailed", "clt", "simultaneous", "score", *TESTS)
 _PAPER_K = {50: 3, 200: 4, 1000: 6}  # as the paper lists them; its formula gives 5 at n = 1000
+
+
+class _Required:
+    """The default of an argument that must be given, though it follows an optional one."""
+
+    def __repr__(self) -> str:
+        return "<required>"
+
+
+_REQUIRED: Any = _Required()
 
 
 @dataclass(frozen=True)
@@ -74,14 +85,17 @@ class Method:
 
     def measure(
         self,
-        flrm: Callable[[], FLRM],
-        data: Simulated,
-        levels: Sequence[float],
-        n_resamples: int,
-        seed: Any,
+        flrm: FLRM | Callable[[], FLRM] | None = None,
+        data: Simulated = _REQUIRED,
+        levels: Sequence[float] = _REQUIRED,
+        n_resamples: int = _REQUIRED,
+        seed: Any = _REQUIRED,
+        *,
+        model: FLRM | Callable[[], FLRM] | None = None,
     ) -> Floats:
         """The `MEASURES` of each of `rows`, averaged over the new curves."""
-        boot = self._bootstrap(flrm(), data, n_resamples, seed)
+        _require_arguments(data=data, levels=levels, n_resamples=n_resamples, seed=seed)
+        boot = self._bootstrap(_fitted_model(flrm, model), data, n_resamples, seed)
         truth, curves = truth_of(data, self.target, len(boot.h)), np.arange(len(boot.h))
         h_path, selecting = _path(boot, SELECTION_LEVEL, "symmetric", True)
         choices = [
@@ -145,6 +159,35 @@ class Method:
             rng=seed,
             n_jobs=1,
         )
+
+
+def _require_arguments(**arguments: object) -> None:
+    missing = [name for name, value in arguments.items() if value is _REQUIRED]
+    if missing:
+        raise TypeError(f"Method.measure is missing the argument(s) {', '.join(missing)}.")
+
+
+def _fitted_model(flrm: object, model: object) -> FLRM:
+    """The model that `Method.measure` was given, under either name and in either form."""
+    if flrm is not None and model is not None:
+        raise TypeError(
+            "Method.measure got both flrm (its first argument) and model, which are two names for "
+            "one argument. Give only one."
+        )
+    if flrm is None and model is None:
+        raise TypeError(
+            "Method.measure is missing its model. Give an FLRM, or a function that returns one, "
+            "as the first argument or as flrm or model."
+        )
+
+    source = model if flrm is None else flrm
+    fitted_model = source() if callable(source) else source
+    if not hasattr(fitted_model, "bootstrap"):
+        raise TypeError(
+            "Method.measure needs an FLRM, or a function that returns one, but got "
+            f"{type(fitted_model).__name__}."
+        )
+    return cast(FLRM, fitted_model)
 
 
 def _path(boot: Bootstrap, level: float, kind: Any, studentize: bool) -> tuple[Any, Floats]:

@@ -4,7 +4,6 @@ import warnings
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,9 +16,9 @@ from btsinflrm.errors import (
     RepeatedCurvesWarning,
     TruncationWarning,
 )
-from btsinflrm.paper.flrm import FLRM
 from btsinflrm.study.design import Simulated
 from btsinflrm.study.estimators import Estimator, FTest
+from btsinflrm.study.lazy_flrm import LazyFLRM
 from btsinflrm.study.measures import MEASURES
 from btsinflrm.study.methods import Method
 
@@ -83,7 +82,7 @@ def _replicate(plan: Plan, design: str, number: int) -> tuple[Floats, list[str]]
     except Exception as error:
         return np.vstack(values), [_described(error)] * len(values)
     errors = [""] * len(values)
-    flrm = cache(lambda: FLRM(data.X, data.y, data.grid))  # its cross-validation is shared
+    flrm = LazyFLRM(data)  # its cross-validation is shared
     for position, method in enumerate(plan.methods):
         try:
             values[position][:] = method.measure(
