@@ -1,33 +1,72 @@
-"""The estimators as methods of a study, and the classical F test to set beside theirs."""
+"""`CurveRegressor` and `CurveClassifier` as a method of a study."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import product
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.special import fdtrc
 
 from btsinflrm._options import Target
 from btsinflrm._types import Floats
 from btsinflrm.inputs import scalars
+from btsinflrm.inputs.aliases import SeedLike
 from btsinflrm.inputs.arrays import finite_floats
 from btsinflrm.inputs.grid import cell_widths
 from btsinflrm.paper.flrm import FLRM
-from btsinflrm.study.design import Simulated
-from btsinflrm.study.measures import Row, held, interval_score, rejects, truth_of
+from btsinflrm.study import measures
+from btsinflrm.study.classical import FTest as FTest  # released code and pickles find it here
+from btsinflrm.study.measures import Performance, Row
+from btsinflrm.study.simulated import Simulated
+
+if TYPE_CHECKING:
+    from btsinflrm.estimators.base import CurveEstimator
 
 REPORTS = ("symmetric", "simultaneous", "score", "test", "coefficients", "contrast", "effects")
 
 
+# A study's folder stores these fields by name, so renaming or adding one stops old folders from
+# resuming.
 @dataclass(frozen=True)
 class Estimator:
-    """`CurveRegressor`, or `CurveClassifier` where the design's family is binomial, under a name.
+    """`CurveRegressor` as a method of a study, or `CurveClassifier` if the response is a class.
 
-    `reports` are "symmetric" (each interval on its own), "simultaneous", "score", "test",
-    "coefficients", "contrast" (each new curve less the first) or "effects". With
-    ``use_groups=False`` it is not told the subjects, which shows what ignoring them costs.
+    Parameters
+    ----------
+    name : str, default="estimator"
+        The method's label in the table.
+    target : {"mean", "response"}, default="mean"
+        "mean" studies confidence intervals for the mean response, and "response" studies
+        prediction intervals for one new measurement.
+    reports : str or sequence of str, default=("symmetric",)
+        What to measure:
+
+        - "symmetric": the coverage of each new curve's interval on its own.
+        - "score": as "symmetric", with the interval score in place of the width.
+        - "simultaneous": how often the intervals contain the truth at all new curves at once.
+          With several responses, it is how often one new curve's band contains them all.
+        - "test": how often the test of a zero slope rejects.
+        - "coefficients": the coverage for the coefficients of the covariates.
+        - "contrast": the coverage for the difference between each new curve and the first.
+        - "effects": the coverage for the mean slope over each window of the grid.
+    preprocess : str, default=None
+        Steps that are applied to every curve, such as "snv,d1", as in `CurveRegressor`.
+    use_groups : bool, default=True
+        Tell the estimator which rows belong to one subject. False shows what ignoring that costs.
+
+    See Also
+    --------
+    Method : A bootstrap of `FLRM` as a method.
+    FTest : The classical test, for comparison with the report "test".
+
+    Examples
+    --------
+    >>> from btsinflrm.study import Design, Estimator, run_study
+    >>> method = Estimator(reports=["symmetric", "test"])
+    >>> table = run_study(Design(n=40), method, n_replicates=2, n_resamples=100, n_jobs=1)
+    >>> table["report"].tolist()
+    ['symmetric', 'test']
     """
 
     name: str = "estimator"
@@ -40,103 +79,149 @@ class Estimator:
     def __post_init__(self) -> None:
         scalars.choice(self.target, "target", ("mean", "response"))
         scalars.flag(self.use_groups, "use_groups")
+
         reports = [self.reports] if isinstance(self.reports, str) else self.reports
         if not reports:
             raise ValueError(f"Estimator {self.name!r} needs at least one report.")
-        checked = tuple(scalars.choice(report, "reports", REPORTS) for report in reports)
-        object.__setattr__(self, "reports", checked)
+        checked_reports = tuple(scalars.choice(report, "reports", REPORTS) for report in reports)
+        object.__setattr__(self, "reports", checked_reports)
 
     def rows(self, levels: Sequence[float]) -> list[Row]:
-        return [Row(*pair, None, None) for pair in product(self.reports, levels)]
+        """List the rows that this method adds to a study's table for each design.
+
+        Parameters
+        ----------
+        levels : sequence of float
+            The confidence levels.
+
+        Returns
+        -------
+        list of Row
+            Named tuples of ``report``, ``level``, ``h`` and ``r``. The last two are None.
+        """
+        combinations = product(self.reports, levels)
+        return [Row(report, level, h=None, r=None) for report, level in combinations]
 
     def measure(
         self,
-        flrm: Callable[[], FLRM],
+        flrm: FLRM | Callable[[], FLRM],
         data: Simulated,
         levels: Sequence[float],
         n_resamples: int,
-        seed: Any,
+        seed: SeedLike | None,
     ) -> Floats:
+        """Fit the estimator to one data set, and measure its intervals and its test.
+
+        Parameters
+        ----------
+        flrm : FLRM or callable
+            Not used. Every method of a study takes the same arguments.
+        data : Simulated
+            The data set.
+        levels : sequence of float
+            The confidence levels.
+        n_resamples : int
+            The number of bootstrap resamples.
+        seed : int, numpy.random.SeedSequence, numpy.random.Generator or None
+            The seed of the resamples.
+
+        Returns
+        -------
+        ndarray of shape (n_rows, 5)
+            For each of `rows`: the coverage (for a test, 1 if it rejects), the mean width, the
+            effective number of components, and two NaNs where `Method` reports on h.
+        """
+        model = self._unfitted_model(data, n_resamples, seed)
+        groups = data.groups if self.use_groups else None
+        model.fit(data.X, data.y, data.covariates, groups)
+        effective_components = model.calibration_.fit.kept.sum(axis=1).max()
+
+        measured_rows = []
+        for report, level in product(self.reports, levels):
+            performance = self._performance(model, data, report, level)
+            measured_rows.append([*performance, effective_components, np.nan, np.nan])
+        return np.array(measured_rows)
+
+    def _unfitted_model(
+        self, data: Simulated, n_resamples: int, seed: SeedLike | None
+    ) -> "CurveEstimator":
+        # scikit-learn is slow to import, and many studies do not need it.
         from btsinflrm.estimators.classifier import CurveClassifier
         from btsinflrm.estimators.regressor import CurveRegressor
 
-        shared: Any = {"n_resamples": n_resamples, "random_state": np.random.default_rng(seed)}
+        generator = np.random.default_rng(seed)
         if data.family == "binomial":
-            model: Any = CurveClassifier(data.grid, self.preprocess, **shared)
-        else:
-            model = CurveRegressor(data.grid, self.preprocess, family=data.family, **shared)  # type: ignore[arg-type]
-        model.fit(data.X, data.y, data.covariates, data.groups if self.use_groups else None)
-        used = model.calibration_.fit.kept.sum(axis=1).max()
-        return np.array(
-            [
-                [*self._outcome(model, data, report, level), used, np.nan, np.nan]
-                for report, level in product(self.reports, levels)
-            ]
+            return CurveClassifier(
+                data.grid, self.preprocess, n_resamples=n_resamples, random_state=generator
+            )
+        return CurveRegressor(
+            data.grid,
+            self.preprocess,
+            family=data.family,
+            n_resamples=n_resamples,
+            random_state=generator,
         )
 
-    def _outcome(self, model: Any, data: Simulated, report: str, level: float) -> list[float]:
+    def _performance(
+        self, model: "CurveEstimator", data: Simulated, report: str, level: float
+    ) -> Performance:
+        """How the fitted model does on one report at one confidence level."""
         if report == "test":
-            return rejects(model.test().pvalue, level)
-        new, known = np.atleast_2d(data.X_new), report
+            return measures.rejection(model.test().pvalue, level)
+
+        table, truth = self._intervals_and_truth(model, data, report, level)
+        bounds = measures.bounds_of(table)
+        if report == "score":
+            return measures.interval_score(bounds, truth, level, data)
+        if report == "simultaneous":
+            # With several responses, each new curve has a band of its own.
+            has_several_responses = table.index.nlevels > 1
+            n_bands = len(np.atleast_2d(data.X_new)) if has_several_responses else 1
+            return measures.simultaneous_coverage(bounds, truth, n_bands)
+        return measures.individual_coverage(bounds, truth)
+
+    def _intervals_and_truth(
+        self, model: "CurveEstimator", data: Simulated, report: str, level: float
+    ) -> tuple[pd.DataFrame, Floats]:
+        """The intervals that a report is about, and the true value for each."""
         if report == "effects":
             table = model.effects(level=level)
-            return held(_ends(table), _window_means(data, table))
+            return table, _true_window_means(data, table)
+
         if report == "coefficients":
             table = model.coefficients(level)
-        elif report == "contrast":
-            table = model.contrast(new[1:], new[0], level)
-        else:
-            together, known = report == "simultaneous", self.target
-            table = model.intervals(data.X_new, self.target, level, together, data.new_covariates)
-        ends, truth = _ends(table), truth_of(data, known, len(table))
-        if report == "score":
-            return interval_score(ends, truth, level, data)
-        if report != "simultaneous":
-            return held(ends, truth)
-        bands = len(new) if table.index.nlevels > 1 else 1
-        inside = ((ends[:, 0] <= truth) & (truth <= ends[:, 1])).reshape(bands, -1)
-        return [inside.all(axis=1).mean(), held(ends, truth)[1]]
+            return table, measures.true_values(data, "coefficients", len(table))
+
+        if report == "contrast":
+            new_curves = np.atleast_2d(data.X_new)
+            table = model.contrast(new_curves[1:], new_curves[0], level)
+            return table, measures.true_values(data, "contrast", len(table))
+
+        table = model.intervals(
+            data.X_new,
+            target=self.target,
+            level=level,
+            simultaneous=report == "simultaneous",
+            covariates=data.new_covariates,
+        )
+        return table, measures.true_values(data, self.target, len(table))
 
 
-@dataclass(frozen=True)
-class FTest:
-    """The F test on the first `k` principal components: equal variance, independent rows."""
-
-    name: str = "F test"
-    k: int = 5
-    target: ClassVar[str] = "mean"
-
-    def rows(self, levels: Sequence[float]) -> list[Row]:
-        return [Row("test", level, None, None) for level in levels]
-
-    def measure(
-        self,
-        flrm: Callable[[], FLRM],
-        data: Simulated,
-        levels: Sequence[float],
-        n_resamples: int,
-        seed: Any,
-    ) -> Floats:
-        curves, y = finite_floats(data.X, "X"), finite_floats(data.y, "y")
-        own = [] if data.covariates is None else [finite_floats(data.covariates, "covariates")]
-        null = np.column_stack([np.ones(len(y)), *own])
-        scores = np.linalg.svd(curves - curves.mean(axis=0), full_matrices=False)[0][:, : self.k]
-        full = np.hstack([null, scores])
-        before, after = (((y - m @ np.linalg.lstsq(m, y)[0]) ** 2).sum() for m in (null, full))
-        k, spare = scores.shape[1], len(y) - full.shape[1]
-        pvalue = fdtrc(k, spare, (before - after) / k / (after / spare))
-        return np.array([[*rejects(pvalue, level), k, np.nan, np.nan] for level in levels])
-
-
-def _ends(table: pd.DataFrame) -> Floats:
-    return np.column_stack([table["lower"], table["upper"]])
-
-
-def _window_means(data: Simulated, table: pd.DataFrame) -> Floats:
+def _true_window_means(data: Simulated, effects: pd.DataFrame) -> Floats:
+    """The mean of the true slope over each window of a table of effects."""
     if "slope" not in data.truth:
         raise ValueError('The report "effects" needs truth["slope"], a value for each grid point.')
     slope = finite_floats(data.truth["slope"], "truth")
-    grid = np.arange(len(slope)) if data.grid is None else finite_floats(data.grid, "grid")
-    start, end = table[["start", "end"]].drop_duplicates().to_numpy().T[..., None]
-    weights = ((grid >= start) & (grid <= end)) * cell_widths(grid.astype(float))
+    if data.grid is None:
+        grid: Floats = np.arange(len(slope), dtype=float)
+    else:
+        grid = finite_floats(data.grid, "grid")
+
+    # With several responses, the table lists each window once for each of them.
+    windows = effects[["start", "end"]].drop_duplicates()
+    starts = windows[["start"]].to_numpy()
+    ends = windows[["end"]].to_numpy()
+    in_window = (grid >= starts) & (grid <= ends)
+
+    weights = in_window * cell_widths(grid)
     return np.ravel(weights / weights.sum(axis=1, keepdims=True) @ slope)

@@ -1,4 +1,7 @@
-"""A study's output folder: settings.json, and one .npz file for each finished chunk."""
+"""A study's output folder, from which a stopped study resumes.
+
+It holds settings.json, which describes the plan, and one .npz file for each finished chunk.
+"""
 
 import hashlib
 import io
@@ -6,7 +9,6 @@ import json
 import zipfile
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -14,49 +16,65 @@ from btsinflrm._files import write_atomically
 from btsinflrm.inputs.arrays import as_floats
 from btsinflrm.study.design import Design
 from btsinflrm.study.replicates import Chunk, Outcome, Plan
+from btsinflrm.study.simulated import Simulated
 
 FORMAT = 1
 
 
 class Folder:
+    """The stored outcomes of one plan.
+
+    Making a `Folder` claims a new or empty folder for the plan, or checks that an existing one was
+    written for the same plan.
+    """
+
     def __init__(self, path: Path, plan: Plan) -> None:
-        """Claim an empty folder for `plan`, or check that it was made for it."""
-        self.path, self._designs = path, list(plan.designs)
-        settings, file = _settings(plan), path / "settings.json"
+        self.path = path
+        self._design_names = list(plan.designs)
         if path.exists() and not path.is_dir():
             raise ValueError(f"The output {path} is a file; give a folder.")
-        if file.exists():
-            _require_same(file, settings)
-        elif path.exists() and any(not item.name.startswith(".") for item in path.iterdir()):
+
+        settings = _settings(plan)
+        settings_file = path / "settings.json"
+        if settings_file.exists():
+            _require_same_settings(settings_file, settings)
+        elif _holds_visible_files(path):
             raise ValueError(f"The folder {path} holds other files; give a new or empty one.")
         else:
             path.mkdir(parents=True, exist_ok=True)
-            write_atomically(file, json.dumps(settings, indent=1).encode() + b"\n")
+            write_atomically(settings_file, json.dumps(settings, indent=1).encode() + b"\n")
 
     def save(self, chunk: Chunk, outcome: Outcome) -> None:
+        """Store a finished chunk. A run that is killed meanwhile leaves no partial file."""
         buffer = io.BytesIO()
         np.savez_compressed(buffer, values=outcome.values, errors=np.array(outcome.errors))
-        write_atomically(self._file(chunk), buffer.getvalue())
+        write_atomically(self._file_of(chunk), buffer.getvalue())
 
     def load(self, chunk: Chunk) -> Outcome | None:
-        if not self._file(chunk).exists():
+        """The chunk's stored outcome, or None if it has yet to be run."""
+        file = self._file_of(chunk)
+        if not file.exists():
             return None
         try:
-            with np.load(io.BytesIO(self._file(chunk).read_bytes())) as saved:
-                return Outcome(saved["values"], saved["errors"].tolist())
+            with np.load(io.BytesIO(file.read_bytes())) as arrays:
+                return Outcome(arrays["values"], arrays["errors"].tolist())
         except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
-            raise ValueError(
-                f"{self._file(chunk)} is damaged; delete it to redo its work."
-            ) from None
+            raise ValueError(f"{file} is damaged; delete it to redo its work.") from None
 
-    def _file(self, chunk: Chunk) -> Path:
-        return self.path / f"design{self._designs.index(chunk.design)}_from{chunk.start}.npz"
+    def _file_of(self, chunk: Chunk) -> Path:
+        design_number = self._design_names.index(chunk.design)
+        return self.path / f"design{design_number}_from{chunk.start}.npz"
 
 
-def _settings(plan: Plan) -> dict[str, Any]:
+def _holds_visible_files(path: Path) -> bool:
+    return path.exists() and any(not item.name.startswith(".") for item in path.iterdir())
+
+
+def _settings(plan: Plan) -> dict[str, object]:
+    """The content of settings.json for a plan."""
     settings = {
         "format": FORMAT,
-        "designs": [[name, _described(plan, name)] for name in plan.designs],
+        "designs": [[name, _design_description(plan, name)] for name in plan.designs],
         "methods": [asdict(method) for method in plan.methods],
         "levels": plan.levels,
         "replicates": plan.n_replicates,
@@ -64,38 +82,56 @@ def _settings(plan: Plan) -> dict[str, Any]:
         "seed": plan.seed,
         "chunk_size": plan.chunk_size,
     }
-    return json.loads(json.dumps(settings, default=lambda value: value.item()))
+    # The round trip turns tuples into lists and NumPy scalars into numbers, as in a stored file.
+    text = json.dumps(settings, default=lambda numpy_scalar: numpy_scalar.item())
+    return json.loads(text)
 
 
-def _described(plan: Plan, name: str) -> Any:
-    """A function is known by the first data set that it makes, so an edit to it is noticed."""
+def _design_description(plan: Plan, name: str) -> dict[str, object] | str | None:
+    """A `Design`'s parameters, or for any other design, a fingerprint of its first data set.
+
+    The fingerprint changes when an edit to a user's function changes the data.
+    """
     design = plan.designs[name]
     if isinstance(design, Design):
         return asdict(design)
+
     for replicate in range(plan.n_replicates):
+        generator = np.random.default_rng(plan.seeds(name, replicate).data)
         try:
-            data = design(np.random.default_rng(plan.seeds(name, replicate)[0]))
-            parts = [data.X, data.y, data.X_new, *(data.truth[key] for key in sorted(data.truth))]
-            parts += [] if data.grid is None else [data.grid]
-            # Single precision, so that another machine's rounding is unlikely to matter.
-            content = b"".join(as_floats(p, name).astype("<f4").tobytes() for p in parts)
+            return _fingerprint(design(generator))
         except Exception:  # the study itself reports this replicate's failure
             continue
-        return hashlib.sha256(content).hexdigest()
     return None
 
 
-def _require_same(file: Path, settings: dict[str, Any]) -> None:
+def _fingerprint(data: Simulated) -> str:
+    """A hash of the curves, responses, true values and grid of a data set."""
+    arrays = [data.X, data.y, data.X_new]
+    arrays += [data.truth[name] for name in sorted(data.truth)]
+    if data.grid is not None:
+        arrays.append(data.grid)
+
+    digest = hashlib.sha256()
+    for array in arrays:
+        # In single precision, another machine's rounding is unlikely to matter.
+        digest.update(as_floats(array, "data").astype("<f4").tobytes())
+    return digest.hexdigest()
+
+
+def _require_same_settings(file: Path, settings: dict[str, object]) -> None:
+    """Refuse a folder that was written in another format or for another plan."""
     try:
-        saved = dict(json.loads(file.read_bytes()))
+        stored = dict(json.loads(file.read_bytes()))
     except (ValueError, TypeError):
         raise ValueError(f"{file} is not a study's settings; give another folder.") from None
-    if saved.get("format") != FORMAT:
+
+    if stored.get("format") != FORMAT:
         raise ValueError(
-            f"{file.parent} is in format {saved.get('format')}, and this btsinflrm reads format "
+            f"{file.parent} is in format {stored.get('format')}, and this btsinflrm reads format "
             f"{FORMAT}. Upgrade, or give another folder."
         )
-    differing = [name for name in settings if saved.get(name) != settings[name]]
+    differing = [name for name in settings if stored.get(name) != settings[name]]
     if differing:
         raise ValueError(
             f"{file.parent} holds a study with other {' and '.join(differing)}. Repeat those "

@@ -3,7 +3,7 @@
 from typing import Self
 
 from btsinflrm.paper.flrm import FLRM
-from btsinflrm.study.design import Simulated
+from btsinflrm.study.simulated import Simulated
 
 
 class LazyFLRM(FLRM):

@@ -1,8 +1,6 @@
-"""Slopes fitted to a real response in several ways, to play the truth in a study."""
+"""Ways to fit a slope to a real response, so that it can serve as the truth in a study."""
 
-from collections.abc import Callable
-from functools import cached_property
-from typing import get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -10,69 +8,117 @@ from btsinflrm._options import Truth
 from btsinflrm._types import Floats
 
 TRUTHS: tuple[Truth, ...] = get_args(Truth)
-_COSINES, _MOST_PLS, _MOST_PCR = 40, 20, 30
-_PEAKS, _PEAK_WIDTH = np.linspace(0.1, 0.9, 6), 0.02  # as shares of the grid
+
+_MOST_COSINES = 40
+_MOST_PLS_COMPONENTS = 20
+_MOST_PRINCIPAL_COMPONENTS = 30
+_CURVES_PER_COMPONENT = 3
+_PLS_FOLDS = 10
+# The peaks' places and width are shares of the grid's length.
+_PEAK_CENTRES = np.linspace(0.1, 0.9, 6)
+_PEAK_WIDTH = 0.02
+# The ridge penalties that are tried, as shares of the largest squared singular value.
+_RELATIVE_PENALTIES = np.logspace(-14, 0, 57)
 
 
-class Truths:
-    """Each way gives a weight for every point of the centred curves, and the errors' sd."""
+class SlopeFit(NamedTuple):
+    """A fitted slope, and the size of the errors that go with it."""
 
-    def __init__(self, curves: Floats, y: Floats) -> None:
-        self._curves, self._y = curves - curves.mean(axis=0), y - y.mean()
-
-    def __call__(self, kind: Truth) -> tuple[Floats, float]:
-        ways: dict[Truth, Callable[[], tuple[Floats, float]]] = {
-            "ridge": lambda: self._ridge,
-            "pls": self._pls,
-            "smooth": self._smooth,
-            "pcr": self._pcr,
-            "peaks": self._peaks,
-            "zero": lambda: (np.zeros(self._curves.shape[1]), self._ridge[1]),
-        }
-        return ways[kind]()
-
-    @cached_property
-    def _ridge(self) -> tuple[Floats, float]:
-        return _best_ridge(self._curves, self._y)
-
-    def _smooth(self) -> tuple[Floats, float]:
-        p = self._curves.shape[1]
-        orders = np.arange(min(p, _COSINES))
-        cosines = np.cos(np.pi / p * np.outer(np.arange(p) + 0.5, orders)) / (orders + 1) ** 2
-        amounts, error = _best_ridge(self._curves @ cosines, self._y)
-        return cosines @ amounts, error
-
-    def _pcr(self) -> tuple[Floats, float]:
-        """Many components, unshrunk: rougher than any fit would choose."""
-        axes = np.linalg.svd(self._curves, full_matrices=False)[2]
-        return self._within(axes[: min(len(self._y) // 3, _MOST_PCR)].T)
-
-    def _peaks(self) -> tuple[Floats, float]:
-        places = np.arange(self._curves.shape[1]) / self._curves.shape[1]
-        return self._within(np.exp(-(((places[:, None] - _PEAKS) / _PEAK_WIDTH) ** 2) / 2))
-
-    def _pls(self) -> tuple[Floats, float]:
-        from sklearn.cross_decomposition import PLSRegression
-        from sklearn.model_selection import KFold, cross_val_predict
-
-        most = min(_MOST_PLS, len(self._y) // 3, np.linalg.matrix_rank(self._curves))
-        folds = KFold(10, shuffle=True, random_state=0)
-        models = [PLSRegression(count + 1, scale=False) for count in range(most)]
-        misses = [cross_val_predict(m, self._curves, self._y, cv=folds) - self._y for m in models]
-        errors = np.sqrt(np.mean(np.square(misses), axis=1))
-        return models[errors.argmin()].fit(self._curves, self._y).coef_[0], float(errors.min())
-
-    def _within(self, shapes: Floats) -> tuple[Floats, float]:
-        return shapes @ np.linalg.lstsq(self._curves @ shapes, self._y)[0], self._ridge[1]
+    weights: Floats  # one for each column: the fitted value is centred curve @ weights
+    error_sd: float  # a cross-validated RMSE
 
 
-def _best_ridge(columns: Floats, y: Floats) -> tuple[Floats, float]:
-    """By leave-one-out error, among penalties that use under half the degrees of freedom."""
-    u, s, vt = np.linalg.svd(columns, full_matrices=False)
-    penalties = s[0] ** 2 * np.logspace(-14, 0, 57)
-    kept = s**2 / (s**2 + penalties[:, None])
-    usable = kept.sum(axis=1) < len(y) / 2
-    penalties, kept, scores = penalties[usable], kept[usable], y @ u
-    misses = (y - (kept * scores) @ u.T) / (1 - 1 / len(y) - kept @ (u**2).T)
-    errors = np.sqrt((misses**2).mean(axis=1))
-    return (scores * s / (s**2 + penalties[errors.argmin()])) @ vt, float(errors.min())
+def fit_slope(curves: Floats, y: Floats, truth: Truth) -> SlopeFit:
+    """Fit one response on the curves, in the way that `truth` names."""
+    curves = curves - curves.mean(axis=0)
+    y = y - y.mean()
+    if truth == "pls":
+        return _partial_least_squares(curves, y)
+    if truth == "smooth":
+        return _ridge_on_cosines(curves, y)
+
+    ridge = _ridge(curves, y)
+    if truth == "ridge":
+        return ridge
+
+    # The remaining slopes are not chosen to predict well, so they borrow ridge's error size.
+    if truth == "pcr":
+        weights = _least_squares_within(_principal_axes(curves), curves, y)
+    elif truth == "peaks":
+        weights = _least_squares_within(_peaks(curves.shape[1]), curves, y)
+    else:
+        weights = np.zeros(curves.shape[1])
+    return SlopeFit(weights, ridge.error_sd)
+
+
+def _ridge(columns: Floats, y: Floats) -> SlopeFit:
+    """Ridge regression, with the penalty that has the least leave-one-out error.
+
+    Only penalties that use under half the degrees of freedom are considered.
+    """
+    n = len(y)
+    left_vectors, singular_values, right_vectors = np.linalg.svd(columns, full_matrices=False)
+    y_scores = y @ left_vectors
+
+    # There is a row for each penalty, and its sum is that fit's degrees of freedom.
+    penalties = singular_values[0] ** 2 * _RELATIVE_PENALTIES
+    shrinkage = singular_values**2 / (singular_values**2 + penalties[:, None])
+    is_usable = shrinkage.sum(axis=1) < n / 2
+    penalties = penalties[is_usable]
+    shrinkage = shrinkage[is_usable]
+
+    # leave-one-out residual = residual / (1 - leverage), where the intercept has leverage 1 / n
+    residuals = y - (shrinkage * y_scores) @ left_vectors.T
+    held_out_residuals = residuals / (1 - 1 / n - shrinkage @ (left_vectors**2).T)
+    rmse = np.sqrt((held_out_residuals**2).mean(axis=1))
+
+    best_penalty = penalties[rmse.argmin()]
+    coefficients = y_scores * singular_values / (singular_values**2 + best_penalty)
+    return SlopeFit(coefficients @ right_vectors, float(rmse.min()))
+
+
+def _ridge_on_cosines(curves: Floats, y: Floats) -> SlopeFit:
+    """A smooth slope: a sum of cosines, of which the faster ones are penalised more."""
+    p = curves.shape[1]
+    orders = np.arange(min(p, _MOST_COSINES))
+    cosines = np.cos(np.pi / p * np.outer(np.arange(p) + 0.5, orders))
+    damped_cosines = cosines / (orders + 1) ** 2
+
+    fit = _ridge(curves @ damped_cosines, y)
+    return SlopeFit(damped_cosines @ fit.weights, fit.error_sd)
+
+
+def _partial_least_squares(curves: Floats, y: Floats) -> SlopeFit:
+    """Partial least squares, with the number of components chosen by cross-validation."""
+    from sklearn.cross_decomposition import PLSRegression
+    from sklearn.model_selection import KFold, cross_val_predict
+
+    most_components = min(
+        _MOST_PLS_COMPONENTS, len(y) // _CURVES_PER_COMPONENT, np.linalg.matrix_rank(curves)
+    )
+    models = [PLSRegression(k, scale=False) for k in range(1, most_components + 1)]
+
+    folds = KFold(_PLS_FOLDS, shuffle=True, random_state=0)
+    held_out_errors = [cross_val_predict(model, curves, y, cv=folds) - y for model in models]
+    rmse = np.sqrt(np.mean(np.square(held_out_errors), axis=1))
+
+    best_model = models[rmse.argmin()].fit(curves, y)
+    return SlopeFit(best_model.coef_[0], float(rmse.min()))
+
+
+def _principal_axes(curves: Floats) -> Floats:
+    """Many principal axes, as columns. Unshrunk, they give a rougher slope than a fit would."""
+    n_components = min(len(curves) // _CURVES_PER_COMPONENT, _MOST_PRINCIPAL_COMPONENTS)
+    return np.linalg.svd(curves, full_matrices=False).Vh[:n_components].T
+
+
+def _peaks(p: int) -> Floats:
+    """Narrow Gaussian peaks on a grid of p points, as columns."""
+    places = np.arange(p) / p
+    distances = (places[:, None] - _PEAK_CENTRES) / _PEAK_WIDTH
+    return np.exp(-(distances**2) / 2)
+
+
+def _least_squares_within(shapes: Floats, curves: Floats, y: Floats) -> Floats:
+    """The best-fitting slope among the linear combinations of the columns of `shapes`."""
+    return shapes @ np.linalg.lstsq(curves @ shapes, y)[0]
