@@ -1,109 +1,88 @@
-"""Every command's flags. Nothing heavy is imported here, so that --help is quick."""
+"""Every command's flags. Nothing heavy is imported here, so that --help is quick.
+
+Each public function adds the flags of the command of its name, and its docstring is shown in
+--help. Many flags have no default here, so that a command can tell whether the user gave them.
+"""
 
 import shlex
 from argparse import Action, ArgumentParser
 from pathlib import Path
-from typing import Any, get_args
+from typing import get_args
 
-from btsinflrm import _options as allowed
-from btsinflrm.cli import values
+from btsinflrm import _options
+from btsinflrm.cli import shared_flags, values
 
-PICTURES = ("png", "pdf", "svg", "jpg", "jpeg")
-_DATA = "text, Excel, Parquet, R, MATLAB, NumPy or JCAMP-DX; or a folder or zip of spectra"
-_TEXT_OPTIONS = {
-    "--curves": "their columns: FIRST:LAST, a pattern like 'wl*' or a list; or a matrix",
-    "--id": "the column that labels the curves",
-    "--time": "a long table's column of grid points",
-    "--value": "a long table's column of values",
-    "--grid": "'even' to ignore the headers, or the name of a vector in the file",
-    "--delimiter": "one character, 'tab' or 'space'",
-    "--decimal": "'.' or ','",
-    "--encoding": "such as cp1250",
-    "--date-format": "such as %%d/%%m/%%Y",
-}
+_RECORDER_SCRIPT = Path(__file__).parent.parent / "parity" / "record.R"
 
 
 class _PrintRecorder(Action):
-    def __call__(self, parser: ArgumentParser, *_: Any) -> None:
-        print((Path(__file__).parent.parent / "parity" / "record.R").read_text(), end="")
+    """Print the R script that records calls, and exit, as --version does."""
+
+    def __call__(self, parser: ArgumentParser, *_: object) -> None:
+        print(_RECORDER_SCRIPT.read_text(), end="")
         parser.exit()
 
 
 def demo(parser: ArgumentParser) -> None:
     """Predict the fat content of ten held-out meat samples."""
-    parser.add_argument("--seed", type=int, default=0, help="default: 0")
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="default: btsinflrm-demo.png")
-    parser.add_argument("--no-plot", action="store_true", help="write no file")
+    parser.add_argument("--seed", type=int, default=0, help="the random seed (default: 0)")
+    parser.add_argument(
+        "--plot",
+        type=Path,
+        metavar="FILE",
+        help="draw the figure in this file (default: btsinflrm-demo.png)",
+    )
+    parser.add_argument("--no-plot", action="store_true", help="draw no figure")
 
 
 def predict(parser: ArgumentParser) -> None:
-    """Predictions with intervals, from a file of curves or a saved model. Start here."""
-    parser.add_argument("data", type=Path, metavar="DATA", help=f"a saved model; or {_DATA}")
-    _model(parser, response_required=False)
-    source = _new_curves(parser, "else rows with an empty response, else all rows, held out")
-    source.add_argument("--held-out", action="store_true", help="predict each row from the others")
-    add = parser.add_argument_group("the intervals").add_argument
-    add("--target", choices=("mean", "response", "measurement"), help="default: both, if possible")
-    add("--level", type=float, default=0.95, help="default: 0.95")
-    add("--simultaneous", action="store_true", help="cover all rows at once, or a whole curve")
-    add(
-        "--show",
-        choices=("predictions", "effects", "coefficients", "contrasts", "unusual"),
-        default="predictions",
-        help="the table and plot to give; contrasts are each new curve or group less the first",
+    """Predict, with intervals, from a file of curves or a saved model. Start here."""
+    parser.add_argument(
+        "data", type=Path, metavar="DATA", help=f"a saved model, or {shared_flags.DATA_HELP}"
     )
-    add("--windows", type=values.windows, default=10, help="of effects: 10, or 900:950,950:990")
-    _output(parser)
-    _report(parser)
-    _reading(parser)
+    shared_flags.add_model(parser, response_required=False)
+    sources = shared_flags.add_new_curves(parser, last_resort="all rows, by cross-validation")
+    sources.add_argument(
+        "--held-out",
+        action="store_true",
+        help="predict each row by cross-validation, from a model that has not seen it",
+    )
+    _add_predict_intervals(parser)
+    shared_flags.add_output(parser)
+    shared_flags.add_report(parser)
+    shared_flags.add_reading(parser)
 
 
 def fit(parser: ArgumentParser) -> None:
-    """Fit a model and save it, for predict."""
-    parser.add_argument("data", type=Path, metavar="DATA", help=_DATA)
-    parser.add_argument("--output", type=Path, required=True, metavar="FILE", help="as fat.model")
-    parser.add_argument("--level", type=float, default=0.95, help="of the report; default: 0.95")
-    _report(parser)
-    _model(parser, response_required=True)
-    _reading(parser)
+    """Fit a model, and save it for predict."""
+    parser.add_argument("data", type=Path, metavar="DATA", help=shared_flags.DATA_HELP)
+    parser.add_argument(
+        "--output",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="save the model in this file, such as fat.model",
+    )
+    parser.add_argument(
+        "--level",
+        type=float,
+        default=0.95,
+        help="the confidence level of the summary and the report (default: 0.95)",
+    )
+    shared_flags.add_report(parser)
+    shared_flags.add_model(parser, response_required=True)
+    shared_flags.add_reading(parser)
 
 
 def intervals(parser: ArgumentParser) -> None:
-    """The paper's bootstrap intervals for the mean response, from a file of curves."""
-    parser.add_argument("data", type=Path, metavar="DATA", help=_DATA)
-    _one_response(parser, required=True)
-    _new_curves(parser, "else rows with an empty response, else all rows")
-    _reading(parser)
-    add = parser.add_argument_group("the bootstrap").add_argument
-    add("--method", choices=get_args(allowed.Method), default="wild", help="default: wild")
-    add("--target", choices=get_args(allowed.PaperTarget), default="mean", help="default: mean")
-    add("--k", type=values.level_or("cv"), help="level for residuals; default: cv")
-    add(
-        "--h",
-        type=values.level_or("stable", several=True),
-        help="level for estimates, or one for each new curve; default: stable",
-    )
-    add("--g", type=int, help="level of the bootstrap's true slope; default: k")
-    add("--level", type=float, default=0.95, help="default: 0.95")
-    add("--seed", type=int, dest="rng", metavar="N", help="as rng=N in Python")
-    add("--resamples", type=int, dest="n_resamples", metavar="M", help="default: 1000")
-    add("--simultaneous", action="store_true", help="cover all new curves at once")
-    add("--kind", choices=get_args(allowed.Kind), default="symmetric", help="default: symmetric")
-    add("--no-studentize", dest="studentize", action="store_false", help="use the plain roots")
-    add(
-        "--multiplier",
-        choices=get_args(allowed.Multiplier),
-        default="normal",
-        help="default: normal",
-    )
-    add("--hc3", action="store_true", help="leverage-adjusted residuals, for small samples")
-    add("--h-candidates", type=values.levels, metavar="A:B", help="default: g to g + 20")
-    add("--r", type=int, help="further stable steps that h needs; default: 1")
-    add("--rho-relative", type=float, help="threshold as a share of the width; default: 0.1")
-    add("--rho-width", type=float, help="threshold for the width, in the response's units")
-    add("--rho-center", type=float, help="threshold for the centre, likewise")
-    add("--jobs", type=int, dest="n_jobs", metavar="N", help="threads; default: every core")
-    _output(parser)
+    """Compute the paper's bootstrap confidence intervals, from a file of curves."""
+    parser.add_argument("data", type=Path, metavar="DATA", help=shared_flags.DATA_HELP)
+    shared_flags.add_single_response(parser, required=True)
+    shared_flags.add_new_curves(parser, last_resort="all rows")
+    _add_bootstrap(parser)
+    _add_truncation_levels(parser)
+    shared_flags.add_output(parser)
+    shared_flags.add_reading(parser)
 
 
 def verify(parser: ArgumentParser) -> None:
@@ -114,160 +93,419 @@ def verify(parser: ArgumentParser) -> None:
         nargs="+",
         metavar="FILE",
         help="an R script (or a folder of its calls) and its Python translation; R scripts, saved "
-        "calls or folders alone; or with --response, a data file. Scripts may be .R, .py, .Rmd, "
-        ".qmd or .ipynb",
+        "calls or folders alone; or with --response, a data file. Scripts may be .R, .py, "
+        ".Rmd, .qmd or .ipynb",
     )
-    _one_response(parser, required=False)
-    parser.add_argument("--format", choices=("table", "json"), help="default: by --output's ending")
-    parser.add_argument("--output", type=Path, metavar="FILE", help="instead of standard output")
-    _report(parser)
+    shared_flags.add_single_response(parser, required=False)
     parser.add_argument(
-        "--recorder", action=_PrintRecorder, nargs=0, help="print record.R, and exit"
+        "--format",
+        choices=("table", "json"),
+        help="the format of the result (default: json if --output ends in .json, else table)",
     )
-    add = parser.add_argument_group("scripts").add_argument
-    add("--keep", type=Path, metavar="FOLDER", help="keep R's calls, to check later without R")
-    words: dict[str, Any] = {"type": shlex.split, "metavar": "WORDS"}
-    add("--args", default=[], help='for both scripts, as --args="100 wild"', **words)
-    add("--r-args", help="for the R script, in place of --args", **words)
-    add("--python-args", help="for the Python script, in place of --args", **words)
-    add = parser.add_argument_group("a live call on a data file").add_argument
-    add("--k", type=values.levels, help="kn_vec, like 3 or 3,4")
-    add("--h", type=values.levels, help="hn_vec, like 4:8")
-    add("--g", type=values.levels, help="gn_vec; default: k")
-    add("--method", choices=[*get_args(allowed.Method), "all"], help="default: all")
-    add("--multiplier", choices=[*get_args(allowed.RMultiplier), "all"], help="default: normal")
-    add("--seed", type=int, help="as in set.seed; default: 1")
-    add("--resamples", type=int, metavar="M", help="M_bts; default: 1000")
-    add("--level", type=float, help="1 - ap; default: 0.95")
-    _new_curves(parser, "else rows with an empty response, else all rows")
-    _reading(parser)
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="write the result to this file, not to standard output",
+    )
+    shared_flags.add_report(parser)
+    parser.add_argument(
+        "--recorder",
+        action=_PrintRecorder,
+        nargs=0,
+        help="print record.R, the script that saves calls in R, and exit",
+    )
+    _add_script_check(parser)
+    _add_live_check(parser)
+    shared_flags.add_new_curves(parser, last_resort="all rows")
+    shared_flags.add_reading(parser)
 
 
 def study(parser: ArgumentParser) -> None:
-    """How often intervals hold the truth: on your own curves, or on the paper's design."""
-    parser.add_argument("--preset", choices=get_args(allowed.Preset), help="one of our studies")
-    add = parser.add_argument_group("or your own curves").add_argument
-    add("--data", type=Path, metavar="FILE", help=_DATA)
-    add("--response", metavar="COLUMN", help="true slopes are fitted to it")
-    add("--subject", metavar="COLUMN", help="default: an id that repeats; or 'none'")
-    add("--preprocess", metavar="STEPS", help="of the estimator, as for predict")
-    truths = ", ".join(get_args(allowed.Truth))
-    add("--truth", type=values.list_of(str), help=f"{truths}; default: ridge,pls,smooth")
-    add = parser.add_argument_group("a grid of your own (lists take commas)").add_argument
-    add("--n", type=values.list_of(int), help="sample sizes; default: 200, or what --data allows")
-    add("--variance", type=values.list_of(str), help="equal, unequal; default: unequal")
-    add("--tau2", type=values.list_of(float), help="the errors' log-variances; default: 0.1")
-    add("--points", type=int, help="grid points; default: 50")
-    add("--n-new", type=int, help="new curves in each data set; default: 1, or 5 with --data")
-    add(
+    """Measure the coverage of intervals by simulation, on your own curves or the paper's design."""
+    parser.add_argument(
+        "--preset",
+        choices=get_args(_options.Preset),
+        help="run a ready-made study, which fixes the designs and methods",
+    )
+    _add_study_curves(parser)
+    _add_study_designs(parser)
+    _add_study_methods(parser)
+    _add_study_running(parser)
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="FOLDER",
+        help="keep finished work and summary.csv in this folder; the same command resumes from it",
+    )
+    parser.add_argument(
+        "--format",
+        choices=shared_flags.TABLE_FORMATS,
+        help="the format of the table on standard output (default: table)",
+    )
+    shared_flags.add_plot(parser)
+    shared_flags.add_reading(parser)
+
+
+def _add_predict_intervals(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("the intervals")
+    group.add_argument(
+        "--target",
+        choices=("mean", "response", "measurement"),
+        help="mean gives confidence intervals for the mean response; response, or measurement, "
+        "gives prediction intervals for one new measurement (default: both, if possible)",
+    )
+    group.add_argument(
+        "--level", type=float, default=0.95, help="the confidence level (default: 0.95)"
+    )
+    group.add_argument(
+        "--simultaneous",
+        action="store_true",
+        help="make the intervals hold for all rows at once, or along a whole response curve",
+    )
+    group.add_argument(
+        "--show",
+        choices=("predictions", "effects", "coefficients", "contrasts", "unusual"),
+        default="predictions",
+        help="the table and figure to give: predictions (the default), the slope's effects in "
+        "windows of the grid, the covariates' coefficients, contrasts of each new curve or "
+        "group with the first, or how unusual each curve is",
+    )
+    group.add_argument(
+        "--windows",
+        type=values.windows,
+        default=10,
+        help="for --show effects, the number of windows, or their ends, such as 900:950,950:990 "
+        "(default: 10)",
+    )
+
+
+def _add_bootstrap(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("the bootstrap")
+    group.add_argument(
         "--method",
-        type=values.list_of(str),
-        help="estimator, wild, residual, paired, clt; default: wild, and with --data estimator too",
+        choices=get_args(_options.Method),
+        default="wild",
+        help="the kind of bootstrap (default: wild)",
     )
-    multipliers = ", ".join(get_args(allowed.Multiplier))
-    add("--multiplier", type=values.list_of(str), help=f"{multipliers}; default: normal")
-    add("--target", choices=get_args(allowed.PaperTarget), help="default: mean")
-    add("--k", type=values.study_k, help="a number, cv or paper; default: cv")
-    add("--h", type=values.level_or("stable", several=True), help="like 1:15; default: stable")
-    add("--hc3", action="store_true", default=None, help="for all but the paired bootstrap")
-    add("--simultaneous", action="store_true", default=None, help="report that coverage too")
-    add = parser.add_argument_group("running").add_argument
-    add("--level", type=values.list_of(float), default=[0.95], help="default: 0.95")
-    add("--replicates", type=int, help="data sets for each design; default: 1000, 200 with --data")
-    add("--resamples", type=int, default=1000, help="default: 1000")
-    add("--seed", type=int, default=0, help="default: 0")
-    add("--jobs", type=int, default=-1, help="local processes; default: every core")
-    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of local processes")
-    add("--progress", action="store_true", help="show progress even off a terminal")
-    _output(parser, "FOLDER", "keeps finished work and summary.csv; resumes")
-    _reading(parser)
+    group.add_argument(
+        "--target",
+        choices=get_args(_options.PaperTarget),
+        default="mean",
+        help="what the intervals are for: the mean response, the slope's projection on the curve "
+        "less the sample's or the population's mean curve, or one new measurement (default: "
+        "mean)",
+    )
+    group.add_argument(
+        "--level", type=float, default=0.95, help="the confidence level (default: 0.95)"
+    )
+    group.add_argument(
+        "--seed",
+        type=int,
+        dest="rng",
+        metavar="N",
+        help="the random seed, as rng=N in Python (default: new random numbers in each run)",
+    )
+    group.add_argument(
+        "--resamples",
+        type=int,
+        dest="n_resamples",
+        metavar="M",
+        help="the number of bootstrap resamples (default: 1000)",
+    )
+    group.add_argument(
+        "--simultaneous",
+        action="store_true",
+        help="make the intervals hold for all new curves at once",
+    )
+    group.add_argument(
+        "--kind",
+        choices=get_args(_options.Kind),
+        default="symmetric",
+        help="the kind of interval; clt is the normal approximation (default: symmetric)",
+    )
+    group.add_argument(
+        "--no-studentize",
+        dest="studentize",
+        action="store_false",
+        help="do not divide the resampled statistics by their standard errors",
+    )
+    group.add_argument(
+        "--multiplier",
+        choices=get_args(_options.Multiplier),
+        default="normal",
+        help="the distribution of the wild bootstrap's multipliers (default: normal)",
+    )
+    group.add_argument(
+        "--hc3",
+        action="store_true",
+        help="adjust the residuals for leverage, which widens intervals in small samples",
+    )
+    group.add_argument(
+        "--jobs",
+        type=int,
+        dest="n_jobs",
+        metavar="N",
+        help="the number of threads (default: one for each core)",
+    )
 
 
-def _one_response(parser: ArgumentParser, required: bool) -> None:
-    text = "or an R address like 'tecator$y$Fat'"
-    parser.add_argument("--response", required=required, metavar="COLUMN", help=text)
+def _add_truncation_levels(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "truncation levels", "A truncation level is a number of principal components."
+    )
+    group.add_argument(
+        "--k",
+        type=values.level_or("cv"),
+        help="the truncation level for the residuals, or cv to choose it by cross-validation "
+        "(default: cv)",
+    )
+    group.add_argument(
+        "--h",
+        type=values.level_or("stable", several=True),
+        help="the truncation level for the estimates, or one for each new curve, or stable to "
+        "choose it where the interval stops changing (default: stable)",
+    )
+    group.add_argument(
+        "--g",
+        type=int,
+        help="the truncation level of the slope that the bootstrap takes as true (default: k)",
+    )
+    group.add_argument(
+        "--h-candidates",
+        type=values.levels,
+        metavar="A:B",
+        help="the levels among which a stable h is chosen (default: g to g + 20)",
+    )
+    group.add_argument(
+        "--r",
+        type=int,
+        help="how many further steps in h the interval must stay stable (default: 1)",
+    )
+    group.add_argument(
+        "--rho-relative",
+        type=float,
+        help="the largest change of width or centre that counts as stable, as a share of the width "
+        "(default: 0.1)",
+    )
+    group.add_argument(
+        "--rho-width",
+        type=float,
+        help="the largest stable change of width, in the response's units",
+    )
+    group.add_argument(
+        "--rho-center",
+        type=float,
+        help="the largest stable change of centre, in the response's units",
+    )
 
 
-def _model(parser: ArgumentParser, response_required: bool) -> None:
-    add = parser.add_argument_group("the model").add_argument
-    add(
+def _add_script_check(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("checking scripts")
+    group.add_argument(
+        "--keep",
+        type=Path,
+        metavar="FOLDER",
+        help="keep R's calls in this folder, to check them later without R",
+    )
+    group.add_argument(
+        "--args",
+        type=shlex.split,
+        metavar="WORDS",
+        default=[],
+        help='the arguments of both scripts, such as --args="100 wild"',
+    )
+    group.add_argument(
+        "--r-args",
+        type=shlex.split,
+        metavar="WORDS",
+        help="the arguments of the R script, in place of --args",
+    )
+    group.add_argument(
+        "--python-args",
+        type=shlex.split,
+        metavar="WORDS",
+        help="the arguments of the Python script, in place of --args",
+    )
+
+
+def _add_live_check(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("checking one call on a data file, in R and in Python")
+    group.add_argument(
+        "--k",
+        type=values.levels,
+        help="the truncation levels for the residuals (R's kn_vec), such as 3 or 3,4",
+    )
+    group.add_argument(
+        "--h",
+        type=values.levels,
+        help="the truncation levels for the estimates (R's hn_vec), such as 4:8",
+    )
+    group.add_argument(
+        "--g",
+        type=values.levels,
+        help="the truncation levels of the slope that the bootstrap takes as true (R's gn_vec; "
+        "default: k)",
+    )
+    group.add_argument(
+        "--method",
+        choices=[*get_args(_options.Method), "all"],
+        help="the kind of bootstrap (default: all)",
+    )
+    group.add_argument(
+        "--multiplier",
+        choices=[*get_args(_options.RMultiplier), "all"],
+        help="the distribution of the wild bootstrap's multipliers (default: normal)",
+    )
+    group.add_argument("--seed", type=int, help="the random seed, as in R's set.seed (default: 1)")
+    group.add_argument(
+        "--resamples",
+        type=int,
+        metavar="M",
+        help="the number of bootstrap resamples (R's M_bts; default: 1000)",
+    )
+    group.add_argument(
+        "--level", type=float, help="the confidence level (1 - ap in R; default: 0.95)"
+    )
+
+
+def _add_study_curves(parser: ArgumentParser) -> None:
+    truths = ", ".join(get_args(_options.Truth))
+    group = parser.add_argument_group(
+        "your own curves", "Without these, the study uses the paper's design."
+    )
+    group.add_argument("--data", type=Path, metavar="FILE", help=shared_flags.DATA_HELP)
+    group.add_argument(
         "--response",
-        action="append",
-        required=response_required,
         metavar="COLUMN",
-        help="numbers or two classes; or several columns, as a,b or FIRST:LAST; or a matrix",
+        help="the column of the response, to which the true slopes are fitted",
     )
-    add("--covariates", action="append", metavar="A,B", help="columns of numbers or categories")
-    add("--subject", metavar="COLUMN", help="whose scans or visits; default: an id that repeats")
-    add(
+    group.add_argument(
+        "--subject",
+        metavar="COLUMN",
+        help="the column that says which rows are scans or visits of one subject, or 'none' "
+        "(default: the id column, if its values repeat)",
+    )
+    group.add_argument(
         "--preprocess",
         metavar="STEPS",
-        help="as snv,d1; also msc, detrend, smooth, d2, savgol:11:2:1",
+        help="steps that the estimator applies to every curve, as for predict",
     )
-    add(
-        "--family",
-        choices=get_args(allowed.FamilyName),
-        help="binomial: two classes; poisson: counts",
+    group.add_argument(
+        "--truth",
+        type=values.list_of(str),
+        help=f"how the true slopes are fitted: any of {truths} (default: ridge,pls,smooth)",
     )
-    add("--resamples", type=int, dest="n_resamples", metavar="M", help="default: 1000")
-    add("--seed", type=int, metavar="N", help="default: 0")
 
 
-def _new_curves(parser: ArgumentParser, otherwise: str) -> Any:
-    new = parser.add_argument_group(f"new curves ({otherwise})")
-    source = new.add_mutually_exclusive_group()
-    source.add_argument("--new", type=Path, metavar="FILE", help="a file of new curves")
-    source.add_argument("--group", metavar="COLUMN", help="use the mean curve of each group")
-    new.add_argument("--new-curves", metavar="CURVES", help="--curves, for the --new file")
-    new.add_argument("--new-table", metavar="TABLE", help="--table, for the --new file")
-    return source
-
-
-def _reading(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        "reading (rarely needed; errors name the one to give)"
-    ).add_argument
-    for flag, text in _TEXT_OPTIONS.items():
-        add(flag, help=text)
-    add("--layout", choices=get_args(allowed.Layout), help="where each curve lies")
-    add("--aggregate", choices=get_args(allowed.Aggregate), help="of a long table's response")
-    add("--response-file", type=Path, metavar="FILE", help="a second table, joined by id")
-    add(
-        "--join",
-        choices=get_args(allowed.Join),
-        default="id",
-        help="'order' pairs rows as they stand",
+def _add_study_designs(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "the designs", "Separate several values by commas. Every combination is a design."
     )
-    add(
-        "--rename-id",
-        action="append",
-        default=[],
-        type=values.renaming,
-        metavar="OLD=NEW",
-        help="respell an id of the response file",
+    group.add_argument(
+        "--n",
+        type=values.list_of(int),
+        help="the sizes of the training set (default: 200, or fewer if --data has fewer)",
     )
-    add(
-        "--unmatched",
-        choices=get_args(allowed.Unmatched),
-        default="raise",
-        help="'empty': curves absent from the response file have an empty response",
+    group.add_argument(
+        "--variance",
+        type=values.list_of(str),
+        help="whether the errors' variance is equal or unequal, on the paper's design (default: "
+        "unequal)",
     )
-    add("--table", "--sheet", help="the Excel sheet or R data frame")
-    add("--no-header", dest="header", action="store_false", help="columns are V1, V2, ...")
-    add("--na", action="append", default=[], help="another spelling of a missing value")
-    add("--missing", choices=get_args(allowed.Policy), help="for gaps in curves; default: raise")
-
-
-def _output(
-    parser: ArgumentParser, kind: str = "FILE", text: str = "instead of standard output"
-) -> None:
-    add = parser.add_argument
-    add("--output", type=Path, metavar=kind, help=text)
-    add(
-        "--format", choices=("table", "csv", "json"), help="default: table, or by --output's ending"
+    group.add_argument(
+        "--tau2",
+        type=values.list_of(float),
+        help="the errors' variances on the log scale, which set their skewness (default: 0.1)",
     )
-    add("--plot", type=Path, metavar="FILE", help=f"a figure: {', '.join(PICTURES)}")
+    group.add_argument(
+        "--points", type=int, help="the number of grid points, on the paper's design (default: 50)"
+    )
+    group.add_argument(
+        "--n-new",
+        type=int,
+        help="the number of new curves in each data set (default: 1, or 5 with --data)",
+    )
 
 
-def _report(parser: ArgumentParser) -> None:
-    parser.add_argument("--report", type=Path, metavar="FILE", help="one self-contained .html page")
+def _add_study_methods(parser: ArgumentParser) -> None:
+    multipliers = ", ".join(get_args(_options.Multiplier))
+    group = parser.add_argument_group("the methods")
+    group.add_argument(
+        "--method",
+        type=values.list_of(str),
+        help="the methods to compare: any of estimator, wild, residual, paired, clt (default: "
+        "wild, or estimator,wild with --data)",
+    )
+    group.add_argument(
+        "--multiplier",
+        type=values.list_of(str),
+        help=f"the wild bootstrap's multipliers: any of {multipliers} (default: normal)",
+    )
+    group.add_argument(
+        "--target",
+        choices=get_args(_options.PaperTarget),
+        help="what the intervals are for, as in btsinflrm intervals (default: mean)",
+    )
+    group.add_argument(
+        "--k",
+        type=values.study_k,
+        help="the truncation level for the residuals, or cv for cross-validation, or paper for the "
+        "paper's rule (default: cv)",
+    )
+    group.add_argument(
+        "--h",
+        type=values.level_or("stable", several=True),
+        help="the truncation levels for the estimates, such as 1:15, or stable to choose one from "
+        "the data (default: stable)",
+    )
+    group.add_argument(
+        "--hc3",
+        action="store_true",
+        default=None,
+        help="adjust the residuals for leverage, in wild, residual and clt",
+    )
+    group.add_argument(
+        "--simultaneous",
+        action="store_true",
+        default=None,
+        help="also measure the coverage of simultaneous intervals for all new curves",
+    )
+
+
+def _add_study_running(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("running the study")
+    group.add_argument(
+        "--level",
+        type=values.list_of(float),
+        default=[0.95],
+        help="the confidence levels, separated by commas (default: 0.95)",
+    )
+    group.add_argument(
+        "--replicates",
+        type=int,
+        help="the number of data sets for each design (default: 1000, or 200 with --data)",
+    )
+    group.add_argument(
+        "--resamples",
+        type=int,
+        default=1000,
+        help="the number of bootstrap resamples (default: 1000)",
+    )
+    group.add_argument("--seed", type=int, default=0, help="the random seed (default: 0)")
+    group.add_argument(
+        "--jobs",
+        type=int,
+        default=-1,
+        help="the number of local processes (default: one for each core)",
+    )
+    group.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="the address of a Dask scheduler, to use in place of local processes",
+    )
+    group.add_argument(
+        "--progress",
+        action="store_true",
+        help="show a progress bar even if standard error is not a terminal",
+    )

@@ -1,4 +1,8 @@
-"""Messages on standard error, with Python's options shown as flags."""
+"""Messages on standard error.
+
+The library words its messages for Python, as in ``missing="drop"``. Here they are reworded for the
+command, as in ``--missing drop``.
+"""
 
 import re
 import shlex
@@ -6,7 +10,8 @@ import sys
 
 from btsinflrm._text import printable
 
-_SWITCHES = {
+# Phrases whose wording for the command follows no rule. Each must match the library's exactly.
+_PHRASES = {
     "header=False": "--no-header",
     "studentize=False": "--no-studentize",
     "n_resamples": "--resamples",
@@ -18,23 +23,63 @@ _SWITCHES = {
     "n_replicates": "--replicates",
     "rng must be None, a non-negative integer or a numpy.random.Generator": "--seed must be >= 0",
 }
-_OPTION = re.compile(
-    r"(?<![\w'.-])(response|curves|id|group|layout|time|value|response_file|grid|table|delimiter"
-    r"|unmatched|rename_id|decimal|encoding|date_format|na|missing|method|target|multiplier|kind"
-    r'|covariates|subject|join|aggregate|family)=(?:"([^"]*)")?'
+
+# Keyword arguments that have a flag of the same name.
+_KEYWORDS = (
+    "aggregate",
+    "covariates",
+    "curves",
+    "date_format",
+    "decimal",
+    "delimiter",
+    "encoding",
+    "family",
+    "grid",
+    "group",
+    "id",
+    "join",
+    "kind",
+    "layout",
+    "method",
+    "missing",
+    "multiplier",
+    "na",
+    "rename_id",
+    "response",
+    "response_file",
+    "subject",
+    "table",
+    "target",
+    "time",
+    "unmatched",
+    "value",
+)
+_KEYWORD_ARGUMENT = re.compile(
+    r"(?<![\w'.-])"  # not the tail of a longer name, nor the start of a quoted label
+    rf"(?P<keyword>{'|'.join(_KEYWORDS)})="
+    r'(?:"(?P<value>[^"]*)")?'
 )
 
 
-def as_flags(text: str) -> str:
-    for python, flag in _SWITCHES.items():
-        text = text.replace(python, flag)
-
-    def flag_for(match: re.Match[str]) -> str:
-        value = "" if match[2] is None else f" {shlex.quote(match[2])}"
-        return f"--{match[1].replace('_', '-')}{value}"
-
-    return _OPTION.sub(flag_for, text)
-
-
 def say(text: str) -> None:
+    """Print a message on standard error, in the command's terms and free of control codes."""
     print(printable(as_flags(text)), file=sys.stderr)
+
+
+def as_flags(text: str) -> str:
+    """Reword Python's keyword arguments in a message as the command's flags."""
+    for python_phrase, command_phrase in _PHRASES.items():
+        text = text.replace(python_phrase, command_phrase)
+    return _KEYWORD_ARGUMENT.sub(_flag_with_value, text)
+
+
+def flag_name(keyword: str) -> str:
+    """The flag for a keyword argument, such as --n-new for n_new."""
+    return "--" + keyword.replace("_", "-")
+
+
+def _flag_with_value(match: re.Match[str]) -> str:
+    flag = flag_name(match["keyword"])
+    if match["value"] is None:
+        return flag
+    return f"{flag} {shlex.quote(match['value'])}"

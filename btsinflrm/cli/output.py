@@ -1,25 +1,29 @@
-"""Tables and figures, to standard output or to a file."""
+"""Writing tables and figures, to standard output or to a file."""
 
 import json
+import math
 import os
 import sys
 from collections.abc import Sequence
-from math import inf
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from btsinflrm._files import write_atomically
 from btsinflrm._text import printable
-from btsinflrm.cli.flags import PICTURES
+from btsinflrm.cli.shared_flags import PICTURES
 from btsinflrm.display.axes import pyplot
 from btsinflrm.display.pictures import as_bytes
 
-_FORMAT_OF_SUFFIX = {".txt": "table", ".json": "json"}
-_NOT_WRITTEN = (".xlsx", ".xls", ".parquet", ".rds", ".rda", ".rdata")
-_FORMULA = r"[\s]*[=+\-@]|[\t\r]"
-_PLAIN_NUMBER = r"[-+]\d+(?:\.\d+)?"
+if TYPE_CHECKING:
+    from matplotlib.figure import FigureBase
+
+_FORMAT_OF_SUFFIX = {".txt": "table", ".json": "json"}  # any other file gets CSV
+_BINARY_SUFFIXES = (".xlsx", ".xls", ".parquet", ".rds", ".rda", ".rdata")
+# How a cell starts if a spreadsheet would run it as a formula. A signed number is harmless.
+_FORMULA_START = r"[\s]*[=+\-@]|[\t\r]"
+_SIGNED_NUMBER = r"[-+]\d+(?:\.\d+)?"
 
 
 def require_writable(
@@ -29,68 +33,100 @@ def require_writable(
     report: Path | None = None,
     model: Path | None = None,
 ) -> None:
-    """Checked before any work, so that none is lost to a mistyped path."""
-    taken = list(inputs)
-    for flag, path in (("--output", output or model), ("--plot", plot), ("--report", report)):
-        if path is None:
-            continue
-        if any(_same_file(path, other) for other in taken):
-            raise ValueError(f"{flag} {path} is already an input or output; choose another name.")
-        if path.exists() and any(_same_file(path.resolve().parent, other) for other in inputs):
-            raise ValueError(f"{flag} {path} is a file of an input folder; choose another name.")
-        if path.exists() and not path.is_file():
-            raise ValueError(f"{flag} {path} is not a regular file; give a file name.")
-        if not path.resolve().parent.is_dir() or not os.access(path.resolve().parent, os.W_OK):
-            raise ValueError(f"{flag} {path}: its folder does not exist or cannot be written.")
-        taken.append(path)
-    if output and output.suffix.lower() in _NOT_WRITTEN:
+    """Check the files that a command will write, so that no work is lost to a mistyped path.
+
+    `output` is a table's file, and `model` is what --output names instead when a model is saved.
+    If there is to be a plot, this also loads matplotlib and sets it to draw without a screen.
+    """
+    paths_by_flag = {"--output": output or model, "--plot": plot, "--report": report}
+    paths_in_use = list(inputs)
+    for flag, path in paths_by_flag.items():
+        if path is not None:
+            _require_free_path(flag, path, paths_in_use, inputs)
+            paths_in_use.append(path)
+
+    if output and output.suffix.lower() in _BINARY_SUFFIXES:
         raise ValueError(f"--output writes text, not {output.suffix}; use .csv, .json or .txt.")
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"--report {report} must end in .html.")
     if plot:
-        if plot.suffix[1:].lower() not in PICTURES:
+        if _picture_format(plot) not in PICTURES:
             raise ValueError(f"--plot {plot} must end in one of {', '.join(PICTURES)}.")
         pyplot().switch_backend("agg")
 
 
 def emit(table: pd.DataFrame, form: str | None, path: Path | None = None) -> None:
-    form = form or (_FORMAT_OF_SUFFIX.get(path.suffix.lower(), "csv") if path else "table")
+    """Write a table as "csv", "json" or an aligned "table". By default the path decides which."""
+    form = form or _default_format(path)
     if form == "csv":
-        text = table.apply(_kept_as_text).to_csv(index=False, lineterminator="\n")
+        text = table.apply(_without_formulas).to_csv(index=False, lineterminator="\n")
     elif form == "json":
-        records = (
-            table.astype(object)
-            .where(table.notna() & ~table.isin([inf, -inf]), None)
-            .to_dict("records")
-        )
-        text = json.dumps(records, indent=1) + "\n"
+        text = _as_json(table)
     else:
         text = table.to_string(index=False, float_format="{:.6g}".format) + "\n"
     write(text, path)
 
 
 def write(text: str, path: Path | None = None) -> None:
-    """JSON escapes control codes, and so is the one format that keeps them."""
+    """Write text to a file or to standard output, with control codes replaced.
+
+    JSON has already escaped its control codes, so it is the one format that keeps them.
+    """
     if path:
         write_atomically(path, printable(text).encode())
     else:
         sys.stdout.write(printable(text))
 
 
-def save_figure(figure: Any, path: Path) -> None:
-    write_atomically(path, as_bytes(figure, path.suffix[1:].lower()))
+def save_figure(figure: "FigureBase", path: Path) -> None:
+    """Write a figure in the format that the path's ending names, and close it."""
+    write_atomically(path, as_bytes(figure, _picture_format(path)))
     pyplot().close(figure)
 
 
-def _kept_as_text(column: pd.Series) -> pd.Series:
-    """A leading apostrophe stops a spreadsheet from running a label as a formula."""
-    if not pd.api.types.is_string_dtype(column):
-        return column
-    risky = column.str.match(_FORMULA) & ~column.str.fullmatch(_PLAIN_NUMBER)
-    return column.mask(risky, "'" + column).str.replace("\r", " ")
+def _require_free_path(
+    flag: str, path: Path, paths_in_use: Sequence[Path], inputs: Sequence[Path]
+) -> None:
+    """Refuse a path that cannot be written, or whose file the command reads or writes already."""
+    if any(_same_file(path, other) for other in paths_in_use):
+        raise ValueError(f"{flag} {path} is already an input or output; choose another name.")
+
+    folder = path.resolve().parent
+    if path.exists() and any(_same_file(folder, other) for other in inputs):
+        raise ValueError(f"{flag} {path} is a file of an input folder; choose another name.")
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{flag} {path} is not a regular file; give a file name.")
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise ValueError(f"{flag} {path}: its folder does not exist or cannot be written.")
 
 
 def _same_file(first: Path, second: Path) -> bool:
     if first.exists() and second.exists():
-        return first.samefile(second)
+        return first.samefile(second)  # this also sees hard links
     return first.resolve() == second.resolve()
+
+
+def _picture_format(path: Path) -> str:
+    return path.suffix.removeprefix(".").lower()
+
+
+def _default_format(path: Path | None) -> str:
+    if path is None:
+        return "table"
+    return _FORMAT_OF_SUFFIX.get(path.suffix.lower(), "csv")
+
+
+def _as_json(table: pd.DataFrame) -> str:
+    """A list with an object for each row. JSON has no NaN or infinity, so those become null."""
+    is_representable = table.notna() & ~table.isin([math.inf, -math.inf])
+    records = table.astype(object).where(is_representable, None).to_dict("records")
+    return json.dumps(records, indent=1) + "\n"
+
+
+def _without_formulas(column: pd.Series) -> pd.Series:
+    """Put an apostrophe before any label that a spreadsheet would run as a formula."""
+    if not pd.api.types.is_string_dtype(column):
+        return column
+    is_formula = column.str.match(_FORMULA_START) & ~column.str.fullmatch(_SIGNED_NUMBER)
+    escaped = column.mask(is_formula, "'" + column)
+    return escaped.str.replace("\r", " ")  # a carriage return could start a new row

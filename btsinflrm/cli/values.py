@@ -1,4 +1,4 @@
-"""Converters for option values, with messages that say what is wanted."""
+"""Converters from a flag's text to its value, with messages that say what is wanted."""
 
 import re
 from argparse import ArgumentTypeError
@@ -7,32 +7,50 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 
-_MAX_LEVEL = 100_000
+_LEVEL_OR_RANGE = re.compile(r"\s*(?P<first>\d+)(?::(?P<last>\d+))?\s*")
+_HIGHEST_LEVEL = 100_000  # so that a mistyped range cannot fill the memory
 
 
 def levels(text: str) -> list[int]:
-    """3, or 3,5, or 3:6 as in R."""
-    found: list[int] = []
+    """Truncation levels, written as 3, as 3,5, or as a range 3:6 that includes both ends."""
+    refusal = f"{text!r} is not a list of truncation levels from 1 up, like 4 or 4,6 or 4:8"
+    all_levels: list[int] = []
     for part in text.split(","):
-        match = re.fullmatch(r"\s*(\d+)(?::(\d+))?\s*", part)
-        if not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= _MAX_LEVEL:
-            raise ArgumentTypeError(f"{text!r} is not levels from 1 up, like 4 or 4,6 or 4:8")
-        found += range(int(match[1]), int(match[2] or match[1]) + 1)
-    return found
+        match = _LEVEL_OR_RANGE.fullmatch(part)
+        if match is None:
+            raise ArgumentTypeError(refusal)
+
+        first = int(match["first"])
+        last = int(match["last"] or first)
+        if not 1 <= first <= last <= _HIGHEST_LEVEL:
+            raise ArgumentTypeError(refusal)
+        all_levels += range(first, last + 1)
+    return all_levels
 
 
 def level_or(keyword: str, several: bool = False) -> Callable[[str], str | int | list[int]]:
+    """A converter that takes the keyword or one truncation level, or with `several`, a list."""
+    pattern = r"[\d,: ]+" if several else r"\d+"
+
     def convert(text: str) -> str | int | list[int]:
         if text == keyword:
             return text
-        if not re.fullmatch(r"[\d,: ]+" if several else r"\d+", text):
+        if not re.fullmatch(pattern, text):
             raise ArgumentTypeError(f"{text!r} is neither {keyword!r} nor a whole number")
         return levels(text) if several else int(text)
 
     return convert
 
 
+def study_k(text: str) -> str | int | list[int]:
+    """A study's truncation level for the residuals: a whole number, "cv" or "paper"."""
+    if text == "paper":
+        return text
+    return level_or("cv")(text)
+
+
 def renaming(text: str) -> tuple[str, str]:
+    """An old and a new spelling, written as OLD=NEW."""
     old, _, new = text.partition("=")
     if not old or not new:
         raise ArgumentTypeError(f"{text!r} is not of the form OLD=NEW")
@@ -40,23 +58,27 @@ def renaming(text: str) -> tuple[str, str]:
 
 
 def list_of(convert: Callable[[str], Item]) -> Callable[[str], list[Item]]:
-    def split(text: str) -> list[Item]:
+    """A converter that splits its text at commas, and applies `convert` to each part."""
+
+    def convert_each(text: str) -> list[Item]:
         try:
             return [convert(part.strip()) for part in text.split(",")]
         except ValueError:
             raise ArgumentTypeError(f"{text!r} is not numbers separated by commas") from None
 
-    return split
-
-
-def study_k(text: str) -> str | int | list[int]:
-    return text if text == "paper" else level_or("cv")(text)
+    return convert_each
 
 
 def windows(text: str) -> int | list[list[float]]:
+    """Windows of the grid: their number, or their ends, written as 900:950,950:990."""
     try:
         if text.isdecimal():
             return int(text)
-        return [[float(a), float(b)] for a, b in (part.split(":") for part in text.split(","))]
+        return [_window(part) for part in text.split(",")]
     except ValueError:
         raise ArgumentTypeError(f"{text!r} is neither a count nor like 900:950,950:990") from None
+
+
+def _window(text: str) -> list[float]:
+    start, end = text.split(":")
+    return [float(start), float(end)]
