@@ -1,5 +1,6 @@
 """The demo, intervals and verify commands."""
 
+import argparse
 import io
 import json
 import shutil
@@ -13,6 +14,7 @@ import pandas as pd
 import pytest
 
 from btsinflrm import FLRM, group_means
+from btsinflrm.cli import flags
 from btsinflrm.parity import saved
 from tests import FIXTURES
 
@@ -220,6 +222,16 @@ def test_labels_stay_text_in_terminals_and_pictures(run, table):
     assert status == 0
     assert not set("\x1b\x07\u202e") & set(out + err)
     assert "$x^$ (h = 4)" in "".join(ElementTree.parse("a.svg").getroot().itertext())
+
+
+@pytest.mark.parametrize("command", ["demo", "predict", "fit", "intervals", "verify", "study"])
+def test_the_help_of_every_flag_says_more_than_its_default(command):
+    parser = argparse.ArgumentParser()
+    getattr(flags, command)(parser)
+    assert parser.format_help()
+    for action in parser._actions:
+        description = action.help.partition("default:")[0]
+        assert len(description.split()) >= 3, action.dest
 
 
 def test_help_and_import_load_no_large_library():

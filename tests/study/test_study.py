@@ -9,6 +9,7 @@ import sys
 import time
 import warnings
 from dataclasses import replace
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -17,7 +18,17 @@ import pytest
 
 from btsinflrm import FLRM, FailedReplicatesWarning
 from btsinflrm.cli import main
-from btsinflrm.study import PRESETS, Design, Method, plot_study, run_study
+from btsinflrm.datasets import load_tecator
+from btsinflrm.study import (
+    PRESETS,
+    Design,
+    Estimator,
+    FTest,
+    Method,
+    RealCurves,
+    plot_study,
+    run_study,
+)
 from btsinflrm.study.replicates import Plan
 from docs.examples import coverage_figures
 from tests import FIXTURES
@@ -132,6 +143,37 @@ def test_a_folder_of_format_1_opens_whole(tmp_path, capsys, monkeypatch):
     pd.testing.assert_frame_equal(table, pd.read_csv(stored / "summary.csv"), rtol=1e-12)
 
 
+def test_a_released_folder_of_real_curves_and_estimators_resumes(tmp_path):
+    """The folder was written by this call in commit c509777."""
+    folder = shutil.copytree(Path(__file__).parent / "folder_of_real_curves", tmp_path / "out")
+    (folder / "design0_from10.npz").unlink()
+    finished_chunk = folder / "design0_from0.npz"
+    written_at = finished_chunk.stat().st_mtime_ns
+
+    meat = load_tecator()
+    design = RealCurves(meat.spectra[:, ::4], meat.fat, truth="smooth", n=30, covariates=True)
+    methods = [Estimator(reports=["symmetric", "test"]), FTest(), Method("wild", k=2, h=3)]
+    table = run_study(design, methods, n_replicates=12, n_resamples=60, n_jobs=1, output=folder)
+
+    assert finished_chunk.stat().st_mtime_ns == written_at
+    as_read = pd.read_csv(io.StringIO(table.to_csv(index=False)))
+    pd.testing.assert_frame_equal(as_read, pd.read_csv(folder / "summary.csv"), rtol=1e-8)
+
+
+@pytest.mark.parametrize("k", [0, -1, 2.5])
+def test_the_f_test_refuses_a_k_that_is_no_number_of_components(k):
+    with pytest.raises(ValueError, match="k must be a whole number of at least 1"):
+        FTest(k=k)
+
+
+def test_an_f_test_without_residual_degrees_of_freedom_fails_and_gives_no_rate():
+    methods = [FTest("one left", k=4), FTest("none left", k=5)]
+    with pytest.warns(FailedReplicatesWarning, match="no residual degrees of freedom"):
+        table = run_study(Design(n=6), methods, n_replicates=3, n_jobs=1)
+    assert table.failed.tolist() == [0, 3]
+    assert table.rejection.isna().tolist() == [False, True]
+
+
 def test_folders_from_other_settings_are_refused(tmp_path):
     def study(design=DESIGNS[0], method=METHODS[0], **options):
         options = {"n_replicates": 2, "n_resamples": 9, "n_jobs": 1, "output": tmp_path} | options
@@ -163,6 +205,11 @@ def test_folders_from_other_settings_are_refused(tmp_path):
     ("options", "message"),
     [
         ("--preset paper --n 50", "leave out --n"),
+        ("--preset paper --truth pls", "leave out --truth"),
+        ("--truth pls", "--truth is for your own curves"),
+        ("--data a.csv --response y --points 9 --variance equal", "--variance is for the paper's"),
+        ("--data a.csv --response y --target projection", "--target is mean or response"),
+        ("--variance wide", "--variance must be one of"),
         ("--method jackknife", "--method must be one of"),
         ("--h 1:3 --simultaneous", "single h"),
         ("--n 50,50", "Two of the designs"),
