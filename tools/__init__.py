@@ -1,0 +1,1 @@
+"""Scripts for developing the package. They are not installed with it."""
