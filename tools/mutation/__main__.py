@@ -8,7 +8,6 @@ Mutants that have an outcome in the results file are skipped, so a stopped run r
 
 import argparse
 import contextlib
-import math
 import os
 import shlex
 import shutil
@@ -49,8 +48,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--seconds",
         type=float,
-        default=math.inf,
-        help="run only this much of each mutant's tests; one that passes them is 'undecided'",
+        default=2,
+        help="how long to test each mutant for, or inf for all the tests that reach it; a mutant "
+        "with tests left over is 'undecided' (default: %(default)s)",
     )
     parser.add_argument(
         "--memory", type=float, default=2, help="gigabytes for each job (default: %(default)s)"

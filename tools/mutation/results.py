@@ -32,7 +32,22 @@ class Results:
 
     def __init__(self, file: Path) -> None:
         self._file = file
-        self._records = json.loads(file.read_text(encoding="utf-8")) if file.exists() else {}
+        stored = json.loads(file.read_text(encoding="utf-8")) if file.exists() else {}
+        self._run = stored.get("runs", 0) + 1
+        self._records = stored.get("mutants", {})
+        self._tests = stored.get("tests", {})
+
+    def record_test(self, test: str, fingerprint: str) -> None:
+        """Note in which run a test was first seen in its present form."""
+        if self._tests.get(test, {}).get("fingerprint") != fingerprint:
+            self._tests[test] = {"fingerprint": fingerprint, "run": self._run}
+
+    def tests_newer_than(self, mutant: Mutant) -> set[str]:
+        """The tests added or changed since a mutant was last tried, if it ever was."""
+        if mutant.id not in self._records:
+            return set()
+        last_run = self._records[mutant.id]["run"]
+        return {test for test, record in self._tests.items() if record["run"] > last_run}
 
     def outcome(self, mutant: Mutant) -> Outcome:
         """The stored outcome, whose status is "untried" if there is none."""
@@ -51,13 +66,15 @@ class Results:
             "status": outcome.status,
             "test": outcome.test,
             "seconds": round(outcome.seconds, 2),
+            "run": self._run,
         }
 
     def save(self) -> None:
         """Write the file in one step, so that an interruption cannot leave half of it."""
         self._file.parent.mkdir(parents=True, exist_ok=True)
         draft = self._file.with_suffix(".draft")
-        draft.write_text(json.dumps(self._records, indent=1), encoding="utf-8")
+        contents = {"runs": self._run, "mutants": self._records, "tests": self._tests}
+        draft.write_text(json.dumps(contents, indent=1), encoding="utf-8")
         os.replace(draft, self._file)
 
     def print_survivors(self, mutants: list[Mutant]) -> None:

@@ -1,5 +1,7 @@
 """The tests, collected once by pytest and then run a few at a time."""
 
+import hashlib
+import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -35,7 +37,7 @@ class Suite:
     def __init__(
         self,
         use: Callable[["Suite"], None],
-        before_each_file: Callable[[str], None] | None = None,
+        before_each_file: Callable[[str], object] | None = None,
     ) -> None:
         self._use = use
         self._before_each_file = before_each_file
@@ -59,6 +61,12 @@ class Suite:
             if self.failure:
                 break
         return self.failure
+
+    def fingerprint(self, name: str) -> str:
+        """A short text that changes when the test's function is edited."""
+        function = getattr(self.tests[name], "function", None)  # a doctest has none
+        source = inspect.getsource(function) if function else ""
+        return hashlib.sha256(source.encode()).hexdigest()[:8]
 
     def pytest_collectstart(self, collector: pytest.Collector) -> None:
         if self._before_each_file and isinstance(collector, pytest.File):

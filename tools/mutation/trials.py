@@ -114,10 +114,12 @@ class Trials:
         Run together, only the first user of a shared fixture or a cache would seem to need it.
         """
         print(f"Finding the lines that each of {len(self._suite.tests)} tests runs.", flush=True)
+        self._start_coverage().stop()  # the first start is slow, so spare the children that
         problems = []
         for test, survey in self._children.run(self._survey, self._suite.tests):
             if isinstance(survey, _Survey):
                 self._selection.record_test(test, survey.seconds, survey.lines_run)
+                self._results.record_test(test, self._suite.fingerprint(test))
                 _import_ahead(survey.modules_imported)
             else:
                 problems.append(f"{test}\n{survey}")
@@ -226,9 +228,14 @@ class Trials:
 
     def _chosen(self, tests: set[str], mutant: Mutant) -> list[str]:
         """The most promising tests that fit in the time allowed, in the order to run them."""
+        # A mutant that is tried again has already passed the likeliest of the older tests.
+        new_tests = tests & self._results.tests_newer_than(mutant)
+        candidates = self._selection.ordered(new_tests, mutant)
+        candidates += self._selection.ordered(tests - new_tests, mutant)
+
         chosen = []
         seconds = 0.0
-        for test in self._selection.ordered(tests, mutant):
+        for test in candidates:
             if seconds >= self._seconds:
                 break
             chosen.append(test)
