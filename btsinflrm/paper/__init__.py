@@ -1,1 +1,1 @@
-"""The Python interface: `FLRM` and its results, always with the corrected method."""
+"""The paper's method for Python users: `FLRM` and its results, with none of R's departures."""

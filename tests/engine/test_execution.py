@@ -18,6 +18,7 @@ from btsinflrm.engine.blas import single_threaded_blas
 from btsinflrm.engine.truncation import reweighted, subspace
 from btsinflrm.inputs import cgroups
 
+# Pairs of batch size and number of threads.
 EXECUTIONS = [(1, 1), (7, 2), (13, 3), (10_000, -1)]
 
 
@@ -25,7 +26,8 @@ EXECUTIONS = [(1, 1), (7, 2), (13, 3), (10_000, -1)]
 @pytest.mark.parametrize("function", [bts.RBinFLRM, bts.PBinFLRM, bts.WBinFLRM])
 def test_batch_size_changes_nothing_in_the_mirror(function, batch_size, n_jobs, call):
     bts.set_seed(1)
-    expected, state = function(**call), bts.get_random_seed()
+    expected = function(**call)
+    state = bts.get_random_seed()
     bts.set_seed(1)
     for name, field in function(**call, batch_size=batch_size, n_jobs=n_jobs).items():
         np.testing.assert_allclose(field, expected[name], atol=1e-12)
@@ -43,7 +45,8 @@ def test_batch_size_changes_nothing_in_the_mirror(function, batch_size, n_jobs, 
     ],
 )
 def test_batch_size_changes_nothing_in_flrm(options, batch_size, n_jobs, data):
-    model, options = bts.FLRM(*data[:2]), {**options, "k": 3, "h": 5, "n_resamples": 99, "rng": 1}
+    model = bts.FLRM(*data[:2])
+    options = {**options, "k": 3, "h": 5, "n_resamples": 99, "rng": 1}
     roots = model.bootstrap(data[2], **options, batch_size=batch_size, n_jobs=n_jobs).roots
     np.testing.assert_allclose(roots, model.bootstrap(data[2], **options).roots, atol=1e-12)
 
@@ -51,7 +54,8 @@ def test_batch_size_changes_nothing_in_flrm(options, batch_size, n_jobs, data):
 @pytest.mark.parametrize("method", ["wild", "paired"])
 def test_a_curves_interval_ignores_the_other_new_curves(method, data):
     """Many new curves take the sandwich through moments, one takes it through weights."""
-    model, options = bts.FLRM(*data[:2]), {"method": method, "k": 2, "h": 3, "rng": 1}
+    model = bts.FLRM(*data[:2])
+    options = {"method": method, "k": 2, "h": 3, "rng": 1}
     new = np.vstack([data[0].mean(axis=0), data[0]])
     together = model.bootstrap(new, **options).intervals()
     for row in (0, 9):
@@ -60,7 +64,8 @@ def test_a_curves_interval_ignores_the_other_new_curves(method, data):
 
 
 def test_seeded_calls_from_many_threads_and_blas_restored(call, data):
-    model, before = bts.FLRM(*data[:2]), threadpool_info()
+    model = bts.FLRM(*data[:2])
+    before = threadpool_info()
 
     def work(seed):
         roots = model.bootstrap(data[2], h=9, rng=seed).roots
@@ -73,7 +78,9 @@ def test_seeded_calls_from_many_threads_and_blas_restored(call, data):
 
 @pytest.mark.parametrize("fails_in_main", [True, False])
 def test_ctrl_c_or_an_error_stops_every_worker(fails_in_main):
-    done, both_started, failed = [], threading.Barrier(2), threading.Event()
+    done = []
+    both_started = threading.Barrier(2)
+    failed = threading.Event()
 
     def evaluate(batch, _):
         done.append(batch)
@@ -87,7 +94,13 @@ def test_ctrl_c_or_an_error_stops_every_worker(fails_in_main):
         failed.wait(30)
 
     with pytest.raises(KeyboardInterrupt if fails_in_main else MemoryError):
-        run_batches(10**7, 1, lambda count: list, evaluate, Execution(1, 2))
+        run_batches(
+            total=10**7,
+            cells_per_row=1,
+            reserve=lambda count: list,
+            evaluate=evaluate,
+            execution=Execution(batch_size=1, workers=2),
+        )
     assert len(done) < 10**6
 
 
@@ -99,6 +112,7 @@ def test_progress_is_shown_only_on_request(call, capsys):
 
 
 def noisy_scores():
+    """The scores of curves with 8 strong components, and the counts of 12 resamples."""
     rng = np.random.default_rng(0)
     curves = rng.normal(size=(300, 8)) @ rng.normal(size=(8, 120)) + rng.normal(0, 0.05, (300, 120))
     return decompose(curves).scores(curves), rng.multinomial(300, [1 / 300] * 300, 12) * 1.0
@@ -111,12 +125,13 @@ def test_subspace_iteration_equals_a_direct_svd(iterations, monkeypatch):
     counts[0] = np.append([100.0] * 3, np.zeros(297))  # a resample of rank 2
     solver = reweighted.Reweighter(scores, 5)
     assert solver.head_size is not None
-    found = solver(counts)
-    assert found.ranks.tolist() == [2] + [5] * 11
+    components = solver.components(counts)
+    assert components.ranks.tolist() == [2] + [5] * 11
     for row in range(1, 12):
         exact = decompose(np.repeat(scores, counts[row].astype(int), axis=0))
-        np.testing.assert_allclose(found.scatter[row], exact.singular_values[:5] ** 2, rtol=1e-12)
-        np.testing.assert_allclose(abs(found.axes[row]), abs(exact.axes[:5]), atol=1e-11)
+        exact_scatter = exact.singular_values[:5] ** 2
+        np.testing.assert_allclose(components.scatter[row], exact_scatter, rtol=1e-12)
+        np.testing.assert_allclose(abs(components.axes[row]), abs(exact.axes[:5]), atol=1e-11)
 
 
 @pytest.mark.parametrize("unit", [1e-120, 1, 1e120])
@@ -126,26 +141,31 @@ def test_single_precision_steps_leave_full_accuracy(decay, noise, unit):
     rng = np.random.default_rng(1)
     basis = np.linalg.qr(rng.normal(size=(150, 8)))[0].T * 20 * decay ** np.arange(8)[:, None]
     curves = unit * (rng.normal(size=(400, 8)) @ basis + rng.normal(0, noise, (400, 150)))
-    scores, counts = decompose(curves).scores(curves), rng.multinomial(400, [1 / 400] * 400, 30)
+    scores = decompose(curves).scores(curves)
+    counts = rng.multinomial(400, [1 / 400] * 400, 30)
     iteration = subspace.SubspaceIteration(scores, top=4, head_size=8)
-    found, solved = iteration(counts * 1.0)
-    assert solved.all()
-    for row, (values, axes, own_scores) in enumerate(zip(*found, strict=True)):
+    eigenpairs, is_solved = iteration.solve(counts * 1.0)
+    assert is_solved.all()
+    for row, (values, axes, scores_on_axes) in enumerate(zip(*eigenpairs, strict=True)):
         scatter = np.cov(scores.T, fweights=counts[row], ddof=0) * 400
         np.testing.assert_allclose(values, np.linalg.eigvalsh(scatter)[::-1][:4], rtol=1e-13)
         residuals = axes @ scatter / values[:, None] - axes
         assert np.linalg.norm(residuals, axis=1).max() < 2e-13
-        np.testing.assert_allclose(own_scores / unit, axes @ scores.T / unit, rtol=0, atol=1e-12)
+        np.testing.assert_allclose(
+            scores_on_axes / unit, axes @ scores.T / unit, rtol=0, atol=1e-12
+        )
 
 
 def test_steeply_falling_values_keep_their_axes_accurate():
     rng = np.random.default_rng(2)
     curves = rng.normal(size=(300, 100)) * np.arange(1.0, 101) ** -4
-    scores, counts = decompose(curves).scores(curves), rng.multinomial(300, [1 / 300] * 300, 10)
+    scores = decompose(curves).scores(curves)
+    counts = rng.multinomial(300, [1 / 300] * 300, 10)
     solver = reweighted.Reweighter(scores, 8)
     assert solver.head_size is not None
-    for axes, own_counts in zip(solver(counts * 1.0).axes, counts, strict=True):
-        exact = decompose(np.repeat(scores, own_counts, axis=0)).axes[:8]
+    components = solver.components(counts * 1.0)
+    for axes, resample_counts in zip(components.axes, counts, strict=True):
+        exact = decompose(np.repeat(scores, resample_counts, axis=0)).axes[:8]
         np.testing.assert_allclose(abs(axes), abs(exact), rtol=0, atol=1e-11)
 
 

@@ -18,8 +18,10 @@ FIXED = {"k": 3, "h": 4, "n_resamples": 99, "rng": 0}
 
 @pytest.fixture
 def frames(data):
+    """The curves, responses and new curves of `data`, with labels."""
     X, y, x0, _ = data
-    columns, rows = [f"t{j}" for j in range(10)], [f"s{i}" for i in range(45)]
+    columns = [f"t{j}" for j in range(10)]
+    rows = [f"s{i}" for i in range(45)]
     return (
         pd.DataFrame(X, rows, columns),
         pd.Series(y, rows),
@@ -50,6 +52,19 @@ def test_mismatched_labels_are_refused(frames):
         FLRM(X.reset_index(drop=True).iloc[::-1], y.reset_index(drop=True))
     with pytest.raises(ValueError, match="transpose X_new"):
         FLRM(X, y).predict(new.T)
+
+
+@pytest.mark.parametrize("h", [{"a": 4}, {0: 4}, pd.Series({"a": 4})])
+def test_a_level_labelled_for_one_curve_does_not_serve_for_the_others(h, frames):
+    X, y, new = frames
+    with pytest.raises(ValueError, match="1 level for 3 new curves"):
+        FLRM(X, y).bootstrap(new, **FIXED | {"h": h})
+
+
+@pytest.mark.parametrize("h", [4, [4], pd.Series([4])])
+def test_one_level_without_a_label_serves_for_all_curves(h, frames):
+    X, y, new = frames
+    assert FLRM(X, y).bootstrap(new, **FIXED | {"h": h}).h.tolist() == [4, 4, 4]
 
 
 def test_the_grid_may_come_from_numeric_or_date_labels(data):
@@ -101,15 +116,17 @@ def test_the_model_does_not_follow_later_changes_to_its_input(data):
     X, y, x0, grid = data
     model = FLRM(X, y, grid)
     boot = model.bootstrap(x0, **FIXED)
-    before = model.slope(3), boot.test()
+    slope_before = model.slope(3)
+    test_before = boot.test()
     for array in data:
         array[0] = 0
-    pd.testing.assert_series_equal(model.slope(3), before[0])
-    assert boot.test() == before[1] == pickle.loads(pickle.dumps(boot)).test()
+    pd.testing.assert_series_equal(model.slope(3), slope_before)
+    assert boot.test() == test_before == pickle.loads(pickle.dumps(boot)).test()
 
 
 def test_rng_follows_scipy(data):
-    model, generator = FLRM(*data[:2]), np.random.default_rng(0)
+    model = FLRM(*data[:2])
+    generator = np.random.default_rng(0)
 
     def roots(rng):
         return model.bootstrap(data[2], **FIXED | {"rng": rng}).roots.tolist()
@@ -156,10 +173,13 @@ def test_chosen_levels_equal_fixing_them_on_the_same_seed(method):
         tables = [boot.intervals(0.9, simultaneous).iloc[:, :7] for boot in (chosen, fixed)]
         pd.testing.assert_frame_equal(*tables, rtol=1e-9)
     assert chosen.test().pvalue == fixed.test().pvalue
-    path = chosen.intervals_by_h()
-    assert path.h.min() == chosen.g == chosen.k == model.k_cv
-    assert path.h.max() < 15 if method == "paired" else path.h.max() == chosen.g + 20
-    np.testing.assert_allclose(path[path.chosen].lower, chosen.intervals().lower)
+    by_h = chosen.intervals_by_h()
+    assert by_h.h.min() == chosen.g == chosen.k == model.k_cv
+    if method == "paired":
+        assert by_h.h.max() < 15
+    else:
+        assert by_h.h.max() == chosen.g + 20
+    np.testing.assert_allclose(by_h[by_h.chosen].lower, chosen.intervals().lower)
 
 
 def test_level_warnings(data):
@@ -173,6 +193,20 @@ def test_level_warnings(data):
         boot = model.bootstrap(data[2], rho_relative=0.9, rng=0)
     for phrase in ("mean response", "wild bootstrap", "cross-validated", "90% of the width"):
         assert phrase in boot.summary()
+
+
+@pytest.mark.filterwarnings("ignore::btsinflrm.TruncationWarning")
+@pytest.mark.parametrize(("share", "shown"), [(0.1, "10%"), (0.025, "2.5%"), (0.004, "0.4%")])
+def test_the_summary_does_not_round_the_threshold(share, shown, data):
+    boot = FLRM(*data[:2]).bootstrap(data[2], k=3, n_resamples=99, rho_relative=share, rng=0)
+    assert f", {shown} of the width" in boot.describe()
+
+
+@pytest.mark.parametrize(("target", "name"), [("mean", "confidence"), ("response", "prediction")])
+def test_the_summary_names_the_kind_of_interval(target, name, data):
+    boot = FLRM(*data[:2]).bootstrap(data[2], "residual", target, **FIXED)
+    assert f"90% {name} intervals" in boot.summary(0.9)
+    assert f"95% {name} intervals" in boot._repr_html_()
 
 
 @pytest.mark.parametrize(
@@ -216,7 +250,8 @@ def test_invalid_intervals_are_refused(options, message, data):
 
 def test_degenerate_data(data):
     X, y, x0, _ = data
-    model, centre = FLRM(X, y), X.mean(axis=0)
+    model = FLRM(X, y)
+    centre = X.mean(axis=0)
     with pytest.raises(bts.MeanCurveError, match='target="mean"'):
         model.bootstrap(centre, target="projection")
     with pytest.raises(bts.MeanCurveError, match="nothing to test"):
@@ -227,3 +262,14 @@ def test_degenerate_data(data):
     lone = np.column_stack([X[:, :2], np.eye(45)[7]])
     with pytest.raises(ValueError, match="curve 7 has leverage 1"):
         FLRM(lone, y).bootstrap(k=3, h=3, hc3=True)
+
+
+@pytest.mark.filterwarnings("ignore::btsinflrm.MissingDataWarning")
+def test_a_curve_of_leverage_one_is_named_by_its_label_after_rows_are_dropped(frames):
+    X, y, _ = frames
+    X = X.iloc[:, :2].assign(t2=np.eye(45)[7])
+    y["s2"] = np.nan
+    with pytest.raises(ValueError, match="curve 's7' has leverage 1"):
+        FLRM(X, y, missing="drop").bootstrap(k=3, h=3, hc3=True)
+    with pytest.raises(ValueError, match="curve 7 has leverage 1"):
+        FLRM(X.to_numpy(), y.to_numpy(), missing="drop").bootstrap(k=3, h=3, hc3=True)

@@ -1,4 +1,4 @@
-"""The eight places where the original departs from the method (docs/differences.md)."""
+"""The eight places where the R package departs from the method (docs/differences.md)."""
 
 from dataclasses import dataclass
 
@@ -8,14 +8,25 @@ from btsinflrm.engine.multipliers import Multiplier
 
 @dataclass(frozen=True)
 class Conventions:
-    clt_prediction_collapses: bool  # D1
-    simultaneous_axes_swapped: bool  # D2
-    wild_errors_hold_intercept: bool  # D3
-    two_point: Multiplier  # D4
-    mammen: Multiplier  # D5
-    prediction_band_keeps_root_n: bool  # D6
-    wild_null_reuses_responses: bool  # D7
-    ddof: int  # D8: variances divide by d = n - ddof
+    """One setting for each departure, D1 to D8. `ORIGINAL` has them all, and `CORRECTED` none."""
+
+    # D1: both ends of the residual bootstrap's CLT prediction interval are the upper one.
+    clt_prediction_collapses: bool
+    # D2: simultaneous intervals take the maximum over resamples and the quantile over curves.
+    simultaneous_axes_swapped: bool
+    # D3: the wild bootstrap multiplies residuals from which the intercept was not removed.
+    wild_errors_hold_intercept: bool
+    # D4: the distribution of R's multiplier "bin".
+    two_point: Multiplier
+    # D5: the distribution of R's multiplier "HM".
+    mammen: Multiplier
+    # D6: studentised simultaneous prediction intervals are sqrt(n) times too wide.
+    prediction_band_keeps_root_n: bool
+    # D7: under the null hypothesis, the wild bootstrap adds its noise to the responses and not to
+    # the fitted values, and its resamples have no standard errors of their own.
+    wild_null_reuses_responses: bool
+    # D8: variances divide by n - ddof, while the covariance with the response divides by n.
+    ddof: int
 
 
 ORIGINAL = Conventions(

@@ -1,7 +1,10 @@
 """The scatter matrix of a paired resample, applied to vectors without ever being formed.
 
 The data's principal components are split in two. The head is the first few, among which a
-resample's top components mostly lie. The tail is all the others, each of much smaller variance.
+resample's leading components mostly lie. The tail is all the others, each of much smaller variance.
+
+Here and in the modules that build on this one, a residual is that of an eigenvalue problem, not of
+the regression: the scatter matrix times a vector, less the eigenvalue times the vector.
 """
 
 from typing import NamedTuple, Self
@@ -13,66 +16,80 @@ from btsinflrm._types import Bools, Floats
 
 
 class Approximation(NamedTuple):
-    """Candidates for the top T eigenpairs. The first axis of each array is the resample."""
+    """Approximate leading eigenvalues and eigenvectors. The first axis is the resample."""
 
-    values: Floats  # (T,)
-    in_head: Floats  # the vectors' first coordinates, as (T, head)
-    in_tail: Floats  # and their others, as (T, tail)
-    scores: Floats  # of the data's curves along the vectors, as (T, curve)
-    residuals: Floats  # scatter matrix times vector, less value times vector, as (T, tail)
+    values: Floats  # the eigenvalues, as (vector,)
+    in_head: Floats  # the vectors' coordinates in the head, as (vector, head)
+    in_tail: Floats  # their coordinates in the tail, as (vector, tail)
+    scores: Floats  # the scores of the data's curves along the vectors, as (vector, curve)
+    tail_residuals: Floats  # the part of their residuals that lies in the tail, as (vector, tail)
 
-    def rows(self, chosen: Bools) -> Self:
-        """The chosen resamples alone."""
-        return self if chosen.all() else type(self)(*(array[chosen] for array in self))
+    def select(self, is_selected: Bools) -> Self:
+        """The selected resamples alone. Nothing is copied if that is all of them."""
+        if is_selected.all():
+            return self
+        return type(self)(*(array[is_selected] for array in self))
 
 
 class HeadAndTail:
-    """The data's principal component scores, split after the first `head_size`.
+    """The data's principal component scores, split after the first `head_size` components.
 
-    They must be in units in which the tail is near 1, for the narrow range of single precision.
+    The scores must be in units in which the tail is near 1, since single precision has a narrow
+    range. The methods called rough use it, and are right to about seven digits.
     """
 
     def __init__(self, scores: Floats, head_size: int) -> None:
-        self.head = np.ascontiguousarray(scores[:, :head_size].T)  # (component, curve)
+        # Both are (component, curve).
+        self.head = np.ascontiguousarray(scores[:, :head_size].T)
         self.tail = np.ascontiguousarray(scores[:, head_size:].T)
+        # The data's own eigenvalues in the tail, largest first.
         self.tail_scatter = np.einsum("ji,ji->j", self.tail, self.tail)
         self._rough_tail = self.tail.astype(np.float32)  # its products take under half the time
 
     def head_scatter(self, counts: Floats) -> Floats:
-        """Each resample's scatter matrix within the head."""
-        return times(centred_and_counted(self.head, counts), self.head.T)
+        """Each resample's scatter matrix within the head, as (resample, head, head)."""
+        return stacked_product(centred_and_counted(self.head, counts), self.head.T)
 
     def rough_scores(self, in_tail: Floats) -> Floats:
-        """The curves' scores along vectors in the tail, to about seven digits."""
+        """The curves' scores along vectors that lie in the tail."""
         return _rough_product(in_tail, self._rough_tail)
 
     def rough_tail_image(self, scores: Floats, counts: Floats) -> Floats:
-        """The tail of the scatter matrix times the vectors with these `scores`, likewise."""
+        """The scatter matrix times the vectors that have these `scores`, in the tail alone."""
         return _rough_product(centred_and_counted(scores, counts), self._rough_tail.T)
 
-    def tail_step(self, residuals: Floats, values: Floats) -> Floats:
-        """The change that would cancel `residuals`, if the tail's scatter were still the data's."""
-        # A resample of low rank can have a value that is not above the tail's.
-        gaps = np.maximum(values[:, :, None], 2 * self.tail_scatter[0]) - self.tail_scatter
-        return residuals / gaps
+    def tail_step(self, tail_residuals: Floats, values: Floats) -> Floats:
+        """The change of the vectors that would cancel their residuals in the tail.
+
+        It takes the resample's scatter matrix within the tail to be the data's, which is diagonal.
+        """
+        # A resample of low rank can have an eigenvalue that is not above those of the tail.
+        safe_values = np.maximum(values[:, :, None], 2 * self.tail_scatter[0])
+        gaps = safe_values - self.tail_scatter
+        return tail_residuals / gaps
 
 
 def centred_and_counted(rows: Floats, counts: Floats) -> Floats:
-    """Rows with a value for each curve, centred within each resample and times its counts."""
-    weighted = rows - rows @ counts[:, :, None] / counts.shape[1]
-    weighted *= counts[:, None, :]
-    return weighted
+    """Centre rows that have a value for each curve within each resample, and weight by its counts.
+
+    The product of the result with other such rows is their scatter in the resample.
+    """
+    means = rows @ counts[:, :, None] / counts.shape[1]
+    counted = rows - means
+    counted *= counts[:, None, :]
+    return counted
 
 
-def times(rows: Floats, matrix: Floats) -> Floats:
-    """Every resample's rows times one matrix, as a single product."""
-    return (rows.reshape(-1, rows.shape[-1]) @ matrix).reshape(*rows.shape[:-1], -1)
+def stacked_product(rows: Floats, matrix: Floats) -> Floats:
+    """``rows @ matrix`` for every resample, as one large product, which beats many small ones."""
+    all_rows = rows.reshape(-1, rows.shape[-1])
+    return (all_rows @ matrix).reshape(*rows.shape[:-1], -1)
 
 
 def lengths(vectors: Floats) -> Floats:
-    """The length of each vector along the last axis."""
+    """The Euclidean length of each vector along the last axis."""
     return np.sqrt(np.vecdot(vectors, vectors))
 
 
 def _rough_product(rows: Floats, matrix: NDArray[np.float32]) -> Floats:
-    return times(rows.astype(np.float32), matrix).astype(np.float64)
+    return stacked_product(rows.astype(np.float32), matrix).astype(np.float64)

@@ -12,60 +12,98 @@ from btsinflrm.engine.truncation.head_and_tail import (
     HeadAndTail,
     centred_and_counted,
     lengths,
-    times,
+    stacked_product,
 )
 
-NEAR_ENOUGH = 1e-6  # a residual over its eigenvalue, from which refinement may start
+# The length of a residual, relative to its eigenvalue, at which refinement may start and may stop.
+START_TOLERANCE = 1e-6
+_FINAL_TOLERANCE = 1e-13
 
-_RESIDUAL_TOLERANCE = 1e-13
-_MOST_STEPS = 4
-_SHARE_TO_SOLVE = 0.75  # of a batch; the few others cost less when they are started anew
+_MAX_STEPS = 4
+# Refinement ends when this share of a batch is solved. The others cost less when started anew.
+_SHARE_TO_SOLVE = 0.75
 
 
 def refine(
     start: Approximation,
     data: HeadAndTail,
     counts: Floats,
+    *,
     head_scatter: Floats,
-    head_pairs: tuple[Floats, Floats],
+    head_values: Floats,
+    head_vectors: Floats,
 ) -> tuple[Approximation, Bools]:
-    """Better eigenpairs, and the resamples in which all their residuals are within the tolerance.
+    """Improve nearly exact eigenpairs of a batch of resamples.
 
-    `head_pairs` are approximate eigenvalues and eigenvectors (rows) for the whole head, of which
-    those of `start` are the first.
+    Parameters
+    ----------
+    start : Approximation
+        Eigenpairs that are within `START_TOLERANCE`, and have no residual in the head.
+    data : HeadAndTail
+        The scores of the data's curves.
+    counts : ndarray of shape (resample, curve)
+        How often each resample drew each curve.
+    head_scatter : ndarray of shape (resample, head, head)
+        Each resample's scatter matrix within the head.
+    head_values, head_vectors : ndarray
+        As many approximate eigenvalues as the head has components, and their vectors within it as
+        rows. Those of `start` are the first.
+
+    Returns
+    -------
+    refined : Approximation
+        The better eigenpairs, with vectors of length one.
+    is_solved : ndarray of bool, of shape (resample,)
+        Where all of a resample's eigenpairs have full accuracy.
     """
-    values, in_head, in_tail, scores, residuals = (array.copy() for array in start)
-    head_values, head_vectors = head_pairs
-    # A vector moves towards each other one by their coupling over the gap between their values.
-    gaps = values[:, :, None] - head_values[:, None, :]
-    has_gap = np.abs(gaps) > NEAR_ENOUGH * values[:, :, None]  # which its own value has not
-    inverse_gaps = np.divide(1, gaps, out=np.zeros_like(gaps), where=has_gap)
-    tolerances = _RESIDUAL_TOLERANCE * values
+    values, in_head, in_tail, scores, tail_residuals = (array.copy() for array in start)
     head_residuals = np.zeros_like(in_head)
+    inverse_gaps = _inverse_gaps(values, head_values)
+    tolerances = _FINAL_TOLERANCE * values
 
-    for _ in range(_MOST_STEPS):
-        tail_step = data.tail_step(residuals, values)
+    for _ in range(_MAX_STEPS):
+        # Cancel the residuals in the tail, which leaves some in the head.
+        tail_step = data.tail_step(tail_residuals, values)
         score_step = data.rough_scores(tail_step)
-        head_residuals += times(centred_and_counted(score_step, counts), data.head.T)
-        head_step = (head_residuals @ head_vectors.mT * inverse_gaps) @ head_vectors
-        value_step = np.vecdot(head_residuals, in_head)
-        score_step += times(head_step, data.head)
+        head_residuals += stacked_product(centred_and_counted(score_step, counts), data.head.T)
 
+        # A vector moves towards each other one by their coupling over the gap between their values.
+        couplings = head_residuals @ head_vectors.mT
+        head_step = (couplings * inverse_gaps) @ head_vectors
+        value_step = np.vecdot(head_residuals, in_head)
+        score_step += stacked_product(head_step, data.head)
+
+        # Take the steps. Residuals are updated too, since computing them anew needs every digit.
         in_head += head_step
         in_tail += tail_step
         scores += score_step
         head_residuals += head_step @ head_scatter
         head_residuals -= values[:, :, None] * head_step + value_step[:, :, None] * in_head
-        residuals += data.rough_tail_image(score_step, counts)
-        residuals -= values[:, :, None] * tail_step + value_step[:, :, None] * in_tail
+        tail_residuals += data.rough_tail_image(score_step, counts)
+        tail_residuals -= values[:, :, None] * tail_step + value_step[:, :, None] * in_tail
         values += value_step
 
-        sizes = np.hypot(lengths(head_residuals), lengths(residuals))
-        solved = (sizes - tolerances).max(axis=1) <= 0
-        if solved.mean() >= _SHARE_TO_SOLVE:
+        residual_lengths = np.hypot(lengths(head_residuals), lengths(tail_residuals))
+        is_solved = (residual_lengths - tolerances).max(axis=1) <= 0
+        if is_solved.mean() >= _SHARE_TO_SOLVE:
             break
 
-    norms = np.hypot(lengths(in_head), lengths(in_tail))[:, :, None]
-    return Approximation(
-        values, in_head / norms, in_tail / norms, scores / norms, residuals
-    ), solved
+    vector_lengths = np.hypot(lengths(in_head), lengths(in_tail))[:, :, None]
+    refined = Approximation(
+        values=values,
+        in_head=in_head / vector_lengths,
+        in_tail=in_tail / vector_lengths,
+        scores=scores / vector_lengths,
+        tail_residuals=tail_residuals,
+    )
+    return refined, is_solved
+
+
+def _inverse_gaps(values: Floats, head_values: Floats) -> Floats:
+    """One over the gap from each eigenvalue to each of the head's, as (resample, vector, head).
+
+    It is zero where the two cannot be told apart, as for an eigenvalue and itself.
+    """
+    gaps = values[:, :, None] - head_values[:, None, :]
+    has_gap = np.abs(gaps) > START_TOLERANCE * values[:, :, None]
+    return np.divide(1, gaps, out=np.zeros_like(gaps), where=has_gap)

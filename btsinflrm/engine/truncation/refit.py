@@ -1,4 +1,4 @@
-"""Regression of y* = start + noise on unchanged curves: the residual and wild bootstraps."""
+"""Refitting the regression when only the responses change: the residual and wild bootstraps."""
 
 from functools import cached_property
 
@@ -6,49 +6,69 @@ import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.engine.truncation.problem import Problem, Replicates
-from btsinflrm.engine.truncation.sandwich import truncated
+from btsinflrm.engine.truncation.truncating import truncated_rows
 
 
 class Refit:
-    """The fit is linear in y*, so a batch of noise (rows) is regressed once for every world."""
+    """Regressions of resampled responses, y* = baseline + noise, on the data's own curves.
 
-    def __init__(self, problem: Problem, starts: list[Floats]) -> None:
+    Each bootstrap world has its own baseline, usually its fitted values, and all share the noise.
+    Coefficients are linear in y*, so a batch of noise is regressed only once, and each world adds
+    the coefficients of its baseline. Noise has the shape (resample, curve).
+    """
+
+    def __init__(self, problem: Problem, baselines: list[Floats]) -> None:
         fit = problem.fit
         self._problem = problem
+        # The regressors, as rows: a constant, and then the scores.
         self._design = np.concatenate([np.ones((1, fit.n)), fit.scores.T])
-        self._solver = self._design / (fit.n * np.concatenate([[1], fit.eigenvalues]))[:, None]
-        self._new_design = truncated(problem.new_scores.T, problem.h_levels)
-        self._start_responses = starts
-        self._starts = [self.coefficients(start) for start in starts]
-
-    @cached_property
-    def _designs(self) -> list[Floats]:
-        """With -start as a first row, one product gives the fitted values less the start."""
-        used = self._design[: self._problem.k_levels.max() + 1]
-        return [np.vstack([-start, used]) for start in self._start_responses]
+        # They are orthogonal, so least squares only has to divide by their sums of squares.
+        sums_of_squares = fit.n * np.concatenate([[1], fit.eigenvalues])
+        self._least_squares = self._design / sums_of_squares[:, None]
+        self._new_design = truncated_rows(problem.new_scores.T, problem.h_levels)
+        self._baselines = baselines
+        self._baseline_coefficients = [self.coefficients(baseline) for baseline in baselines]
 
     def coefficients(self, responses: Floats) -> Floats:
-        """Rows of (mean(y), b_1, ..., b_T)."""
-        return responses @ self._solver.T
+        """For each row of responses, their mean and then the coefficient of each component."""
+        return responses @ self._least_squares.T
 
     def record(
-        self, of_noise: Floats, world: int, into: Replicates, k_index: int, batch: slice
+        self,
+        noise_coefficients: Floats,
+        world_index: int,
+        replicates: Replicates,
+        k_index: int,
+        batch: slice,
     ) -> None:
-        """Store theta* and mean(y*), given the `coefficients` of the noise."""
-        coefficients = of_noise + self._starts[world]
+        """Store a batch's projections and mean responses in one world's `replicates`."""
+        coefficients = noise_coefficients + self._baseline_coefficients[world_index]
+        # theta*_h = sum_{j<=h} b*_j z0_j
         projections = self._new_design @ coefficients[:, 1:].T
-        into.projections[k_index, ..., batch] = projections.reshape(
-            *self._problem.projections.shape, -1
-        )
-        into.mean_response[k_index, batch] = coefficients[:, 0]
+        h_count, n_new = self._problem.projections.shape
+        replicates.projections[k_index, ..., batch] = projections.reshape(h_count, n_new, -1)
+        replicates.mean_response[k_index, batch] = coefficients[:, 0]
 
-    def residuals(self, noise: Floats, of_noise: Floats, world: int, k_index: int) -> Floats:
-        """e*, at level k."""
-        used = self._problem.k_levels[k_index] + 1
-        factors = np.ones((len(noise), used + 1))
-        factors[:, 1:] = of_noise[:, :used] + self._starts[world][:used]
-        residuals = factors @ self._designs[world][: used + 1]
-        np.subtract(noise, residuals, out=residuals)
+    def residuals(
+        self, noise: Floats, noise_coefficients: Floats, world_index: int, k_index: int
+    ) -> Floats:
+        """Each resample's residuals at level k, as (resample, curve) (e* in the formulas)."""
+        n_terms = self._problem.k_levels[k_index] + 1  # with the constant
+        baseline_coefficients = self._baseline_coefficients[world_index]
+
+        # e* = noise - (fitted values - baseline). The baseline enters the product as one more
+        # regressor, with a coefficient of 1, which saves a pass over the large array.
+        coefficients = np.ones((len(noise), n_terms + 1))
+        coefficients[:, 1:] = noise_coefficients[:, :n_terms] + baseline_coefficients[:n_terms]
+        fitted_less_baseline = coefficients @ self._extended_designs[world_index][: n_terms + 1]
+        residuals = np.subtract(noise, fitted_less_baseline, out=fitted_less_baseline)
+
         if self._problem.hc3:
-            residuals *= self._problem.inflation[k_index]
+            residuals *= self._problem.hc3_factors[k_index]
         return residuals
+
+    @cached_property
+    def _extended_designs(self) -> list[Floats]:
+        """For each world, minus its baseline as a first row, and the regressors up to the top k."""
+        regressors = self._design[: self._problem.k_levels.max() + 1]
+        return [np.vstack([-baseline, regressors]) for baseline in self._baselines]

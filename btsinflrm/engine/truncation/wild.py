@@ -1,4 +1,8 @@
-"""The wild bootstrap: y* = f_g + W e_k."""
+"""The wild bootstrap, which multiplies each curve's own residual by a random number.
+
+A resample's responses are y* = f_g + W e_k: the fitted values at level g, plus multipliers times
+the residuals at level k. Each residual stays with its curve, so errors may have unequal variances.
+"""
 
 import numpy as np
 
@@ -19,33 +23,42 @@ def wild_bootstrap(
     stream: Stream,
     execution: Execution,
 ) -> list[Replicates]:
-    """Each world's replicates, all from the same multipliers."""
-    fit, conventions = problem.fit, problem.fit.conventions
+    """Draw and refit the resamples of each world, all with the same multipliers."""
+    fit = problem.fit
     errors = problem.errors
-    if conventions.wild_errors_hold_intercept:
-        errors = errors + np.array([[fit.intercept(k)] for k in problem.k_levels])
-    starts, results = [], []
-    for world in worlds:
-        from_responses = world.is_null and conventions.wild_null_reuses_responses
-        starts.append(world.responses if from_responses else world.signal)
-        results.append(Replicates.allocate(problem, scaled=not from_responses))
-    refit, sandwich = Refit(problem, starts), Sandwich(problem, problem.scale_with_mean)
+    if fit.conventions.wild_errors_hold_intercept:
+        intercepts = np.array([[fit.intercept(k)] for k in problem.k_levels])
+        errors = errors + intercepts
 
-    def evaluate(batch: slice, weights: Floats) -> None:
-        for k_index, k_errors in enumerate(errors):
-            noise = weights * k_errors
-            coefficients = refit.coefficients(noise)
-            for world, result in enumerate(results):
-                refit.record(coefficients, world, result, k_index, batch)
-                if result.variances is not None:
-                    variances = sandwich(refit.residuals(noise, coefficients, world, k_index))
-                    result.variances[k_index, ..., batch] = variances.transpose(1, 2, 0)
+    baselines = []
+    replicates_by_world = []
+    for world in worlds:
+        if world.is_null and fit.conventions.wild_null_reuses_responses:
+            baselines.append(world.responses)
+            replicates_by_world.append(Replicates.allocate(problem, scaled=False))
+        else:
+            baselines.append(world.signal)
+            replicates_by_world.append(Replicates.allocate(problem, scaled=True))
+    refit = Refit(problem, baselines)
+    sandwich = Sandwich(problem, problem.scale_with_mean)
+
+    def evaluate(batch: slice, multipliers: Floats) -> None:
+        for k_index, errors_at_k in enumerate(errors):
+            noise = multipliers * errors_at_k
+            noise_coefficients = refit.coefficients(noise)
+            for world_index, replicates in enumerate(replicates_by_world):
+                refit.record(noise_coefficients, world_index, replicates, k_index, batch)
+                if replicates.variances is not None:
+                    variances = sandwich(
+                        refit.residuals(noise, noise_coefficients, world_index, k_index)
+                    )
+                    replicates.variances[k_index, ..., batch] = variances.transpose(1, 2, 0)
 
     run_batches(
-        problem.n_resamples,
-        fit.n + problem.cells_per_resample,
-        lambda count: multiplier(stream, (count, fit.n)),
-        evaluate,
-        execution,
+        total=problem.n_resamples,
+        cells_per_row=fit.n + problem.cells_per_resample,
+        reserve=lambda count: multiplier(stream, (count, fit.n)),
+        evaluate=evaluate,
+        execution=execution,
     )
-    return results
+    return replicates_by_world
