@@ -1,50 +1,196 @@
 """From a user's file to curves and responses.
 
+A file is read in three steps, which `dispatch` puts together:
+
+1. `source` loads its bytes.
+2. `formats` turns the bytes into a `Table` of cells, or into a tree of named arrays (`Node`).
+3. `layouts` finds the curves and what goes with them in either, and builds the `CurveData`.
+
 Errors write an option as ``name=`` or ``name="value"``, which the command line shows as a flag.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
+from btsinflrm._options import Aggregate, Join, Layout, Unmatched
 from btsinflrm.reading.data import CurveData
-from btsinflrm.reading.options import ReadOptions
+from btsinflrm.reading.options import ReadOptions, missing_value_codes
 
 __all__ = ["CurveData", "read_curves"]
 
 
 def read_curves(
-    path: str | Path, response: str | Sequence[str] | None = None, **options: Any
+    path: str | Path,
+    response: str | Sequence[str] | None = None,
+    *,
+    curves: str | Sequence[str] | None = None,
+    id: str | None = None,
+    group: str | None = None,
+    covariates: str | Sequence[str] = (),
+    subject: str | None = None,
+    layout: Layout | None = None,
+    time: str | None = None,
+    value: str | None = None,
+    aggregate: Aggregate | None = None,
+    response_file: str | Path | None = None,
+    join: Join = "id",
+    rename_id: Mapping[str, str] | None = None,
+    unmatched: Unmatched = "raise",
+    grid: str | None = None,
+    table: str | None = None,
+    header: bool = True,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    date_format: str | None = None,
+    na: str | float | Sequence[str | float] = (),
+    like: CurveData | None = None,
+    progress: bool = False,
 ) -> CurveData:
-    """Read curves from text, Excel, Parquet, R, MATLAB, NumPy or JCAMP-DX, or a folder or zip.
+    r"""Read curves, and the responses that go with them, from a file.
 
-    Columns are named in any letter case; parts of an R, MATLAB or NumPy file as in R
-    (``tecator$y$Fat``). Missing values come back as NaN. A file that could be read in two ways
-    raises `ReadError`.
+    The file may be delimited text, Excel, Parquet, R, MATLAB, NumPy or JCAMP-DX, or a folder or
+    zip with a file for each spectrum. The format is told from the content. Print the result to
+    see how the file was understood.
+
+    Columns may be named in any letter case. Parts of an R, MATLAB or NumPy file are addressed as
+    in R, such as ``"tecator$y$Fat"``. Missing numbers come back as NaN.
 
     Parameters
     ----------
-    response : a column of numbers or of two classes; several, as for `curves`; or a matrix.
-    id, group : the columns of curve labels and of groups.
-    covariates : columns of numbers or categories, as a list or joined by commas.
-    subject : the column of subjects. By default an id that repeats, if any; "none" for none.
-    curves : the columns of the curves, as ``"FIRST:LAST"`` (names, or positions from 1), a pattern
-        such as ``"wl*"``, or a list; in an R file, the matrix. By default, told from the headers.
-    layout : "rows" or "columns", for where each curve lies.
-    time, value : with `id`, the columns of a long table. With ``layout="columns"``, `time` is the
-        column of grid points.
-    response_file : a second table that holds `response`, joined by id. `rename_id` maps its ids
-        to the curves' spelling; with ``unmatched="empty"``, curves that it lacks get NaN. With
-        ``join="order"``, rows are paired as they stand.
-    aggregate : "sum", "mean" or "curve", for a response that varies within a long table's curves.
-    grid : "even" to ignore the headers, or the name of a vector in the file.
-    table : the Excel sheet or R data frame, where there are several.
-    header : False if the file has no header; columns are then V1, V2, ...
-    delimiter, decimal, encoding, date_format : for when they cannot be told from the file.
-    na : further spellings of a missing value, such as ``["-999"]``.
-    like : a `CurveData` whose grid points these curves must have, as new curves must.
-    progress : show a bar if reading takes a while.
+    path : str or Path
+        The file or folder.
+    response : str or sequence of str, default=None
+        The column of the response, which holds numbers or two classes. Several columns of
+        numbers are named in the same ways as `curves`, and a matrix by its address.
+    curves : str or sequence of str, default=None
+        The columns of the curves: a range ``"FIRST:LAST"`` of names or of positions from 1, a
+        pattern such as ``"wl*"``, or a list. In an R, MATLAB or NumPy file, the address of the
+        matrix. By default they are the largest set of headers that differ only in a number,
+        date or time, or the one matrix whose size fits the response.
+    id : str, default=None
+        The column that labels the curves. By default, one that labels each row once, if any.
+    group : str, default=None
+        A column that sorts the curves into groups, such as regions.
+    covariates : str or sequence of str, default=()
+        Columns of numbers or categories, as a list or joined by commas.
+    subject : str, default=None
+        The column that says which curves come from the same subject or sample. By default, an
+        id that repeats, if there is one. With ``"none"``, no such id is looked for.
+    layout : {"rows", "columns"}, default=None
+        Whether each curve is a row or a column. By default a table has a curve in each row, and
+        a matrix is turned to fit the length of the response.
+    time : str, default=None
+        The column of grid points, in a long table or with ``layout="columns"``.
+    value : str, default=None
+        The column of the curves' values in a long table, which has one row for each curve and
+        point. It needs `id` and `time`.
+    aggregate : {"sum", "mean", "curve"}, default=None
+        For a response that varies within the curves of a long table: take its sum or its mean
+        over each curve's rows, or keep it as a curve.
+    response_file : str or Path, default=None
+        A second file that holds `response`. It also supplies any covariates, groups or subjects
+        that the first file lacks.
+    join : {"id", "order"}, default="id"
+        Whether the rows of `response_file` are matched to the curves by id, or paired with them
+        in the order in which they stand.
+    rename_id : mapping of str to str, default=None
+        Maps ids as `response_file` spells them to the spelling in the file of the curves.
+    unmatched : {"raise", "empty"}, default="raise"
+        Whether a curve without a row in `response_file` is an error, or gets a missing response.
+    grid : str, default=None
+        ``"even"`` numbers the points from 1, whatever the headers say. In an R, MATLAB or NumPy
+        file it may also be the address of the vector of grid points. By default the grid comes
+        from the headers.
+    table : str, default=None
+        The Excel sheet or R data frame to read, where there are several.
+    header : bool, default=True
+        Whether the table has a header. If not, its columns are called V1, V2 and so on.
+    delimiter : str, default=None
+        What separates the cells of a text file: one character, ``"tab"`` or ``"space"``. By
+        default it is detected.
+    decimal : {".", ","}, default=None
+        The decimal mark. By default it is detected.
+    encoding : str, default=None
+        The encoding of a text file, such as ``"cp1250"``. By default UTF-8, UTF-16 and UTF-32
+        are recognised, and other text is taken as Windows-1252, with a note.
+    date_format : str, default=None
+        The form of dates that serve as grid points, such as ``"%d/%m/%Y"``. By default it is
+        detected.
+    na : str, float or sequence of these, default=()
+        Further spellings of a missing value, such as ``"-999"``.
+    like : CurveData, default=None
+        Data whose grid points these curves must have, as new curves must. The points are put in
+        the same order.
+    progress : bool, default=False
+        Whether to show a progress bar if reading takes a while.
+
+    Returns
+    -------
+    CurveData
+        The curves, their grid, whatever else was asked for, and notes on how the file was read.
+
+    Raises
+    ------
+    ReadError
+        If the file cannot be read, or could be read in more than one way. The message names the
+        cause, and the option that settles it.
+
+    See Also
+    --------
+    CurveRegressor : Fit a regression to the curves.
+    read_result : Read a result that the R package saved.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> from btsinflrm import read_curves
+    >>> lines = [
+    ...     "sample,fat,900,910,920",
+    ...     "a,12.5,0.41,0.44,0.48",
+    ...     "b,20.1,0.52,0.57,0.63",
+    ... ]
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder) / "meat.csv"
+    ...     _ = path.write_text("\n".join(lines))
+    ...     data = read_curves(path, response="fat")
+    >>> data
+    meat.csv: comma-separated text
+      curves:   2 on 3 points, '900', '910', '920'
+      grid:     900 to 920, even, from the headers
+      response: fat
+      id:       sample
+      left out: nothing
+    >>> data.y.to_dict()
+    {'a': 12.5, 'b': 20.1}
     """
     from btsinflrm.reading.dispatch import read  # polars and rdata load only when needed
 
-    return read(Path(path), ReadOptions(response=response, **options))
+    options = ReadOptions(
+        response=response,
+        curves=curves,
+        id=id,
+        group=group,
+        covariates=covariates,
+        subject=subject,
+        layout=layout,
+        time=time,
+        value=value,
+        aggregate=aggregate,
+        response_file=response_file,
+        join=join,
+        rename_id=rename_id,
+        unmatched=unmatched,
+        grid=grid,
+        table=table,
+        header=header,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        date_format=date_format,
+        na=missing_value_codes(na),
+        like=like,
+        progress=progress,
+    )
+    return read(Path(path), options)

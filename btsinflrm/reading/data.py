@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
@@ -13,15 +12,44 @@ from btsinflrm.inputs.wording import ShownAsText
 
 @dataclass(frozen=True, repr=False)
 class CurveData(ShownAsText):
-    """Ready for ``FLRM(data.X, data.y, data.grid)``. Printing it says how the file was read."""
+    """Curves read from a file, with their grid and responses.
 
-    X: pd.DataFrame  # a curve in each row, labelled by id
-    y: Any  # a Series, a DataFrame of several responses, or None
+    `read_curves` returns this, and printing it shows how the file was understood. Each parameter
+    is also an attribute. All the tables and series have the row labels of `X`, so they are ready
+    for ``CurveRegressor(data.grid).fit(data.X, data.y)`` or ``FLRM(data.X, data.y, data.grid)``.
+
+    Parameters
+    ----------
+    X : DataFrame of shape (n_curves, n_points)
+        A curve in each row, with NaN for missing values. Rows are labelled by id, or numbered
+        from 1 if the file has no ids.
+    y : Series, DataFrame or None
+        The response, a table of several responses, or None if none was asked for.
+    grid : ndarray of shape (n_points,)
+        The points at which the curves were measured, ascending or descending. Dates are given in
+        days since the earliest, and times of day in hours.
+    groups : Series or None
+        The group of each curve, if a column of groups was named. Pass it to `group_means`.
+    notes : tuple of str
+        The lines that say how the file was understood.
+    covariates : DataFrame, default=None
+        A column for each covariate that was named, of numbers or of text for categories.
+    subjects : Series, default=None
+        The subject or sample that each curve comes from, if a column of subjects was named or an
+        id repeats. Pass it as ``groups`` to an estimator's ``fit``.
+
+    See Also
+    --------
+    read_curves : Read such data from a file.
+    """
+
+    X: pd.DataFrame
+    y: pd.Series | pd.DataFrame | None
     grid: Floats
-    groups: pd.Series[Any] | None
+    groups: pd.Series | None
     notes: tuple[str, ...]
     covariates: pd.DataFrame | None = None
-    subjects: pd.Series[Any] | None = None  # for the estimators' `groups`
+    subjects: pd.Series | None = None
 
     def __repr__(self) -> str:
         return "\n".join(self.notes)

@@ -1,86 +1,111 @@
-"""Sending a file to the reader of its format and layout."""
+"""The steps of `read_curves`: send each file to the reader of its format, then of its layout."""
 
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from btsinflrm.errors import ReadError
-from btsinflrm.reading import formats, numbers
+from btsinflrm.reading import formats
 from btsinflrm.reading.data import CurveData
 from btsinflrm.reading.formats import collection
-from btsinflrm.reading.formats.spectra import stacked
-from btsinflrm.reading.layouts import beside
-from btsinflrm.reading.layouts.addresses import require_arrays
-from btsinflrm.reading.layouts.arrays import matrix_parts, table_within
+from btsinflrm.reading.formats.members import load_file_or_members
+from btsinflrm.reading.formats.spectra import stack_spectra
+from btsinflrm.reading.layouts import vectors
 from btsinflrm.reading.layouts.assembly import assemble
-from btsinflrm.reading.layouts.joining import join
+from btsinflrm.reading.layouts.inventory import require_arrays
+from btsinflrm.reading.layouts.joining import join_responses
 from btsinflrm.reading.layouts.long import long_parts
+from btsinflrm.reading.layouts.matrices import matrix_parts
 from btsinflrm.reading.layouts.parts import Parts
+from btsinflrm.reading.layouts.tabulating import table_within, with_bare_column_names
 from btsinflrm.reading.layouts.wide import wide_parts
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.source import errors_naming
 from btsinflrm.reading.table import Table
 from btsinflrm.reading.tree import Node
 
+_FORMATS_OF_ONE_TABLE = ("text", "parquet", "jcamp")
+
 
 def read(path: Path, options: ReadOptions) -> CurveData:
-    na = [options.na] if isinstance(options.na, str | int | float) else options.na
-    options = replace(options, na=[str(word) for word in na])
-    other = Path(options.response_file) if options.response_file else None
+    """Read the curves at `path`, and join to them the responses of a second file, if any."""
+    response_path = Path(options.response_file) if options.response_file else None
     with errors_naming(path):
-        contents = _contents(path, other, options)
-    responses = None
-    if contents.responses:
-        other, responses = path / contents.responses[0], contents.responses[1]
-        options = replace(options, response_file=other)
-    elif other:
-        with errors_naming(other):
-            responses = _response_table(other, options.for_responses())
+        contents = _read_curve_file(path, response_path, options)
+
+    response_table = None
+    if contents.responses is not None:  # a folder or zip brought its table of responses along
+        response_path = path / contents.responses.file_name
+        response_table = contents.responses.table
+        options = replace(options, response_file=response_path)
+    elif response_path is not None:
+        with errors_naming(response_path):
+            response_table = _read_response_file(response_path, options.for_response_file())
+
+    n_responses = None if response_table is None else response_table.n_rows
     with errors_naming(path):
-        parts = _parts(contents.data, options, len(responses.row_numbers) if responses else None)
-    if other and responses:
-        with errors_naming(other):
-            join(parts, responses, other.name, options)
+        parts = _find_parts(contents.data, options, n_responses)
+
+    if response_path is not None and response_table is not None:
+        with errors_naming(response_path):
+            join_responses(parts, response_table, response_path.name, options)
+
+    file_name = path.resolve().name if path.is_dir() else path.name  # "." has no name of its own
     with errors_naming(path):
-        return assemble(path.resolve().name if path.is_dir() else path.name, parts, options)
+        return assemble(file_name, parts, options)
 
 
-def _contents(path: Path, skipped: Path | None, options: ReadOptions) -> collection.Contents:
-    members = collection.members_of(path, skipped)
-    if isinstance(members, dict):
-        return collection.read(members, options)
-    if options.table and formats.format_of(members) in ("text", "parquet", "jcamp"):
+def _read_curve_file(
+    path: Path, response_path: Path | None, options: ReadOptions
+) -> collection.Contents:
+    """The table or the arrays that hold the curves."""
+    content = load_file_or_members(path, ignored_path=response_path)
+    if isinstance(content, dict):
+        return collection.read(content, options)
+
+    if options.table and formats.format_of(content) in _FORMATS_OF_ONE_TABLE:
         raise ReadError("It holds one table only; leave out table=.")
-    data = formats.read(members, options)
-    two_columns = isinstance(data, Table) and len(data.names) == 2
-    if two_columns and options.like and len(options.like.grid) > 2 and not options.layout:
-        assert isinstance(data, Table)
-        data = stacked([collection.as_spectrum(path.stem, data)], "one spectrum")
+    data = formats.read(content, options)
+    if isinstance(data, Table) and _is_one_new_spectrum(data, options):
+        spectrum = collection.as_spectrum(path.stem, data)
+        data = stack_spectra([spectrum], origin="one spectrum")
     return collection.Contents(data)
 
 
-def _parts(data: Table | Node, options: ReadOptions, count: int | None) -> Parts:
-    if isinstance(data, Node):
-        require_arrays(data)
-        found = table_within(data, options)
-        if found is None:
-            parts, sentinels = matrix_parts(data, options, count), numbers.sentinels(options.na)
-            if sentinels:
-                parts.values = np.where(np.isin(parts.values, sentinels), np.nan, parts.values)
-            return parts
-        data, options = found
-    return long_parts(data, options) if options.value else wide_parts(data, options)
+def _is_one_new_spectrum(table: Table, options: ReadOptions) -> bool:
+    """Two columns cannot be new curves on a longer grid, so they are points and values."""
+    if options.like is None or options.layout:
+        return False
+    return table.n_columns == 2 and len(options.like.grid) > 2
 
 
-def _response_table(path: Path, options: ReadOptions) -> Table:
-    members = collection.members_of(path, None)
-    if isinstance(members, dict):
-        data = collection.read(members, replace(options, response=None)).data
+def _read_response_file(path: Path, options: ReadOptions) -> Table:
+    """The second file as a table, whatever its format."""
+    content = load_file_or_members(path)
+    if isinstance(content, dict):
+        data = collection.read(content, replace(options, response=None)).data
     else:
-        data = formats.read(members, options)
+        data = formats.read(content, options)
     if isinstance(data, Table):
         return data
+
     require_arrays(data)
-    found = table_within(data, options)
-    return found[0] if found else beside.response_table(data, options)
+    table = table_within(data, options)
+    if table is None:
+        return vectors.response_table(data, options)
+    return table
+
+
+def _find_parts(data: Table | Node, options: ReadOptions, n_responses: int | None) -> Parts:
+    """Find the curves in a matrix, a long table or a wide table."""
+    if isinstance(data, Node):
+        require_arrays(data)
+        table = table_within(data, options)
+        if table is None:
+            return matrix_parts(data, options, n_responses)
+        options = with_bare_column_names(options, table)
+    else:
+        table = data
+
+    if options.value:
+        return long_parts(table, options)
+    return wide_parts(table, options)

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -16,79 +16,124 @@ from btsinflrm.inputs.names import brief, normalised
 from btsinflrm.inputs.resources import progress_of
 from btsinflrm.reading import numbers
 
-_CHUNK_CELLS = 4_000_000
+_CELLS_PER_BLOCK = 4_000_000
+_FEWEST_ROWS_OF_AN_INDEX = 4
+_LONGEST_QUOTED_CELL = 40
 # What pandas, readr and Parquet call an index that had no name.
-_PLACEHOLDER = re.compile(r"unnamed: \d+|\.\.\.\d+|__index_level_\d+__", re.IGNORECASE)
+_PLACEHOLDER_NAME = re.compile(r"unnamed: \d+|\.\.\.\d+|__index_level_\d+__", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Table:
-    """Columns are known by position, since headers may be empty or repeat."""
+    """Columns of cells, which are read as numbers or as labels once their role is known.
+
+    Columns are known by position, since headers may be empty or repeat.
+    """
 
     names: list[str]
     columns: list[pl.Series]  # text, or numbers where the format has types
     row_numbers: Ints  # as the user would count them in the file
-    row_word: str = "row"
+    row_word: str = "row"  # what the user would call a row: "row", "line" or "column"
     decimal: str = "."
-    explicit_decimal: bool = False
+    decimal_is_explicit: bool = False  # named by the user, rather than detected
     na: Sequence[str] = ()
-    notes: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # how the file was understood so far
 
     @classmethod
-    def from_typed(
+    def from_typed_columns(
         cls, names: Sequence[str], columns: Sequence[pl.Series], na: Sequence[str]
     ) -> Self:
-        def simple(column: pl.Series) -> pl.Series:
-            if column.dtype.is_numeric():
-                return column
-            if column.dtype.is_nested() or column.dtype == pl.Binary:
-                return pl.repeat(f"<{column.dtype}>", len(column), eager=True)
-            return column.cast(pl.String)
-
+        """A table from a format whose columns have types, such as Parquet or an R data frame."""
         if not len(columns) or not len(columns[0]):
             raise ReadError("The table has no rows.")
-        rows = np.arange(1, len(columns[0]) + 1)
-        return cls(clean_names(names), [simple(column) for column in columns], rows, na=na)
+        return cls(
+            names=clean_names(names),
+            columns=[_as_numbers_or_text(column) for column in columns],
+            row_numbers=np.arange(1, len(columns[0]) + 1),
+            na=na,
+        )
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.row_numbers)
+
+    @property
+    def n_columns(self) -> int:
+        return len(self.names)
 
     def position(self, name: str) -> int | None:
         """The column of this name; failing that, of this name in another letter case."""
-        alike = self._positions.get(normalised(name), [])
-        for matches in ([i for i in alike if self.names[i] == name], alike):
-            if len(matches) > 1:
-                raise ReadError(f"{len(matches)} columns are named {name!r}; rename all but one.")
-            if matches:
-                return matches[0]
-        return None
+        loose_matches = self._positions_by_name.get(normalised(name), [])
+        exact_matches = [i for i in loose_matches if self.names[i] == name]
+        matches = exact_matches or loose_matches
+        if len(matches) > 1:
+            raise ReadError(f"{len(matches)} columns are named {name!r}; rename all but one.")
+        return matches[0] if matches else None
 
-    def find(self, name: str, option: str) -> int:
+    def require_column(self, name: str, option: str) -> int:
+        """The position of the column that an option names, which must be there."""
         position = self.position(name)
         if position is None:
-            close = difflib.get_close_matches(name, self.names, 1)
-            hint = f" Did you mean {close[0]!r}?" if close else ""
-            if not close and sum(map(numbers.looks_numeric, self.names)) >= len(self.names) - 1:
-                hint = " If the file has no header, give header=False and name columns V1, V2, ..."
-            raise ReadError(f"No column {name!r} for {option}= among {brief(self.names)}.{hint}")
+            raise self.no_such_column(name, option)
         return position
 
+    def no_such_column(self, name: str, option: str) -> ReadError:
+        """The error for a name that is not among the headers, with a hint at the cause."""
+        similar_names = difflib.get_close_matches(name, self.names, n=1)
+        n_numeric_names = sum(map(numbers.looks_numeric, self.names))
+        hint = ""
+        if similar_names:
+            hint = f" Did you mean {similar_names[0]!r}?"
+        elif n_numeric_names >= self.n_columns - 1:
+            hint = " If the file has no header, give header=False and name columns V1, V2, ..."
+        return ReadError(f"No column {name!r} for {option}= among {brief(self.names)}.{hint}")
+
+    def names_at(self, positions: Sequence[int]) -> list[str]:
+        """The headers of these columns."""
+        return [self.names[position] for position in positions]
+
+    def positions_except(self, excluded: Collection[int]) -> list[int]:
+        """The positions of all the other columns, in order."""
+        excluded = set(excluded)
+        return [position for position in range(self.n_columns) if position not in excluded]
+
     def numbers(self, positions: Sequence[int], progress: bool = False) -> Floats:
-        """These columns as floats, with NaN for missing values. Other text is an error."""
-        result = np.empty((len(positions), len(self.row_numbers)))
-        textual = []
-        for row, position in enumerate(positions):
-            if self.columns[position].dtype == pl.String:
-                textual.append(row)
+        """These columns as a matrix of floats, with NaN where missing. Other text is an error."""
+        by_column = np.empty((len(positions), self.n_rows))
+        text_indices = []
+        for index, position in enumerate(positions):
+            column = self.columns[position]
+            if column.dtype == pl.String:
+                text_indices.append(index)
             else:
-                result[row] = self.columns[position].cast(pl.Float64).to_numpy()
-        step = max(_CHUNK_CELLS // result.shape[1], 1)
-        starts = range(0, len(textual), step)
-        for start in progress_of(starts, len(starts), "blocks", progress):
-            rows = textual[start : start + step]
-            result[rows] = self._parsed([positions[row] for row in rows])
-        for sentinel in numbers.sentinels(self.na):
-            result[result == sentinel] = np.nan
-        return result.T
+                by_column[index] = column.cast(pl.Float64).to_numpy()
+
+        # Text is parsed many columns at a time, for speed, but not all at once, to save memory.
+        columns_per_block = max(_CELLS_PER_BLOCK // self.n_rows, 1)
+        block_starts = range(0, len(text_indices), columns_per_block)
+        for start in progress_of(block_starts, len(block_starts), "blocks", progress):
+            block = text_indices[start : start + columns_per_block]
+            by_column[block] = self._parse_columns([positions[index] for index in block])
+
+        for code in numbers.numeric_missing_codes(self.na):
+            by_column[by_column == code] = np.nan
+        return by_column.T
+
+    def column_numbers(self, position: int) -> Floats:
+        """One column as a vector of floats."""
+        return self.numbers([position])[:, 0]
+
+    def labels(self, position: int) -> pl.Series:
+        """A column as text, with "" where it is empty and whole numbers without ".0"."""
+        column = self.columns[position]
+        text = column.cast(pl.String).fill_null("").str.strip_chars()
+        text = text.str.replace_all("\u00a0", " ", literal=True)  # no-break spaces
+        if column.dtype.is_float():
+            text = text.str.strip_suffix(".0").replace("NaN", "")
+        return text
 
     def is_numeric(self, position: int) -> bool:
+        """Whether every cell of a column is a number or missing."""
         try:
             self.numbers([position])
         except ReadError:
@@ -96,63 +141,83 @@ class Table:
         return True
 
     def counts_rows(self, position: int) -> bool:
-        """Whether the column runs 0, 1, 2, ... or 1, 2, 3, ..., as an index does."""
-        if not self.is_numeric(position):
+        """Whether a column runs 0, 1, 2, ... or 1, 2, 3, ..., as an index does."""
+        if self.n_rows < _FEWEST_ROWS_OF_AN_INDEX or not self.is_numeric(position):
             return False
-        values = self.numbers([position])[:, 0]
-        return len(values) > 3 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+        return counts_up(self.column_numbers(position))
 
-    def labels(self, position: int) -> pl.Series:
-        """A column as text, with "" where it is empty and whole numbers without ".0"."""
-        column = self.columns[position]
-        text = column.cast(pl.String).fill_null("").str.strip_chars()
-        text = text.str.replace_all("\u00a0", " ", literal=True)
-        if column.dtype.is_float():
-            text = text.str.strip_suffix(".0").replace("NaN", "")
-        return text
-
-    def where(self, row: int) -> str:
+    def describe_row(self, row: int) -> str:
+        """Where the user finds this row in the file, such as "line 12"."""
         return f"{self.row_word} {self.row_numbers[row]}"
 
-    def transposed(self, key: int, skipped: Sequence[int]) -> Self:
-        """Rows become columns named by column `key`, and the headers become the first column."""
-        kept = [i for i in range(len(self.names)) if i != key and i not in skipped]
-        cells = pl.concat([self.columns[i].cast(pl.String) for i in kept], rechunk=True)
-        height = len(self.row_numbers)
-        by_row = cells.gather(np.arange(len(cells)).reshape(-1, height).T.ravel())
-        rows = [by_row.slice(row * len(kept), len(kept)) for row in range(height)]
+    def transposed(self, header_column: int, dropped_columns: Sequence[int]) -> Self:
+        """The table with its rows as columns.
+
+        The cells of `header_column` become the headers, and the old headers the first column.
+        """
+        body_columns = self.positions_except([header_column, *dropped_columns])
+        n_new_rows = len(body_columns)
+
+        # One long series is reordered and then sliced, which is fast however wide the table.
+        as_text = [self.columns[position].cast(pl.String) for position in body_columns]
+        column_major = pl.concat(as_text, rechunk=True)
+        row_major_order = np.arange(len(column_major)).reshape(-1, self.n_rows).T.ravel()
+        row_major = column_major.gather(row_major_order)
+        new_columns = [row_major.slice(row * n_new_rows, n_new_rows) for row in range(self.n_rows)]
+
+        old_headers = pl.Series(self.names_at(body_columns), dtype=pl.String)
         return replace(
             self,
-            names=["", *self.labels(key)],
-            columns=[pl.Series([self.names[i] for i in kept], dtype=pl.String), *rows],
-            row_numbers=np.array(kept) + 1,
+            names=["", *self.labels(header_column)],
+            columns=[old_headers, *new_columns],
+            row_numbers=np.array(body_columns) + 1,
             row_word="column",
         )
 
     @cached_property
-    def _positions(self) -> dict[str, list[int]]:
-        found: dict[str, list[int]] = {}
+    def _positions_by_name(self) -> dict[str, list[int]]:
+        """The columns that have each name, ignoring letter case and spacing."""
+        positions: dict[str, list[int]] = {}
         for position, name in enumerate(self.names):
-            found.setdefault(normalised(name), []).append(position)
-        return found
+            positions.setdefault(normalised(name), []).append(position)
+        return positions
 
-    def _parsed(self, positions: Sequence[int]) -> Floats:
+    def _parse_columns(self, positions: Sequence[int]) -> Floats:
+        """Columns of text as floats, with a row of the result for each column."""
         cells = pl.concat([self.columns[position] for position in positions], rechunk=True)
-        values, invalid = numbers.parse(cells, self.decimal, self.explicit_decimal, self.na)
-        if invalid.any():
-            first = int(invalid.arg_true()[0])
-            column, row = divmod(first, len(self.row_numbers))
-            cure = "Correct it, or name it with na= if it means a missing value."
-            if numbers.looks_numeric(cells[first]):
-                cure = (
-                    f'The decimal mark was taken as "{self.decimal}"; correct it, or give decimal=.'
-                )
-            raise ReadError(
-                f"{cells[first][:40]!r} in {self.where(row)} under "
-                f"{brief([self.names[positions[column]]])} is not a number. {cure}"
-            )
+        values, is_invalid = numbers.parse(cells, self.decimal, self.decimal_is_explicit, self.na)
+        if is_invalid.any():
+            first_invalid = int(is_invalid.arg_true()[0])
+            index, row = divmod(first_invalid, self.n_rows)
+            raise self._not_a_number(cells[first_invalid], row, positions[index])
         return values.to_numpy().reshape(len(positions), -1)
+
+    def _not_a_number(self, cell: str, row: int, position: int) -> ReadError:
+        if numbers.looks_numeric(cell):
+            cure = f'The decimal mark was taken as "{self.decimal}"; correct it, or give decimal=.'
+        else:
+            cure = "Correct it, or name it with na= if it means a missing value."
+        return ReadError(
+            f"{cell[:_LONGEST_QUOTED_CELL]!r} in {self.describe_row(row)} under "
+            f"{brief([self.names[position]])} is not a number. {cure}"
+        )
 
 
 def clean_names(names: Sequence[str]) -> list[str]:
-    return ["" if _PLACEHOLDER.fullmatch(name.strip()) else name.strip() for name in names]
+    """Headers without padding, and with "" for those that other software made up."""
+    trimmed = [name.strip() for name in names]
+    return ["" if _PLACEHOLDER_NAME.fullmatch(name) else name for name in trimmed]
+
+
+def counts_up(values: Floats) -> bool:
+    """Whether the values are 0, 1, 2, ... or 1, 2, 3, ..."""
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def _as_numbers_or_text(column: pl.Series) -> pl.Series:
+    """Dates and the like become text. Lists and bytes become the name of their type."""
+    if column.dtype.is_numeric():
+        return column
+    if column.dtype.is_nested() or column.dtype == pl.Binary:
+        return pl.repeat(f"<{column.dtype}>", len(column), eager=True)
+    return column.cast(pl.String)

@@ -1,62 +1,137 @@
-"""Named arrays in a small tree: what R, MATLAB and NumPy files and folders of spectra hold."""
+"""A tree of named arrays: what R, MATLAB and NumPy files and folders of spectra are read into."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
+
+#: The names along one axis, or None if it has none.
+AxisNames: TypeAlias = list[str] | None
+
+# Besides the classes of an R object, `Node.classes` holds these marks from the formats.
+DATA_FRAME = "data.frame"
+LIST_ARRAY = "list array"  # an R list with dimensions, so that each cell is a node
+WORKSPACE = "workspace"  # the root of a file of several named objects
+CURVES_IN_ROWS = "rows"  # a matrix whose format says which way its curves lie
+CURVES_IN_COLUMNS = "columns"
+SPECTRA = "spectra"  # a matrix stacked from single spectra; its last class says from where
+EIGENVECTOR_DATASET = "dataset"
+MATLAB = "MATLAB"
+NUMPY = "NumPy"
+JCAMP_DX = "JCAMP-DX"
 
 
 @dataclass(frozen=True)
 class Node:
-    """Floats or strings in an array, a list of nodes, or None for anything else."""
+    """One object of a file, modelled on R's: an array, or a list of further nodes.
 
-    data: Any
-    names: tuple[list[str] | None, ...] = (None,)  # for each axis
+    Attributes
+    ----------
+    data : ndarray, list of Node or None
+        An array of floats or of strings, a list of nodes, or None for what was not read.
+    names : tuple
+        The names along each axis of an array, or those of a list's elements. A data frame is a
+        list of columns, with its row names as a second entry.
+    classes : tuple of str
+        R's classes, and the marks above.
+    remark : str
+        Without data, why the object was not read. With data, something to tell the user.
+    """
+
+    data: Any  # callers tell the three kinds apart by the properties below, which mypy cannot
+    names: tuple[AxisNames, ...] = (None,)
     classes: tuple[str, ...] = ()
-    remark: str = ""  # why it was not read; or, with data, what its user should know
+    remark: str = ""
 
     @classmethod
-    def of_items(cls, items: Mapping[str, "Node"], *classes: str) -> Self:
-        return cls(list(items.values()), (list(items),), classes)
+    def from_items(cls, items: Mapping[str, "Node"], classes: Sequence[str] = ()) -> Self:
+        """A named list."""
+        return cls(list(items.values()), names=(list(items),), classes=tuple(classes))
 
     @classmethod
-    def of_array(cls, array: Any) -> Self:
-        """Axes of length 1 go, since MATLAB has no vectors."""
+    def from_columns(
+        cls, names: Sequence[str], columns: Sequence["Node"], row_names: AxisNames = None
+    ) -> Self:
+        """A data frame."""
+        return cls(list(columns), names=(list(names), row_names), classes=(DATA_FRAME,))
+
+    @classmethod
+    def from_array(cls, array: np.ndarray) -> Self:
+        """An array without names. Axes of length 1 are dropped, since MATLAB has no vectors."""
         array = np.atleast_1d(np.squeeze(array))
-        if array.dtype.kind in "biuf":
-            return cls(array.astype(float, copy=False), (None,) * array.ndim)
-        if array.dtype.kind in "USM":
-            return cls(np.char.strip(array.astype(str)).astype(object), (None,) * array.ndim)
-        return cls(None, remark=f"holds {array.dtype.name} values, not real numbers or text")
+        no_names = (None,) * array.ndim
+        if holds_real_numbers(array):
+            return cls(array.astype(float, copy=False), no_names)
+        if array.dtype.kind in "USM":  # text, bytes or dates
+            return cls(np.char.strip(array.astype(str)).astype(object), no_names)
+        return cls.unread(f"holds {array.dtype.name} values, not real numbers or text")
+
+    @classmethod
+    def unread(cls, reason: str = "") -> Self:
+        """An object that was not read. In messages, the reason follows the object's name."""
+        return cls(None, remark=reason)
+
+    @property
+    def is_array(self) -> bool:
+        return isinstance(self.data, np.ndarray)
 
     @property
     def is_numeric(self) -> bool:
-        return isinstance(self.data, np.ndarray) and self.data.dtype.kind == "f"
+        return self.is_array and self.data.dtype.kind == "f"
 
     @property
     def is_matrix(self) -> bool:
+        """Whether it holds numbers on two axes or more, each longer than 1."""
         return self.is_numeric and self.data.ndim > 1 and min(self.data.shape) > 1
 
     @property
+    def is_numeric_2d(self) -> bool:
+        """Whether it holds numbers on exactly two axes, of any length."""
+        return self.is_numeric and self.data.ndim == 2
+
+    @property
     def is_vector(self) -> bool:
-        return isinstance(self.data, np.ndarray) and self.data.size == max(self.data.shape)
+        """Whether all its values lie along one axis, as in a matrix of one column."""
+        return self.is_array and self.data.size == max(self.data.shape)
 
     @property
     def is_frame(self) -> bool:
-        return "data.frame" in self.classes
+        return DATA_FRAME in self.classes
+
+    @property
+    def has_known_layout(self) -> bool:
+        """Whether its format says that the curves are its rows, or that they are its columns."""
+        return CURVES_IN_ROWS in self.classes or CURVES_IN_COLUMNS in self.classes
 
     def items(self) -> Iterator[tuple[str, "Node"]]:
-        """A list's elements with their names, "" where they have none."""
+        """The elements of a list with their names, which are "" where they have none."""
         if isinstance(self.data, list):
-            yield from zip(self.names[0] or [""] * len(self.data), self.data, strict=True)
+            names = self.names[0] or [""] * len(self.data)
+            yield from zip(names, self.data, strict=True)
 
     def get(self, name: str) -> "Node | None":
+        """The element of a list that has this name, if any."""
         return dict(self.items()).get(name)
 
+    def transposed(self) -> "Node":
+        """A matrix with its rows and columns exchanged."""
+        return Node(self.data.T, self.names[::-1])
 
-def as_labels(data: Any) -> list[str]:
+
+def holds_real_numbers(array: np.ndarray) -> bool:
+    """Whether an array is of booleans, integers or floats."""
+    return array.dtype.kind in "biuf"
+
+
+def as_labels(vector: Iterable[str | float]) -> list[str]:
     """A vector as text, as R prints it, with "" for NA."""
-    return [
-        item if isinstance(item, str) else "" if np.isnan(item) else f"{item:.15g}" for item in data
-    ]
+    return [_as_label(value) for value in vector]
+
+
+def _as_label(value: str | float) -> str:
+    if isinstance(value, str):
+        return value
+    if np.isnan(value):
+        return ""
+    return f"{value:.15g}"

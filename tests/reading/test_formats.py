@@ -16,7 +16,7 @@ from scipy.io import savemat
 from scipy.io.matlab import MatlabObject
 
 from btsinflrm import ReadError, read_curves
-from btsinflrm.reading import source
+from btsinflrm.reading import limits
 from btsinflrm.reading.formats import asdf
 
 GRID = np.array([900.0, 910, 920, 930, 940])
@@ -104,7 +104,7 @@ def test_matlab_sizes_are_checked_before_loading(tmp_path, monkeypatch):
     with pytest.raises(ReadError, match="limit of 200,000,000 cells"):
         read_curves(tmp_path / "a.mat")
     savemat(tmp_path / "b.mat", {"X": np.zeros((100, 100))}, do_compression=True)
-    monkeypatch.setattr(source, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
     with pytest.raises(ReadError, match="more than the limit"):
         read_curves(tmp_path / "b.mat")
 
@@ -291,7 +291,7 @@ def test_a_stray_cell_is_named_before_the_sheet_is_loaded(tmp_path):
 
 @pytest.mark.parametrize("measured_first", [True, False])  # .xls files are measured only after
 def test_workbooks_keep_to_the_limit_on_cells(measured_first, tmp_path, monkeypatch):
-    monkeypatch.setattr(source, "MAX_CELLS", 40)
+    monkeypatch.setattr(limits, "MAX_CELLS", 40)
     skipped = "require_shape" if measured_first else "require_compact"
     monkeypatch.setattr(f"btsinflrm.reading.formats.excel.{skipped}", lambda *_: None)
     with pytest.raises(ReadError, match="8 rows by 6 columns"):

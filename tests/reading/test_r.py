@@ -121,8 +121,8 @@ def test_what_is_not_read_is_named(name, response, message):
     [
         ("formats.r_parser.MAX_STRINGS", 20, "20 strings"),
         ("formats.r_parser.MAX_OBJECTS", 20, "20 objects"),
-        ("source.MAX_CELLS", 80, "80 cells"),
-        ("source.MAX_COLUMNS", 5, "5 columns"),
+        ("limits.MAX_CELLS", 80, "80 cells"),
+        ("limits.MAX_COLUMNS", 5, "5 columns"),
     ],
 )
 def test_limits_are_totals_over_the_file(limit, value, message, monkeypatch):

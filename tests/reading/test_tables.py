@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from btsinflrm import ReadError, read_curves
-from btsinflrm.reading import source
+from btsinflrm.reading import limits
 
 ROWS = [
     ["site", "fat", "water", "900 nm", "902.5 nm", "905 nm", "907.5 nm"],
@@ -286,11 +286,11 @@ def test_excel_keeps_full_precision_labels_and_dates(tmp_path):
 
 def test_size_limits(read, tmp_path, monkeypatch):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(source.MAX_BYTES + 1)
+        file.truncate(limits.MAX_BYTES + 1)
     with pytest.raises(ReadError, match="limit of 1 GiB"):
         read_curves(tmp_path / "huge.csv")
     with pytest.raises(ReadError, match="100,000 columns"):
         read("1," * 600_000)
-    monkeypatch.setattr(source, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
     with pytest.raises(ReadError, match="more than the limit"):
         read(gzip.compress(CLEAN.encode() * 1000))

@@ -1,7 +1,8 @@
-"""Finding the header among the first rows of text cells, and making a table of the rest."""
+"""What text files and workbooks share: finding the header among rows of text, below any title."""
 
 from collections.abc import Sequence
 from statistics import median_high
+from typing import TypeAlias
 
 import numpy as np
 import polars as pl
@@ -12,82 +13,112 @@ from btsinflrm.reading import numbers
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.table import Table, clean_names
 
+Row: TypeAlias = Sequence[str]
+
+#: How many rows at the top of a file are examined to find its header and delimiter.
 SAMPLED_ROWS = 100
 
 
-def filled(row: Sequence[str]) -> int:
+def count_filled(row: Row) -> int:
+    """How many cells of a row hold anything."""
     return sum(bool(cell.strip()) for cell in row)
 
 
-def body(rows: Sequence[Sequence[str]]) -> list[Sequence[str]]:
-    """The later half of the rows that hold anything: data, not title or header."""
-    used = [row for row in rows if filled(row)]
-    return used[len(used) // 2 :]
+def data_rows(rows: Sequence[Row]) -> list[Row]:
+    """The later half of the rows that hold anything, which should be past any title or header."""
+    filled_rows = [row for row in rows if count_filled(row)]
+    return filled_rows[len(filled_rows) // 2 :]
 
 
-def first_table_row(rows: Sequence[Sequence[str]]) -> int:
+def first_table_row(rows: Sequence[Row]) -> int:
     """The position of the first row that is not a title, a comment or empty."""
-    data = body(rows)
+    data = data_rows(rows)
     if not data:
         raise ReadError("It holds no cells.")
-    needed = max(median_high(map(filled, data)) / 2, 2)
-    numeric = [
-        position
-        for position, cells in enumerate(zip(*data, strict=False))
-        if any(map(numbers.looks_numeric, cells)) and not any(map(numbers.looks_like_text, cells))
-    ]
-    candidates = [position for position, row in enumerate(rows) if filled(row) >= needed]
+
+    # A row of the table has two cells or more, and is at least half as full as a usual one.
+    fewest_cells = max(median_high(map(count_filled, data)) / 2, 2)
+    candidates = [i for i, row in enumerate(rows) if count_filled(row) >= fewest_cells]
     if not candidates:
         raise ReadError("No row has two cells or more; check delimiter=.")
-    # A title can hold a few cells too. It gives way to a fuller row that is not data.
-    while len(candidates) > 1 and filled(rows[candidates[1]]) > filled(rows[candidates[0]]):
-        following = rows[candidates[1]]
-        if not any(numbers.looks_like_text(following[i]) for i in numeric if i < len(following)):
+
+    # A title can hold a few cells too. It gives way to a next row that is fuller, and that has
+    # text where the data have numbers, as a header does.
+    numeric_columns = _numeric_columns(data)
+    start = candidates[0]
+    for following in candidates[1:]:
+        row = rows[following]
+        is_fuller = count_filled(row) > count_filled(rows[start])
+        if not (is_fuller and _has_text_in(row, numeric_columns)):
             break
-        candidates.pop(0)
-    return candidates[0]
+        start = following
+    return start
 
 
 def empty_rows(cells: pl.DataFrame) -> Ints:
-    """Positions of rows without any text. Few rows get past the first column."""
+    """The positions of the rows without any text."""
     positions = np.arange(cells.height)
-    for column in cells:
-        blank = column.gather(positions).str.strip_chars().fill_null("") == ""
-        positions = positions[blank.to_numpy()]
+    for column in cells:  # few rows get past the first column, so this loop is short
+        positions = positions[_is_blank(column.gather(positions)).to_numpy()]
         if not len(positions):
             break
     return positions
 
 
 def is_empty(column: pl.Series) -> bool:
-    return bool((column.str.strip_chars().fill_null("") == "").all())
+    """Whether a column has no text at all."""
+    return bool(_is_blank(column).all())
 
 
 def text_table(
-    header: Sequence[str] | None,
+    header: Row | None,
     cells: pl.DataFrame,
-    first_number: int,
-    row_word: str,
     options: ReadOptions,
-    delimiter: str | None,
+    *,
+    first_row_number: int,
+    row_word: str,
     notes: list[str],
+    delimiter: str | None = None,
 ) -> Table:
-    """A table without its empty rows, and without columns that have neither name nor cells."""
-    kept = np.delete(np.arange(cells.height), empty_rows(cells))
-    if not len(kept):
+    """A table of these cells, without empty rows or columns that have neither name nor cells."""
+    filled_rows = np.delete(np.arange(cells.height), empty_rows(cells))
+    if not len(filled_rows):
         raise ReadError("It has a header but no rows of data.")
-    cells = cells[kept] if len(kept) < cells.height else cells
+    if len(filled_rows) < cells.height:
+        cells = cells[filled_rows]
+
     names = clean_names(header or [f"V{i + 1}" for i in range(cells.width)])
     columns = cells.get_columns()
-    used = [i for i, name in enumerate(names) if name or not is_empty(columns[i])]
+    filled_columns = [i for i, name in enumerate(names) if name or not is_empty(columns[i])]
+
     decimal = options.decimal or numbers.decimal_mark(cells, delimiter)
+    if decimal == ",":
+        notes = [*notes, "decimal commas"]
     return Table(
-        [names[i] for i in used],
-        [columns[i] for i in used],
-        kept + first_number,
-        row_word,
-        decimal,
-        options.decimal is not None,
-        options.na,
-        notes + (["decimal commas"] if decimal == "," else []),
+        names=[names[i] for i in filled_columns],
+        columns=[columns[i] for i in filled_columns],
+        row_numbers=filled_rows + first_row_number,
+        row_word=row_word,
+        decimal=decimal,
+        decimal_is_explicit=options.decimal is not None,
+        na=options.na,
+        notes=notes,
     )
+
+
+def _numeric_columns(rows: Sequence[Row]) -> list[int]:
+    """The columns that hold some numbers and no text."""
+    positions = []
+    for position, column in enumerate(zip(*rows, strict=False)):
+        has_numbers = any(map(numbers.looks_numeric, column))
+        if has_numbers and not any(map(numbers.looks_like_text, column)):
+            positions.append(position)
+    return positions
+
+
+def _has_text_in(row: Row, positions: Sequence[int]) -> bool:
+    return any(numbers.looks_like_text(row[i]) for i in positions if i < len(row))
+
+
+def _is_blank(cells: pl.Series) -> pl.Series:
+    return cells.str.strip_chars().fill_null("") == ""

@@ -1,48 +1,94 @@
-"""Measuring a sheet before it is loaded: fastexcel allocates the whole rectangle of its cells."""
+"""Measuring a sheet before it is loaded.
+
+fastexcel allocates the whole rectangle around a sheet's cells, so one stray cell in a far corner
+would take many gigabytes.
+"""
 
 import posixpath
 import re
 import zipfile
-from functools import reduce
+from dataclasses import dataclass
 from xml.etree import ElementTree
 
 from btsinflrm.errors import ReadError
-from btsinflrm.reading.source import require_shape
+from btsinflrm.reading.limits import require_shape
 
-_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""")
-_HARMLESS_AREA = 5_000_000
-_SPARSEST = 20
+# The tag <c r="B7" ...> of a cell with content. One that is only formatted closes itself with />.
+_CELL_TAG = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""")
+_HARMLESS_AREA = 5_000_000  # a rectangle of this many cells is loaded, however empty
+_MOST_AREA_PER_CELL = 20  # a larger one must have content in one cell of this many
 
 
-def require_compact(book: zipfile.ZipFile, sheet: str) -> None:
-    path = _sheet_paths(book).get(sheet)
-    if path not in book.namelist() or not path.endswith(".xml"):
+@dataclass(frozen=True)
+class _Extent:
+    """How far the cells of a sheet reach."""
+
+    n_cells: int
+    n_rows: int
+    n_columns: int
+    lowest_cell: str  # its address, such as "B7"
+    rightmost_cell: str
+
+
+def require_compact(workbook: zipfile.ZipFile, sheet_name: str) -> None:
+    """Refuse a sheet of an .xlsx file that is too large, or has cells far from the rest."""
+    path = _sheet_paths(workbook).get(sheet_name)
+    if path not in workbook.namelist() or not path.endswith(".xml"):
         return
-    count, last_row, last_column = 0, (0, b"A1"), (0, b"A", b"A1")
-    for count, match in enumerate(_CELL.finditer(book.read(path)), 1):  # noqa: B007
-        letters, row = match[1], int(match[2])
-        if row > last_row[0]:
-            last_row = row, letters + match[2]
-        if (len(letters), letters) > last_column[:2]:
-            last_column = len(letters), letters, letters + match[2]
-    rows = last_row[0]
-    columns = reduce(lambda total, code: 26 * total + code - 64, last_column[1].upper(), 0)
-    if rows * columns > max(_HARMLESS_AREA, _SPARSEST * count):
-        cells = " and ".join(dict.fromkeys([last_row[1].decode(), last_column[2].decode()]))
+    extent = _measure(workbook.read(path))
+
+    area = extent.n_rows * extent.n_columns
+    if area > max(_HARMLESS_AREA, _MOST_AREA_PER_CELL * extent.n_cells):
+        far_cells = extent.lowest_cell
+        if extent.rightmost_cell != extent.lowest_cell:
+            far_cells += f" and {extent.rightmost_cell}"
         raise ReadError(
-            f"Sheet {sheet!r} has {count:,} cells, but reaches out to {cells}. Delete what lies "
-            "far from the table."
+            f"Sheet {sheet_name!r} has {extent.n_cells:,} cells, but reaches out to {far_cells}. "
+            "Delete what lies far from the table."
         )
-    require_shape(rows, columns)
+    require_shape(extent.n_rows, extent.n_columns)
 
 
-def _sheet_paths(book: zipfile.ZipFile) -> dict[str, str]:
-    if "xl/workbook.xml" not in book.namelist():
+def _measure(sheet_xml: bytes) -> _Extent:
+    n_cells = 0
+    last_row = 0
+    last_letters = b""
+    lowest_cell = rightmost_cell = b"A1"
+    for tag in _CELL_TAG.finditer(sheet_xml):
+        letters, digits = tag.groups()
+        n_cells += 1
+        if int(digits) > last_row:
+            last_row = int(digits)
+            lowest_cell = letters + digits
+        if (len(letters), letters) > (len(last_letters), last_letters):  # Z comes before AA
+            last_letters = letters
+            rightmost_cell = letters + digits
+    return _Extent(
+        n_cells=n_cells,
+        n_rows=last_row,
+        n_columns=_column_number(last_letters.decode()),
+        lowest_cell=lowest_cell.decode(),
+        rightmost_cell=rightmost_cell.decode(),
+    )
+
+
+def _column_number(letters: str) -> int:
+    """A is 1, Z is 26 and AA is 27."""
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
+
+
+def _sheet_paths(workbook: zipfile.ZipFile) -> dict[str, str]:
+    """Where in the zip each sheet lies, by the sheet's name. Empty unless it is an .xlsx file."""
+    if "xl/workbook.xml" not in workbook.namelist():
         return {}
-    links = ElementTree.fromstring(book.read("xl/_rels/workbook.xml.rels"))
+    links = ElementTree.fromstring(workbook.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
+
     paths = {}
-    for sheet in ElementTree.fromstring(book.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        link = next(value for key, value in sheet.items() if key.endswith("}id"))
-        paths[sheet.get("name", "")] = posixpath.join("xl", targets[link]).lstrip("/")
+    for sheet in ElementTree.fromstring(workbook.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        link_id = next(value for attribute, value in sheet.items() if attribute.endswith("}id"))
+        paths[sheet.get("name", "")] = posixpath.join("xl", targets[link_id]).lstrip("/")
     return paths

@@ -1,10 +1,14 @@
-"""Delimited text. The csv module looks at the first lines; polars reads the whole."""
+"""Delimited text, such as CSV.
+
+The csv module splits the first lines, in which the header is found. polars then reads the rest,
+with every cell as text, so that nothing is converted before its role is known.
+"""
 
 import csv
 import io
 import re
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 from statistics import median_high
 
 import numpy as np
@@ -12,193 +16,216 @@ import polars as pl
 
 from btsinflrm.errors import ReadError
 from btsinflrm.reading import numbers
-from btsinflrm.reading.formats import cells as layout
+from btsinflrm.reading.formats import delimiters
+from btsinflrm.reading.formats.cells import (
+    count_filled,
+    empty_rows,
+    first_table_row,
+    is_empty,
+    text_table,
+)
 from btsinflrm.reading.formats.decoding import to_utf8
+from btsinflrm.reading.limits import require_shape
 from btsinflrm.reading.options import ReadOptions
-from btsinflrm.reading.source import MAX_COLUMNS, require_shape
 from btsinflrm.reading.table import Table
 
-# In order of precedence: commas and spaces also occur inside the cells of the earlier ones.
-_DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
-_SAMPLED_BYTES = 2**20
-_ONE_CELL = re.compile(r"[^\s,;|]*|[-+]?\d*,\d+|[^\d,;|\t]+")
-_PAIR = re.compile(rb'^[ \t"]*[-+]?\d[-+\d.,eE]*[ \t,;|"]+[-+]?[\d.][-+\d.,eE]*[ \t,;"]*$', re.M)
-_QUOTED = r'"(?:[^"]|"")*"'
+_QUOTED_CELL = r'"(?:[^"]|"")*"'
+_FRACTION = r"^[-+]?\d*[.,]\d+$"
+_LINE_OF_ONE_CELL = re.compile(
+    r"[^\s,;|]*"  # a word or a number
+    r"|[-+]?\d*,\d+"  # a number with a decimal comma
+    r"|[^\d,;|\t]+"  # words with spaces
+)
+_LINE_OF_TWO_NUMBERS = re.compile(
+    rb'^[ \t"]*'
+    rb"[-+]?\d[-+\d.,eE]*"  # the point
+    rb'[ \t,;|"]+'
+    rb"[-+]?[\d.][-+\d.,eE]*"  # its value
+    rb'[ \t,;"]*$',
+    re.MULTILINE,
+)
 
 
 def matches(content: bytes) -> bool:
+    """Whatever no other format recognises is tried as text."""
     return True
 
 
 def read(content: bytes, options: ReadOptions) -> Table:
+    """The table in a text file, below any title."""
     content, notes = to_utf8(content, options.encoding)
-    if options.single_column and (column := _single_column(content, options, notes)):
-        return column
-    delimiter = _given_delimiter(options.delimiter) or _detect_delimiter(_first_lines(content))
-    notes.insert(0, f"{_DELIMITERS.get(delimiter, repr(delimiter))}-separated text")
-    content, separator = _without_padding(content, delimiter)
+    if options.allow_single_column:
+        single_column = _read_single_column(content, options, notes)
+        if single_column is not None:
+            return single_column
 
-    lines = _first_lines(content)
-    rows, line_ends = _records(lines, separator)
-    start = layout.first_table_row(rows)
-    if any(layout.filled(row) for row in rows[:start]):
-        notes.append(f"{line_ends[start]} line(s) above the table skipped")
-    header = rows[start] if options.header else None
-    start += options.header
-    widths = [len(row) for row in rows[start:] if layout.filled(row)]
-    if not widths:
-        raise ReadError("It has a header but no rows of data.")
-    width, skipped = median_high(widths), line_ends[start]
+    file_delimiter = delimiters.choose_delimiter(content, options.delimiter)
+    notes.insert(0, f"{delimiters.delimiter_name(file_delimiter)}-separated text")
+    content, delimiter = _remove_padding(content, file_delimiter)
+
+    # From the first lines: where the table starts, and how wide it is.
+    lines = delimiters.first_lines(content)
+    rows, lines_above = delimiters.split_rows(lines, delimiter)
+    table_start = first_table_row(rows)
+    if any(count_filled(row) for row in rows[:table_start]):
+        notes.append(f"{lines_above[table_start]} line(s) above the table skipped")
+    data_start = table_start + 1 if options.header else table_start
+    width = _usual_width(rows[data_start:])
     require_shape(content.count(b"\n"), width)
 
-    offset = sum(len(line.encode()) for line in lines[:skipped])
-    cells = _cells(content[offset:], separator, width, skipped)
-    if header is not None:
-        header = _fitted_header(header, cells)
-    return layout.text_table(header, cells, skipped + 1, "line", options, delimiter, notes)
+    n_lines_above = lines_above[data_start]
+    n_bytes_above = sum(len(line.encode()) for line in lines[:n_lines_above])
+    cells = _read_cells(content[n_bytes_above:], delimiter, width, n_lines_above)
+    header = _fit_header(rows[table_start], cells) if options.header else None
+    return text_table(
+        header,
+        cells,
+        options,
+        first_row_number=n_lines_above + 1,
+        row_word="line",
+        notes=notes,
+        delimiter=file_delimiter,
+    )
 
 
 def read_two_columns(content: bytes, options: ReadOptions) -> Table:
-    """A spectrum, without the lines on its sample that instruments write above it."""
-    content = to_utf8(content, options.encoding)[0]
-    first = _PAIR.search(content)
-    if first and (above := content.count(b"\n", 0, first.start())) > 1:
-        table = read(content[first.start() :], replace(options, encoding="utf-8"))
-        return replace(table, row_numbers=table.row_numbers + above)
-    return read(content, replace(options, encoding="utf-8"))
+    """The table of one spectrum, without the lines that instruments write above it."""
+    content, _ = to_utf8(content, options.encoding)
+    options = replace(options, encoding="utf-8")
+
+    first_pair = _LINE_OF_TWO_NUMBERS.search(content)
+    data_offset = first_pair.start() if first_pair else 0
+    n_lines_above = content.count(b"\n", 0, data_offset)
+    if n_lines_above <= 1:  # at most a header
+        return read(content, options)
+    table = read(content[data_offset:], options)
+    return replace(table, row_numbers=table.row_numbers + n_lines_above)
 
 
-def _single_column(content: bytes, options: ReadOptions, notes: list[str]) -> Table | None:
-    """Its commas are decimal marks, and an empty line within it is a missing value."""
+def _read_single_column(content: bytes, options: ReadOptions, notes: list[str]) -> Table | None:
+    """A file of one column, or None if it has more.
+
+    Here commas are decimal marks, and an empty line is a missing value and is not skipped.
+    """
     lines = [line.strip().strip('"') for line in content.decode().strip().split("\n")]
-    header, cells = (lines[0], lines[1:]) if options.header else ("V1", lines)
-    if not cells or re.search(r"[,;|\t]", header) or not all(map(_ONE_CELL.fullmatch, cells)):
+    name = lines[0] if options.header else "V1"
+    cells = lines[1:] if options.header else lines
+    if not cells or re.search(r"[,;|\t]", name) or not all(map(_LINE_OF_ONE_CELL.fullmatch, cells)):
         return None
-    if all(cell.startswith(f"{row},") for row, cell in enumerate(cells, 1)):  # R's row names
+    # "1,70", "2,65", ... are not fractions but R's row names, each with a whole number.
+    if all(cell.startswith(f"{row},") for row, cell in enumerate(cells, start=1)):
         return None
-    column, first = pl.Series(cells, dtype=pl.String), 1 + options.header
-    decimal = options.decimal or numbers.decimal_mark(column.to_frame(), None)
-    rows = np.arange(first, first + len(cells))
+
+    column = pl.Series(cells, dtype=pl.String)
+    first_line_number = 2 if options.header else 1
     return Table(
-        [header], [column], rows, "line", decimal, bool(options.decimal), options.na, notes
+        names=[name],
+        columns=[column],
+        row_numbers=first_line_number + np.arange(len(cells)),
+        row_word="line",
+        decimal=options.decimal or numbers.decimal_mark(column.to_frame(), delimiter=None),
+        decimal_is_explicit=options.decimal is not None,
+        na=options.na,
+        notes=notes,
     )
 
 
-def _given_delimiter(delimiter: str | None) -> str | None:
-    if delimiter is None:
-        return None
-    delimiter = {"\\t": "\t", **{name: d for d, name in _DELIMITERS.items()}}.get(
-        delimiter, delimiter
-    )
-    if len(delimiter.encode()) != 1 or delimiter in '"\r\n':
-        raise ReadError(f'delimiter= must be one character, "tab" or "space", not {delimiter!r}.')
-    return delimiter
+def _remove_padding(content: bytes, delimiter: str) -> tuple[bytes, str]:
+    """The text as polars needs it, and the delimiter that it then has.
 
-
-def _first_lines(content: bytes) -> list[str]:
-    lines, size = [], 0
-    for line in islice(io.BytesIO(content), layout.SAMPLED_ROWS):
-        if len(line) > 10 * MAX_COLUMNS:
-            require_shape(1, max(line.count(delimiter) for delimiter in b",;\t|"))
-        lines.append(line.decode())
-        size += len(line)
-        if size > _SAMPLED_BYTES and len(lines) >= 12:
-            break
-    return lines
-
-
-def _records(lines: list[str], delimiter: str) -> tuple[list[list[str]], list[int]]:
-    """The rows, and how many lines come before each (and in all)."""
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    rows, line_ends = [], [0]
-    try:
-        for row in reader:
-            rows.append(row)
-            line_ends.append(reader.line_num)
-    except csv.Error:
-        raise ReadError(f"A quote opened in line {line_ends[-1] + 1} is never closed.") from None
-    return rows, line_ends
-
-
-def _detect_delimiter(lines: list[str]) -> str:
-    counts = {}
-    for delimiter in _DELIMITERS:
-        try:
-            rows = layout.body(_records(lines, delimiter)[0])[:8]
-        except ReadError:
-            continue
-        if rows and median_high(map(len, rows)) > 1:
-            counts[delimiter] = sum(numbers.looks_numeric(cell) for row in rows for cell in row)
-    if not any(counts.values()):
-        raise ReadError(
-            "No rows of delimited numbers were found; check the file, or give delimiter=."
-        )
-    return next(d for d, count in counts.items() if 2 * count >= max(counts.values()))
-
-
-def _without_padding(content: bytes, delimiter: str) -> tuple[bytes, str]:
-    """polars wants one separator between cells and no spaces outside quotes."""
+    polars takes exactly one delimiter between cells, and no spaces around quotes.
+    """
     if delimiter == " ":
         lines = pl.Series(content.decode().split("\n"))
-        cells = lines.str.extract_all(rf"{_QUOTED}|[^ \t]+")
-        return cells.list.join("\t").str.join("\n").item().encode(), "\t"
-    if b'"' in content and (b'" ' in content or b' "' in content):
-        content = re.sub(rf"(?:(?<! ) +)?({_QUOTED}) *".encode(), rb"\1", content)
+        cells_by_line = lines.str.extract_all(rf"{_QUOTED_CELL}|[^ \t]+")
+        tab_separated = cells_by_line.list.join("\t").str.join("\n").item()
+        return tab_separated.encode(), "\t"
+
+    if b'"' in content and (b'" ' in content or b' "' in content):  # spares most files the search
+        # A run of spaces is tried from its start only, or a long one would take quadratic time.
+        padded_cell = rf"(?:(?<! ) +)?({_QUOTED_CELL}) *"
+        content = re.sub(padded_cell.encode(), rb"\1", content)
     return content, delimiter
 
 
-def _cells(data: bytes, separator: str, width: int, skipped: int) -> pl.DataFrame:
+def _usual_width(rows: list[list[str]]) -> int:
+    """The median number of cells in the rows of data."""
+    widths = [len(row) for row in rows if count_filled(row)]
+    if not widths:
+        raise ReadError("It has a header but no rows of data.")
+    return median_high(widths)
+
+
+def _read_cells(data: bytes, delimiter: str, width: int, n_lines_above: int) -> pl.DataFrame:
+    """All the rows below the header, as text. A row of the wrong length is an error."""
     schema = {f"column_{i}": pl.String for i in range(width)}
-    first_row = (separator.join(schema) + "\n").encode()  # fixes the width, even before a blank
+    # A made-up header fixes the width, even if the first line of data is empty.
+    header_line = (delimiter.join(schema) + "\n").encode()
     try:
-        cells = pl.read_csv(first_row + data, separator=separator, schema=schema)
+        cells = pl.read_csv(header_line + data, separator=delimiter, schema=schema)
     except pl.exceptions.PolarsError:
-        # Stray quotes and trailing separators are within the csv module's reach.
-        return pl.DataFrame(_checked_rows(data, separator, width, skipped), schema, orient="row")
+        # The csv module is slower, but copes with stray quotes and trailing delimiters.
+        rows = list(_checked_rows(data, delimiter, width, n_lines_above))
+        return pl.DataFrame(rows, schema, orient="row")
+
     # polars pads short rows, so a gap in the last column may be a cell lost anywhere.
-    if cells[:, -1].null_count() > len(layout.empty_rows(cells)):
-        _checked_rows(data, separator, width, skipped, keep=False)
+    if cells[:, -1].null_count() > len(empty_rows(cells)):
+        for _ in _checked_rows(data, delimiter, width, n_lines_above):
+            pass  # only the check is needed
     return cells
 
 
 def _checked_rows(
-    data: bytes, separator: str, width: int, skipped: int, keep: bool = True
-) -> list[list[str]]:
+    data: bytes, delimiter: str, width: int, n_lines_above: int
+) -> Iterator[list[str]]:
+    """The rows, each of `width` cells. One that is too short or too long is refused by line."""
     lines = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
-    reader, rows, line = csv.reader(lines, delimiter=separator, strict=True), [], skipped + 1
+    reader = csv.reader(lines, delimiter=delimiter, strict=True)
+    line_number = n_lines_above + 1
     try:
         for row in reader:
-            if any(map(str.strip, row)) and (len(row) < width or layout.filled(row[width:])):
+            is_short = len(row) < width and count_filled(row) > 0
+            is_long = count_filled(row[width:]) > 0
+            if is_short or is_long:
                 raise ReadError(
-                    f"Line {line} has {len(row)} cell(s) where other rows have {width}. Complete "
-                    "it (NA marks a missing value), or remove it."
+                    f"Line {line_number} has {len(row)} cell(s) where other rows have {width}. "
+                    "Complete it (NA marks a missing value), or remove it."
                 )
-            if keep:
-                rows.append(row[:width] + [""] * (width - len(row)))
-            line = skipped + reader.line_num + 1
+            padding = [""] * (width - len(row))
+            yield row[:width] + padding
+            line_number = n_lines_above + reader.line_num + 1
     except csv.Error:
-        raise ReadError(f"Line {line} has a stray or unclosed quote; correct it.") from None
-    return rows
+        raise ReadError(f"Line {line_number} has a stray or unclosed quote; correct it.") from None
 
 
-def _fitted_header(header: list[str], cells: pl.DataFrame) -> list[str]:
-    """The header at the rows' width. R writes none above its row names."""
+def _fit_header(header: list[str], cells: pl.DataFrame) -> list[str]:
+    """The header with exactly one name for each column."""
     width = cells.width
-    if len(header) >= width and not layout.filled(header[width:]):
+    if len(header) >= width and not count_filled(header[width:]):
         return header[:width]
+
+    # R writes no name above its row names, and some programs end each row with a delimiter.
     if len(header) == width - 1:
-        first = cells[:, 0].str.strip_chars().drop_nulls()
-        first = first.filter(first != "")
-        row_names = first.is_unique().all() and not first.str.contains(r"^[-+]?\d*[.,]\d+$").all()
-        trailing = layout.is_empty(cells[:, -1])
-        if row_names and trailing:
+        starts_with_row_names = _could_be_row_names(cells[:, 0])
+        ends_with_delimiter = is_empty(cells[:, -1])
+        if starts_with_row_names and ends_with_delimiter:
             raise ReadError(
                 "The header is one cell short and the last column is empty: either the rows start "
                 "with R's row names or they end in a separator. Add the missing header cell."
             )
-        if row_names or trailing:
-            return ["", *header] if row_names else [*header, ""]
+        if starts_with_row_names:
+            return ["", *header]
+        if ends_with_delimiter:
+            return [*header, ""]
+
     raise ReadError(
         f"The header has {len(header)} cell(s) but the rows have {width}. Give each column one "
         "name, and check that the separator is not also the decimal mark."
     )
+
+
+def _could_be_row_names(column: pl.Series) -> bool:
+    """Row names do not repeat, and are not all fractions as measurements would be."""
+    labels = column.str.strip_chars().drop_nulls()
+    labels = labels.filter(labels != "")
+    return labels.is_unique().all() and not labels.str.contains(_FRACTION).all()

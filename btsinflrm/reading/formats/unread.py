@@ -1,52 +1,93 @@
-"""Formats that are known but not read, so that the error can name a way out."""
+"""Formats that are recognised but not read, so that the error can name a way out."""
 
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from btsinflrm.errors import ReadError
 from btsinflrm.reading.options import ReadOptions
 
+
+class _Format(NamedTuple):
+    description: str
+    cure: str
+    signatures: tuple[bytes, ...] = ()  # the bytes that its files may start with
+
+
 _EXPORT = "Export it as JCAMP-DX or CSV from the instrument's software"
-_TO_CSV = "Save it as CSV"
-_KNOWN = {
-    (b"\x0a\x0a\xfe\xfe",): ("a Bruker OPUS file", f"{_EXPORT}, or load it with brukeropus"),
-    (b"Spectral Data File", b"Spectral Exte File"): ("a Thermo OMNIC file", _EXPORT),
-    (b"PEPE",): ("a PerkinElmer spectrum", _EXPORT),
-    (b"WDF1",): ("a Renishaw WiRE file", _EXPORT),
-    (b"\x89HDF\r\n",): (
+_SAVE_AS_CSV = "Save it as CSV"
+_PDF_START = b"%PDF"
+_PICKLE_START = b"\x80"  # the number of the protocol follows
+_PICKLE_SIGNATURES = tuple(_PICKLE_START + bytes([protocol]) for protocol in (2, 3, 4, 5))
+
+_FORMATS_WITH_SIGNATURES = (
+    _Format("a Bruker OPUS file", f"{_EXPORT}, or load it with brukeropus", (b"\x0a\x0a\xfe\xfe",)),
+    _Format("a Thermo OMNIC file", _EXPORT, (b"Spectral Data File", b"Spectral Exte File")),
+    _Format("a PerkinElmer spectrum", _EXPORT, (b"PEPE",)),
+    _Format("a Renishaw WiRE file", _EXPORT, (b"WDF1",)),
+    _Format(
         "an HDF5 or netCDF file",
         "Load it with h5py or xarray, and pass the array",
+        (b"\x89HDF\r\n",),
     ),
-    (b"CDF\1", b"CDF\2"): ("a netCDF file", "Load it with xarray, and pass the array"),
-    (b"ARROW1",): ("an Arrow or Feather file", "Save it as Parquet"),
-    (b"$FL2", b"$FL3"): ("an SPSS file", _TO_CSV),
-    (b"<stata_dta>",): ("a Stata file", _TO_CSV),
-    (b"\0" * 12 + b"\xc2\xea\x81\x60",): ("a SAS file", _TO_CSV),
-    (b"SQLite format 3",): ("an SQLite database", "Export the table as CSV"),
-    (b"%PDF",): ("a PDF document", "Export the numbers as CSV"),
-    (b"7z\xbc\xaf", b"Rar!\x1a", b"\x28\xb5\x2f\xfd"): ("a 7z, RAR or zstd archive", "Unpack it"),
-    tuple(bytes([0x80, v]) for v in range(2, 6)): ("a Python pickle, never loaded", _TO_CSV),
-}
+    _Format("a netCDF file", "Load it with xarray, and pass the array", (b"CDF\1", b"CDF\2")),
+    _Format("an Arrow or Feather file", "Save it as Parquet", (b"ARROW1",)),
+    _Format("an SPSS file", _SAVE_AS_CSV, (b"$FL2", b"$FL3")),
+    _Format("a Stata file", _SAVE_AS_CSV, (b"<stata_dta>",)),
+    _Format("a SAS file", _SAVE_AS_CSV, (b"\0" * 12 + b"\xc2\xea\x81\x60",)),
+    _Format("an SQLite database", "Export the table as CSV", (b"SQLite format 3",)),
+    _Format("a PDF document", "Export the numbers as CSV", (_PDF_START,)),
+    _Format(
+        "a 7z, RAR or zstd archive", "Unpack it", (b"7z\xbc\xaf", b"Rar!\x1a", b"\x28\xb5\x2f\xfd")
+    ),
+    _Format("a Python pickle, never loaded", _SAVE_AS_CSV, _PICKLE_SIGNATURES),
+)
+_TAR = _Format("a tar archive", "Unpack it, and give the folder")
+_SPC = _Format("a Galactic SPC file", f"{_EXPORT}, or load it with spectrochempy")
+
+_SAMPLED_BYTES = 4096
+_TAR_SIGNATURE_OFFSET = 257
+_SPC_VERSIONS = (b"K", b"L", b"M")
+_SHORTEST_SPC_HEADER = 256
 
 
 def matches(content: bytes) -> bool:
-    return _recognised(content) is not None
+    """Whether the bytes are of one of these formats."""
+    return _recognise(content) is not None
 
 
 def read(content: bytes, options: ReadOptions) -> NoReturn:
-    kind, way_out = _recognised(content) or ("", "")
-    raise ReadError(f"It is {kind}, a format that is not read. {way_out}.")
+    """Refuse the file, saying what it is and what to do."""
+    file_format = _recognise(content)
+    assert file_format is not None, "read is called only if the content matches"
+    raise ReadError(
+        f"It is {file_format.description}, a format that is not read. {file_format.cure}."
+    )
 
 
-def _recognised(content: bytes) -> tuple[str, str] | None:
-    if b"\0" not in content[:4096] and not content.startswith((b"%PDF", b"\x80")):
-        return None  # a header of text may begin like any of them
-    for starts, found in _KNOWN.items():
-        if content.startswith(starts):
-            return found
-    if content[257:262] == b"ustar":
-        return "a tar archive", "Unpack it, and give the folder"
-    if content[1:2] in (b"K", b"L", b"M") and len(content) >= 256 and content[3:4] != b"N":
-        utf16 = content[0] == 0 and content[2:40:2].count(0) > 17 and b"\0" not in content[3:40:2]
-        if not utf16:
-            return "a Galactic SPC file", f"{_EXPORT}, or load it with spectrochempy"
+def _recognise(content: bytes) -> _Format | None:
+    # The header of a text file may begin like any of them, so there must be some other sign.
+    has_zero_bytes = b"\0" in content[:_SAMPLED_BYTES]
+    if not has_zero_bytes and not content.startswith((_PDF_START, _PICKLE_START)):
+        return None
+
+    for file_format in _FORMATS_WITH_SIGNATURES:
+        if content.startswith(file_format.signatures):
+            return file_format
+    if content.startswith(b"ustar", _TAR_SIGNATURE_OFFSET):
+        return _TAR
+    if _is_spc(content):
+        return _SPC
     return None
+
+
+def _is_spc(content: bytes) -> bool:
+    """SPC has no signature, only a letter for its version in the second byte."""
+    if len(content) < _SHORTEST_SPC_HEADER or content[1:2] not in _SPC_VERSIONS:
+        return False
+    if content[3:4] == b"N":  # in SPC this byte is an exponent of 2, for which 78 is implausible
+        return False
+
+    # Big-endian UTF-16 text may start with such a letter too. There, zeros alternate with letters.
+    high_bytes, low_bytes = content[2:40:2], content[3:40:2]
+    nearly_all_zero = high_bytes.count(0) >= len(high_bytes) - 1
+    is_utf16 = content[0] == 0 and nearly_all_zero and 0 not in low_bytes
+    return not is_utf16

@@ -1,138 +1,123 @@
-"""Finding part of a tree as R users write it: a$b, a[["b"]], x[1:25, ], x[, , "name"]."""
+"""Finding part of a tree by its address, written as in R: a$b, a[["b"]], a[[2]], x[1:25, ]."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
+from typing import TypeAlias
 
-import numpy as np
-
-from btsinflrm._types import Ints
 from btsinflrm.errors import ReadError
 from btsinflrm.inputs.names import brief
-from btsinflrm.reading.tree import Node
+from btsinflrm.reading.layouts.inventory import describe_contents, walk
+from btsinflrm.reading.layouts.subscripts import QUOTES, apply_subscripts
+from btsinflrm.reading.tree import EIGENVECTOR_DATASET, MATLAB, WORKSPACE, Node
 
-_STEP = re.compile(r"\$?(?:`([^`]+)`|([^$\[\]`]+))|\[\[([^\]]+)\]\]|\[([^\]]*)\]")
-_SUBSCRIPT = re.compile(r"""\s*("[^"]*"|'[^']*'|[^,]*?)\s*,""")
-_POSITIONS = re.compile(r"(-)?(?(1)\(?)(\d+)(?:\s*:\s*(\d+))?(?(1)\)?)")
-_LISTED = 14
-Steps = list[re.Match[str]]
-Case = Callable[[str], str]
+#: One step of an address. Exactly one of the groups of `_STEP` is set.
+Step: TypeAlias = re.Match[str]
 
-
-def contents(value: Node, address: str = "") -> Iterator[tuple[str, Node]]:
-    """Every object under `value` with its address, parents first."""
-    yield address, value
-    for position, (name, item) in enumerate(value.items(), 1):
-        step = f"[[{position}]]" if not name else f"${name}" if address else name
-        yield from contents(item, address + step)
-
-
-def listing(root: Node) -> str:
-    """What the file holds, for error messages: matrices first, as the likeliest curves."""
-    arrays = [(a, v.data.shape) for a, v in contents(root) if isinstance(v.data, np.ndarray)]
-    arrays.sort(key=lambda entry: len(entry[1]) == 1)
-    shown = [f"{a or 'one array'} ({' x '.join(map(str, shape))})" for a, shape in arrays[:_LISTED]]
-    more = f" and {len(arrays) - _LISTED} more" if len(arrays) > _LISTED else ""
-    unread = [f" {a or 'It'} {v.remark}." for a, v in contents(root) if v.data is None and v.remark]
-    held = ", ".join(shown) or "no vectors or matrices"
-    return f"The file holds: {held}{more}.{''.join(unread[:2])}"
-
-
-def require_arrays(root: Node) -> None:
-    if not any(isinstance(value.data, np.ndarray) for _, value in contents(root)):
-        raise ReadError(listing(root))
-
-
-def kind_of(root: Node) -> str:
-    return next((kind for kind in ("MATLAB", "NumPy") if kind in root.classes), "R")
+_STEP = re.compile(
+    r"\$?`(?P<quoted_name>[^`]+)`"  # $`a b`
+    r"|\$?(?P<name>[^$\[\]`]+)"  # $a
+    r"|\[\[(?P<key>[^\]]+)\]\]"  # [["a"]] or [[2]]
+    r"|\[(?P<subscripts>[^\]]*)\]"  # [1:5, ]
+)
+_DOT_OUTSIDE_BRACKETS = re.compile(r"\.(?![^\[]*\])")
 
 
 def resolve(root: Node, address: str, option: str) -> Node:
-    """The leading names may be left out if the rest is unique: Fat for tecator$y$Fat."""
-    if "MATLAB" in root.classes:  # which writes a.b
-        address = re.sub(r"\.(?![^\[]*\])", "$", address)
-    steps = list(_STEP.finditer(address.strip()))
-    if not steps or sum(len(step.group()) for step in steps) != len(address.strip()):
-        raise ReadError(f"{address!r} of {option}= is not an R address like a$b or x[1:5, ].")
-    found = _search(root, steps, address, option, str) or _search(
-        root, steps, address, option, str.lower
-    )
-    if found is None and "workspace" not in root.classes and steps[0][4] is None and steps[1:]:
-        found = _follow(root, steps[1:], str.lower)  # an .rds has no name, so any will do
-    if found is None:
+    """The node at an address, which the user gave as this option.
+
+    Leading names may be left out if the rest is unique, so Fat will do for tecator$y$Fat. Letter
+    case counts only where it tells two names apart.
+    """
+    if MATLAB in root.classes:  # MATLAB writes a.b for a$b
+        address = _DOT_OUTSIDE_BRACKETS.sub("$", address)
+    steps = _split_into_steps(address, option)
+
+    node = _search(root, steps, address, option, ignore_case=False)
+    if node is None:
+        node = _search(root, steps, address, option, ignore_case=True)
+    # The object in an .rds file has no name, so the user may call it anything.
+    is_unnamed_object = WORKSPACE not in root.classes
+    if node is None and is_unnamed_object and len(steps) > 1 and not _is_subscript(steps[0]):
+        node = _follow(root, steps[1:], ignore_case=True)
+
+    if node is None:
         raise ReadError(
             f"Nothing is called {address!r}, for {option}= (in a shell, put an address with $ in "
-            f"single quotes). {listing(root)}"
+            f"single quotes). {describe_contents(root)}"
         )
-    if found.data is None and found.remark:
-        raise ReadError(f"{address} {found.remark}.")
-    return found
+    if node.data is None and node.remark:
+        raise ReadError(f"{address} {node.remark}.")
+    return node
 
 
-def _search(root: Node, steps: Steps, address: str, option: str, case: Case) -> Node | None:
-    found = _follow(root, steps, case)
-    if found is not None or steps[0][4] is not None:
-        return found
-    below = [(a, _follow(v, steps, case)) for a, v in contents(root) if a]
-    matches = {f"{a}${address}": value for a, value in below if value is not None}
+def last_name(address: str) -> str:
+    """What follows the last $ of an address: Fat for tecator$y$Fat."""
+    return address.rpartition("$")[2]
+
+
+def column_name(address: str) -> str:
+    """The column of a data frame that is written as d$column or d$`a column`."""
+    return last_name(address).strip("`")
+
+
+def _split_into_steps(address: str, option: str) -> list[Step]:
+    text = address.strip()
+    steps = list(_STEP.finditer(text))
+    if not steps or "".join(step.group() for step in steps) != text:
+        raise ReadError(f"{address!r} of {option}= is not an R address like a$b or x[1:5, ].")
+    return steps
+
+
+def _is_subscript(step: Step) -> bool:
+    return step["subscripts"] is not None
+
+
+def _search(
+    root: Node, steps: Sequence[Step], address: str, option: str, ignore_case: bool
+) -> Node | None:
+    """Follow the steps from the root, or else from the one node below it where that works."""
+    node = _follow(root, steps, ignore_case)
+    if node is not None or _is_subscript(steps[0]):
+        return node
+
+    matches = {}
+    for start_address, start in walk(root):
+        if start is not root and (node := _follow(start, steps, ignore_case)) is not None:
+            matches[f"{start_address}${address}"] = node
     if len(matches) > 1:
         raise ReadError(f"{address!r} of {option}= could be {brief(list(matches))}; choose one.")
     return next(iter(matches.values()), None)
 
 
-def _follow(value: Node, steps: Steps, case: Case) -> Node | None:
+def _follow(node: Node, steps: Sequence[Step], ignore_case: bool) -> Node | None:
+    """Where the steps lead from this node, or None if a name is absent or not unique."""
     for step in steps:
-        if step[4] is not None:
-            value = _subscripted(value, step[4])
+        if _is_subscript(step):
+            node = apply_subscripts(node, step["subscripts"])
             continue
-        items, key = list(value.items()), (step[1] or step[2] or step[3]).strip()
-        if key == "data" and "dataset" in value.classes and step is not steps[0]:
+
+        key = (step["quoted_name"] or step["name"] or step["key"]).strip()
+        # Users write x.data for a DataSet's matrix, but the node is that matrix already.
+        if key == "data" and EIGENVECTOR_DATASET in node.classes and step is not steps[0]:
             continue
-        if step[3] and key.isdecimal():
-            matches = [item for _, item in items[int(key) - 1 : int(key)]]
+        if step["key"] and key.isdecimal():
+            matches = _items_at(node, position=int(key))
         else:
-            key = key.strip("\"'")
-            matches = [item for name, item in items if name == key]
-            matches = matches or [item for name, item in items if case(name) == case(key)]
+            matches = _items_named(node, key.strip(QUOTES), ignore_case)
         if len(matches) != 1:
             return None
-        value = matches[0]
-    return value
+        node = matches[0]
+    return node
 
 
-def as_array(value: Node) -> Node:
-    """The matrix of an fdata, fds or hyperSpec object; anything else as it is."""
-    inside = [own for _, own in contents(value) if {"rows", "columns"} & set(own.classes)]
-    if "fdata" in value.classes:
-        return value.get("data") or value
-    return inside[0] if len(inside) == 1 and value.classes else value
+def _items_at(node: Node, position: int) -> list[Node]:
+    """The element of a list at this position from 1, if there is one."""
+    return [item for i, (_, item) in enumerate(node.items(), start=1) if i == position]
 
 
-def _subscripted(value: Node, text: str) -> Node:
-    value = as_array(value)
-    subscripts = _SUBSCRIPT.findall(text + ",")
-    if not isinstance(value.data, np.ndarray):
-        raise ReadError(f"[{text}] works on vectors and matrices; in a list or data frame, use $.")
-    if len(subscripts) != value.data.ndim:
-        raise ReadError(f"[{text}] needs {value.data.ndim} subscripts, for {value.data.shape}.")
-    data, names = value.data, []
-    for axis, (subscript, labels) in enumerate(zip(subscripts, value.names, strict=True)):
-        chosen = _positions(subscript, labels, data.shape[axis])
-        data = data.take(chosen, axis)
-        names.append(labels and [labels[i] for i in chosen])
-    kept = [axis for axis, size in enumerate(data.shape) if size != 1] or [0]
-    return Node(data.reshape([data.shape[a] for a in kept]), tuple(names[a] for a in kept))
-
-
-def _positions(subscript: str, labels: list[str] | None, size: int) -> Ints:
-    if not subscript:
-        return np.arange(size)
-    match = _POSITIONS.fullmatch(subscript)
-    if match and not (match[1] and match[3] and "(" not in subscript):
-        first, last = int(match[2]), int(match[3] or match[2])
-        if 1 <= first <= last <= size:
-            chosen = np.arange(first - 1, last)
-            return np.delete(np.arange(size), chosen) if match[1] else chosen
-    elif labels and subscript.strip("\"'") in labels:
-        return np.array([labels.index(subscript.strip("\"'"))])
-    named = f", or one of {brief(labels, 6)}" if labels else ""
-    raise ReadError(f"Subscript {subscript} must be a position or range from 1 to {size}{named}.")
+def _items_named(node: Node, wanted_name: str, ignore_case: bool) -> list[Node]:
+    """The elements of a list that have this name. An exact match comes before any other."""
+    matches = [item for name, item in node.items() if name == wanted_name]
+    if ignore_case and not matches:
+        matches = [item for name, item in node.items() if name.lower() == wanted_name.lower()]
+    return matches

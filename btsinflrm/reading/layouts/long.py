@@ -1,79 +1,135 @@
-"""Tables with one row for each curve and point."""
+"""Long tables, which have one row for each curve and point."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from btsinflrm._types import Ints
+from btsinflrm._options import Aggregate
+from btsinflrm._types import Floats, Ints
 from btsinflrm.errors import ReadError
-from btsinflrm.reading.layouts import sides
 from btsinflrm.reading.layouts.parts import Parts
-from btsinflrm.reading.options import ReadOptions
-from btsinflrm.reading.source import require_shape
+from btsinflrm.reading.layouts.variables import locate_variables, read_variable
+from btsinflrm.reading.limits import require_shape
+from btsinflrm.reading.options import ReadOptions, Variable
 from btsinflrm.reading.table import Table
 
 
+@dataclass(frozen=True)
+class _Placement:
+    """Where each row of a long table belongs in the matrix of curves."""
+
+    curve_of_row: Ints
+    point_of_row: Ints
+    ids: list[str]
+    point_names: list[str]
+
+    def spread(self, column: ArrayLike) -> Floats:
+        """A column as a matrix of curves, with NaN wherever the table has no row."""
+        matrix = np.full((len(self.ids), len(self.point_names)), np.nan)
+        matrix[self.curve_of_row, self.point_of_row] = column
+        return matrix
+
+
 def long_parts(table: Table, options: ReadOptions) -> Parts:
-    at = {
-        option: table.find(getattr(options, option), option) for option in ("id", "time", "value")
-    }
-    found = sides.locate(table, options.wanted_here, options.may_lack)
-    curve, ids = _codes(table, at["id"])
-    # Names such as jan01 carry no order of their own, so take that of the fullest curve.
-    point, names = _codes(table, at["time"], np.lexsort((curve, -np.bincount(curve)[curve])))
-    require_shape(len(ids), len(names))
+    """Spread the column of values into curves, and reduce each variable to a value per curve."""
+    id_column = table.require_column(options.id or "", "id")
+    time_column = table.require_column(options.time or "", "time")
+    value_column = table.require_column(options.value or "", "value")
+    variable_columns = locate_variables(table, options.variables_beside_curves, options.may_lack)
+    used_columns = [id_column, time_column, value_column]
+    for positions in variable_columns.values():
+        used_columns += positions
 
-    repeated = pd.Series(curve * len(names) + point).duplicated().to_numpy()
-    if repeated.any():
-        row = int(repeated.argmax())
-        raise ReadError(
-            f"Curve {ids[curve[row]]!r} has a second value at {names[point[row]]!r}, in "
-            f"{table.where(row)}. Keep one row for each id and time."
-        )
-    values = np.full((len(ids), len(names)), np.nan)
-    values[curve, point] = table.numbers([at["value"]])[:, 0]
+    placement = _place_rows(table, id_column, time_column)
+    parts = Parts(
+        values=placement.spread(table.column_numbers(value_column)),
+        point_names=placement.point_names,
+        notes=[*table.notes, "long table"],
+        ids=placement.ids,
+        id_name=table.names[id_column],
+        left_out=table.names_at(table.positions_except(used_columns)),
+    )
 
-    parts = Parts(values, names, [*table.notes, "long table"], ids, table.names[at["id"]])
-    used = {*at.values(), *(i for own in found.values() for i in own)}
-    parts.left_out = [name for i, name in enumerate(table.names) if i not in used]
-    for (option, name), positions in found.items():
-        frame = sides.frame(table, positions, option)
-        if option != "response" or not options.aggregate:
-            frame = _one_per_curve(frame, curve, ids, option)
-        elif frame.iloc[:, 0].dtype == object or (
-            options.aggregate == "curve" and len(positions) > 1
-        ):
-            raise ReadError(f'aggregate="{options.aggregate}" needs one column of numbers.')
-        elif options.aggregate == "curve":
-            spread = np.full(values.shape, np.nan)
-            spread[curve, point] = frame.iloc[:, 0]
-            frame = pd.DataFrame(spread, columns=names)
-        else:  # a missing term leaves the total unknown
-            known = frame.notna().groupby(curve).all()
-            frame = frame.groupby(curve).agg(options.aggregate).where(known)
-            parts.notes.append(f"the {options.aggregate} of {name} over each curve's rows")
-        parts.sides[option, name] = frame
+    for variable, positions in variable_columns.items():
+        by_row = read_variable(table, positions, variable)
+        if variable.option == "response" and options.aggregate:
+            parts.variables[variable] = _aggregate(by_row, placement, options.aggregate)
+            if options.aggregate != "curve":
+                note = f"the {options.aggregate} of {variable.name} over each curve's rows"
+                parts.notes.append(note)
+        else:
+            parts.variables[variable] = _one_per_curve(by_row, placement, variable)
     return parts
 
 
-def _one_per_curve(frame: pd.DataFrame, curve: Ints, ids: list[str], option: str) -> pd.DataFrame:
-    by_curve = frame.groupby(curve)
-    for row, column in np.argwhere(by_curve.nunique().to_numpy() > 1):
-        cure = ', or aggregate="sum" (or mean, or curve)' if option == "response" else ""
+def _place_rows(table: Table, id_column: int, time_column: int) -> _Placement:
+    """Number the curves and the points. No two rows may have the same of both."""
+    curve_of_row, ids = _number_labels(table, id_column)
+
+    # Names such as jan01 carry no order of their own, so take that of the curve with most rows.
+    rows_per_curve = np.bincount(curve_of_row)
+    fullest_curve_first = np.lexsort((curve_of_row, -rows_per_curve[curve_of_row]))
+    point_of_row, point_names = _number_labels(table, time_column, row_order=fullest_curve_first)
+    require_shape(len(ids), len(point_names))
+
+    cell_of_row = curve_of_row * len(point_names) + point_of_row
+    is_repeat = pd.Series(cell_of_row).duplicated().to_numpy()
+    if is_repeat.any():
+        row = int(is_repeat.argmax())
         raise ReadError(
-            f"The {option.removesuffix('s')} {frame.columns[column]!r} varies within curve "
-            f"{ids[row]!r}. Give one value for each curve{cure}."
+            f"Curve {ids[curve_of_row[row]]!r} has a second value at "
+            f"{point_names[point_of_row[row]]!r}, in {table.describe_row(row)}. Keep one row for "
+            "each id and time."
+        )
+    return _Placement(curve_of_row, point_of_row, ids, point_names)
+
+
+def _number_labels(
+    table: Table, position: int, row_order: Ints | None = None
+) -> tuple[Ints, list[str]]:
+    """Each row's number among a column's distinct labels, and those labels.
+
+    Labels are numbered as they first appear when the rows are taken in `row_order`.
+    """
+    labels = table.labels(position)
+    empty_rows = labels.is_in(["", "NA"]).arg_true()
+    if len(empty_rows):
+        place = table.describe_row(empty_rows[0])
+        raise ReadError(f"{table.names[position]!r} is empty in {place}; every row needs one.")
+
+    ordered_labels = labels if row_order is None else labels.gather(row_order)
+    distinct_labels = ordered_labels.unique(maintain_order=True)
+    codes = labels.replace_strict(distinct_labels, np.arange(len(distinct_labels), dtype=np.int64))
+    return codes.to_numpy(), distinct_labels.to_list()
+
+
+def _one_per_curve(by_row: pd.DataFrame, placement: _Placement, variable: Variable) -> pd.DataFrame:
+    """The value that all the rows of a curve share. Rows where it is missing do not count."""
+    by_curve = by_row.groupby(placement.curve_of_row)
+    varies = by_curve.nunique().to_numpy() > 1
+    if varies.any():
+        curve, column = np.argwhere(varies)[0]
+        cure = "Give one value for each curve"
+        if variable.option == "response":
+            cure += ', or aggregate="sum" (or mean, or curve)'
+        raise ReadError(
+            f"The {variable.role} {by_row.columns[column]!r} varies within curve "
+            f"{placement.ids[curve]!r}. {cure}."
         )
     return by_curve.first()
 
 
-def _codes(table: Table, position: int, order: Ints | None = None) -> tuple[Ints, list[str]]:
-    """Each row's number among the column's distinct labels, by first appearance in `order`."""
-    labels = table.labels(position)
-    empty = labels.is_in(["", "NA"]).arg_true()
-    if len(empty):
-        raise ReadError(
-            f"{table.names[position]!r} is empty in {table.where(empty[0])}; every row needs one."
-        )
-    distinct = (labels if order is None else labels.gather(order)).unique(maintain_order=True)
-    codes = labels.replace_strict(distinct, np.arange(len(distinct), dtype=np.int64))
-    return codes.to_numpy(), distinct.to_list()
+def _aggregate(by_row: pd.DataFrame, placement: _Placement, aggregate: Aggregate) -> pd.DataFrame:
+    """A response's sum or mean over each curve's rows, or the response as a curve of its own."""
+    first_column = by_row.iloc[:, 0]
+    is_text = first_column.dtype == object
+    if is_text or (aggregate == "curve" and by_row.shape[1] > 1):
+        raise ReadError(f'aggregate="{aggregate}" needs one column of numbers.')
+    if aggregate == "curve":
+        return pd.DataFrame(placement.spread(first_column), columns=placement.point_names)
+
+    # pandas would skip a missing term, but that leaves the total unknown.
+    is_complete = by_row.notna().groupby(placement.curve_of_row).all()
+    return by_row.groupby(placement.curve_of_row).agg(aggregate).where(is_complete)

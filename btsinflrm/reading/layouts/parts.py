@@ -1,21 +1,39 @@
 """What a layout finds in a file."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
 from btsinflrm._types import Floats
+from btsinflrm.reading.options import Variable
+
+#: The `id_name` of spectra that are named after their files.
+SPECTRUM_FILE_NAME = "file name"
+
+
+class RepeatedIds(NamedTuple):
+    """A column of ids with several curves to each, which may stand for the subjects."""
+
+    name: str
+    labels: list[str]
 
 
 @dataclass
 class Parts:
-    values: Floats  # (curve, point)
-    names: list[str]  # of the points
-    notes: list[str]
+    """The curves and what goes with them, in the file's order. Later steps add to it."""
+
+    values: Floats  # a curve in each row
+    point_names: list[str]
+    notes: list[str]  # how the file was understood
     ids: list[str] | None = None
-    id_name: str | None = None
-    sides: dict[tuple[str, str], pd.DataFrame] = field(default_factory=dict)  # by (option, name)
-    grid: Floats | None = None  # where the file gives it apart from the names
-    grid_note: str = ""  # where the names are only positions
-    left_out: list[str] = field(default_factory=list)
-    repeating: tuple[str, list[str]] | None = None  # a column of ids that repeat, and those
+    id_name: str | None = None  # the column or vector that the ids came from
+    variables: dict[Variable, pd.DataFrame] = field(default_factory=dict)  # a row for each curve
+    grid: Floats | None = None  # if the file gives it apart from the names of the points
+    numbering_note: str = ""  # set if the points have no names, and were only numbered
+    left_out: list[str] = field(default_factory=list)  # the columns that were not used
+    repeated_ids: RepeatedIds | None = None
+
+    @property
+    def n_curves(self) -> int:
+        return len(self.values)

@@ -1,0 +1,57 @@
+"""Going through all that a tree holds, and listing it for the user."""
+
+from collections.abc import Iterator
+
+from btsinflrm.errors import ReadError
+from btsinflrm.reading.tree import MATLAB, NUMPY, Node
+
+_MOST_ARRAYS_LISTED = 14
+_MOST_UNREAD_LISTED = 2
+
+
+def walk(node: Node, address: str = "") -> Iterator[tuple[str, Node]]:
+    """This node and every node below it, parents first, each with its address as in R."""
+    yield address, node
+    for position, (name, item) in enumerate(node.items(), start=1):
+        if not name:
+            item_address = f"{address}[[{position}]]"
+        elif address:
+            item_address = f"{address}${name}"
+        else:
+            item_address = name
+        yield from walk(item, item_address)
+
+
+def describe_contents(root: Node) -> str:
+    """What the file holds and what in it was not read, as the end of an error message."""
+    arrays = [(address, node.data.shape) for address, node in walk(root) if node.is_array]
+    vectors = [(address, shape) for address, shape in arrays if len(shape) == 1]
+    matrices = [(address, shape) for address, shape in arrays if len(shape) != 1]
+
+    entries = []
+    for address, shape in (matrices + vectors)[:_MOST_ARRAYS_LISTED]:  # likeliest curves first
+        size = " x ".join(map(str, shape))
+        entries.append(f"{address or 'one array'} ({size})")
+    listed = ", ".join(entries) or "no vectors or matrices"
+    if len(arrays) > len(entries):
+        listed += f" and {len(arrays) - len(entries)} more"
+
+    reasons = []
+    for address, node in walk(root):
+        if node.data is None and node.remark:
+            reasons.append(f"{address or 'It'} {node.remark}.")
+    return " ".join([f"The file holds: {listed}.", *reasons[:_MOST_UNREAD_LISTED]])
+
+
+def require_arrays(root: Node) -> None:
+    """Refuse a file that holds no vector or matrix at all."""
+    if not any(node.is_array for _, node in walk(root)):
+        raise ReadError(describe_contents(root))
+
+
+def format_name(root: Node) -> str:
+    """What the notes call the format that a tree came from."""
+    for name in (MATLAB, NUMPY):
+        if name in root.classes:
+            return name
+    return "R"

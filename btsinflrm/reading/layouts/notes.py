@@ -1,0 +1,81 @@
+"""The lines that tell the user how a file was understood."""
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm.inputs.names import brief
+from btsinflrm.inputs.regression import is_even
+from btsinflrm.inputs.wording import describe_gaps
+from btsinflrm.reading.data import CurveData
+from btsinflrm.reading.layouts.grid_points import Grid
+from btsinflrm.reading.layouts.parts import Parts
+from btsinflrm.reading.options import ReadOptions, Variable
+
+_TOPIC_WIDTH = len("response: ")
+
+
+def describe_reading(
+    file_name: str, data: CurveData, parts: Parts, grid: Grid, options: ReadOptions
+) -> tuple[str, ...]:
+    """A line on the file, and then one on each thing that was taken from it."""
+    topics = {"curves": _describe_curves(data.X), "grid": _describe_grid(grid)}
+    if data.y is not None:
+        topics["response"] = _describe_response(options.response_name, pd.DataFrame(data.y))
+    if data.covariates is not None:
+        topics["with"] = _describe_covariates(data.covariates)
+    topics["id"] = _describe_ids(parts)
+    if data.groups is not None:
+        topics["group"] = f"{options.group}; {data.groups.nunique()} groups"
+
+    left_out = parts.left_out
+    if data.subjects is not None:
+        name = str(data.subjects.name)
+        was_named = Variable("subject", options.subject or "") in parts.variables
+        reason = "" if was_named else ", found because its values repeat"
+        topics["subject"] = f"{name}{reason}; {data.subjects.nunique()} subjects"
+        left_out = [column for column in left_out if column != name]
+    topics["left out"] = brief(left_out, limit=20) or "nothing"
+
+    lines = [f"{file_name}: {', '.join(parts.notes)}"]
+    for topic, text in topics.items():
+        heading = f"{topic}:".ljust(_TOPIC_WIDTH)
+        lines.append(f"  {heading}{text}")
+    return tuple(lines)
+
+
+def _describe_curves(X: pd.DataFrame) -> str:
+    n_curves, n_points = X.shape
+    text = f"{n_curves} on {n_points} points, {brief(list(X.columns), limit=4)}"
+    n_missing = np.isnan(X.to_numpy()).sum()
+    if n_missing:
+        text += f"; {n_missing} missing values"
+    return text
+
+
+def _describe_grid(grid: Grid) -> str:
+    values = grid.values
+    spacing = "even" if is_even(values) else "uneven"
+    return f"{values[0]:g} to {values[-1]:g}, {spacing}, {grid.origin}{describe_gaps(values)}"
+
+
+def _describe_response(name: str, responses: pd.DataFrame) -> str:
+    text = name
+    if responses.shape[1] > 1:
+        text += f" ({responses.shape[1]} values for each curve)"
+    n_incomplete = responses.isna().any(axis=1).sum()
+    if n_incomplete:
+        text += f"; empty for {n_incomplete} curves"
+    return text
+
+
+def _describe_covariates(covariates: pd.DataFrame) -> str:
+    entries = []
+    for name, column in covariates.items():
+        entries.append(f"{name} (categories)" if column.dtype == object else str(name))
+    return ", ".join(entries)
+
+
+def _describe_ids(parts: Parts) -> str:
+    if not parts.ids:
+        return "none; numbered from 1"
+    return parts.id_name or "row names"

@@ -1,0 +1,177 @@
+"""The vectors beside a matrix of curves: responses, covariates, ids and the grid."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+import polars as pl
+
+from btsinflrm._types import Floats
+from btsinflrm.errors import ReadError
+from btsinflrm.inputs.names import brief, normalised
+from btsinflrm.reading.layouts.addresses import last_name, resolve
+from btsinflrm.reading.layouts.grid_points import is_monotonic
+from btsinflrm.reading.layouts.ids import is_subject_name, repeat_like_subjects
+from btsinflrm.reading.layouts.inventory import describe_contents, walk
+from btsinflrm.reading.layouts.parts import Parts, RepeatedIds
+from btsinflrm.reading.layouts.subscripts import unwrap_matrix
+from btsinflrm.reading.layouts.tabulating import as_table
+from btsinflrm.reading.layouts.variables import read_variable
+from btsinflrm.reading.options import ReadOptions, split_list
+from btsinflrm.reading.table import Table
+from btsinflrm.reading.tree import LIST_ARRAY, AxisNames, Node, as_labels
+
+#: Arrays, each with the address that the user gave for it.
+NamedArrays: TypeAlias = list[tuple[str, Node]]
+
+
+def find_arrays(root: Node, name: str, option: str) -> NamedArrays:
+    """The vector that an option names. A response may also be a list of them, or a matrix."""
+    addresses = split_list(name) if option == "response" else [name]
+    return [(address, _find_array(root, address, option)) for address in addresses]
+
+
+def add_variables_and_ids(parts: Parts, root: Node, options: ReadOptions) -> None:
+    """Add to the curves the vectors that the options name, in the order of the curves."""
+    for variable in options.variables_beside_curves:
+        try:
+            arrays = find_arrays(root, variable.name, variable.option)
+        except ReadError:
+            if options.may_lack(variable):
+                continue
+            raise
+        table = _aligned_table(arrays, parts.ids, parts.n_curves, variable.option, options.na)
+        parts.variables[variable] = read_variable(table, range(table.n_columns), variable)
+
+    if options.id:
+        ids = _find_array(root, options.id, "id")
+        parts.ids = as_labels(_align(ids, parts.ids, parts.n_curves, "id").data)
+        parts.id_name = options.id
+    parts.repeated_ids = _find_repeated_ids(root, options, parts.n_curves)
+
+
+def response_table(root: Node, options: ReadOptions) -> Table:
+    """A second file's responses as a table, with their names as ids. Nothing else is read."""
+    name = options.response_name
+    if root.is_numeric and "[" not in name and _matrix_column(root, name) is None:
+        root = Node.from_items({name: root})  # a lone array answers to any name
+    arrays = find_arrays(root, name, "response")
+    if any(node.data.ndim > 1 for _, node in arrays):
+        raise ReadError(f"{name!r} is a matrix. List its columns or rows, as in x[, 1],x[, 2].")
+
+    _, first = arrays[0]
+    ids = first.names[0]
+    table = _aligned_table(arrays, ids, len(first.data), "response", options.na)
+    if not ids:
+        return table
+    return replace(table, names=["", *table.names], columns=[pl.Series(ids), *table.columns])
+
+
+def find_grid(root: Node, address: str, n_points: int) -> Floats:
+    """The vector that grid= names."""
+    node = _find_array(root, address, "grid")
+    if not node.is_numeric or len(node.data) != n_points or not np.isfinite(node.data).all():
+        raise ReadError(f"grid= must be {n_points} numbers. {describe_contents(root)}")
+    return node.data
+
+
+def numbering_note(root: Node, n_points: int) -> str:
+    """The note for points without names. A vector that could be their grid is only suggested."""
+    possible_grids = []
+    for address, node in walk(root):
+        if node.is_numeric and node.data.shape == (n_points,) and is_monotonic(node.data):
+            possible_grids.append(address)
+
+    note = "numbered in file order"
+    if possible_grids:
+        names = brief(possible_grids, limit=4)
+        note += f'; if {names} is the grid, give grid="{possible_grids[0]}"'
+    return note
+
+
+def _find_array(root: Node, address: str, option: str) -> Node:
+    """The vector at an address, or for a response also a matrix."""
+    node = unwrap_matrix(_matrix_column(root, address) or resolve(root, address, option))
+    if node.is_vector and node.data.size and LIST_ARRAY not in node.classes:
+        long_axis = int(np.argmax(node.data.shape))
+        return Node(node.data.ravel(), names=(node.names[long_axis],))
+    if option == "response" and node.is_matrix and node.data.ndim == 2:
+        return node
+    raise ReadError(f"{address!r} of {option}= must be one vector. {describe_contents(root)}")
+
+
+def _matrix_column(root: Node, name: str) -> Node | None:
+    """The one column of any matrix that has this name, unless an object has the name too."""
+    name = normalised(name)
+    columns = []
+    for address, node in walk(root):
+        if normalised(last_name(address)) == name:
+            return None
+        if not node.is_numeric_2d:
+            continue
+        for position, column_name in enumerate(node.names[1] or []):
+            if normalised(column_name) == name:
+                columns.append(Node(node.data[:, position], names=node.names[:1]))
+    return columns[0] if len(columns) == 1 else None
+
+
+def _find_repeated_ids(root: Node, options: ReadOptions, n_curves: int) -> RepeatedIds | None:
+    """The first vector that is named like an id, has no other role, and repeats like subjects."""
+    names_in_use = {normalised(last_name(variable.name)) for variable in options.variables}
+    for address, node in walk(root):
+        name = last_name(address)
+        if not is_subject_name(name) or normalised(name) in names_in_use:
+            continue
+        if node.is_array and node.data.shape == (n_curves,):
+            labels = as_labels(node.data)
+            if repeat_like_subjects(labels):
+                return RepeatedIds(address, labels)
+    return None
+
+
+def _aligned_table(
+    arrays: NamedArrays, curve_names: AxisNames, n_curves: int, option: str, na: Sequence[str]
+) -> Table:
+    """The arrays side by side, with a row for each curve. A matrix keeps its columns' names."""
+    names = [address if node.data.ndim == 1 else "" for address, node in arrays]
+    columns = [_align(node, curve_names, n_curves, option) for _, node in arrays]
+    return as_table(Node.from_columns(names, columns), na)
+
+
+def _align(node: Node, curve_names: AxisNames, n_curves: int, option: str) -> Node:
+    """An array in the order of the curves: by name if it has their names, else by position."""
+    if node.data.ndim == 2:
+        node = _with_curves_in_rows(node, curve_names, n_curves, option)
+    if len(node.data) != n_curves:
+        raise ReadError(f"{option}= has {len(node.data)} values, but there are {n_curves} curves.")
+
+    row_names = node.names[0]
+    if not row_names or not curve_names:
+        return node
+    if len(set(curve_names)) != n_curves or set(row_names) != set(curve_names):
+        return node
+    row_of_name = {name: row for row, name in enumerate(row_names)}
+    rows = [row_of_name[name] for name in curve_names]
+    return Node(node.data[rows], node.names)
+
+
+def _with_curves_in_rows(matrix: Node, curve_names: AxisNames, n_curves: int, option: str) -> Node:
+    """A matrix of responses, transposed if it has a column for each curve."""
+    n_rows, n_columns = matrix.data.shape
+    if n_columns != n_curves:
+        return matrix
+    if n_rows != n_curves:
+        return matrix.transposed()
+
+    rows_are_curves = _are_same_names(matrix.names[0], curve_names)
+    columns_are_curves = _are_same_names(matrix.names[1], curve_names)
+    if rows_are_curves == columns_are_curves:
+        raise ReadError(f"{option}= is square. Give the curves' names to one of its axes.")
+    return matrix if rows_are_curves else matrix.transposed()
+
+
+def _are_same_names(names: AxisNames, curve_names: AxisNames) -> bool:
+    if not names or not curve_names:
+        return False
+    return set(names) == set(curve_names)
