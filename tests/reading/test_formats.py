@@ -192,10 +192,10 @@ def test_compressed_ordinates_come_back(runs, width, differences, ramps):
 @given(st.text("0123456789 .+-?,@%AEeJjSTs", max_size=30), st.integers(0, 9))
 def test_any_line_gives_its_count_or_a_read_error(line, count):
     try:
-        found = len(asdf.ordinates([(1, "1 " + line)], count)[0])
+        n_values = len(asdf.ordinates([(1, "1 " + line)], count)[0])
     except ReadError:
-        found = count
-    assert found == count
+        n_values = count
+    assert n_values == count
 
 
 def spectrum_files(kind):

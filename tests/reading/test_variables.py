@@ -16,9 +16,9 @@ CURVES = TABLE[["sample", *GRID]]
 @pytest.fixture
 def read(tmp_path):
     def write_and_read(table, response="fat", second=None, **options):
-        for name, own in (("a.csv", table), ("b.csv", second)):
-            text = own.to_csv(index=False) if isinstance(own, pd.DataFrame) else own or ""
-            (tmp_path / name).write_text(text)
+        for name, content in (("a.csv", table), ("b.csv", second)):
+            text = content.to_csv(index=False) if isinstance(content, pd.DataFrame) else content
+            (tmp_path / name).write_text(text or "")
         options |= {} if second is None else {"response_file": tmp_path / "b.csv"}
         return read_curves(tmp_path / "a.csv", response, **options)
 
@@ -74,7 +74,7 @@ def test_joining_by_row_order(read):
 
 
 def test_a_long_response_is_summed_averaged_or_kept_as_a_curve(read):
-    long = CURVES.melt("sample", var_name="t").assign(count=lambda own: 2 * own.value)
+    long = CURVES.melt("sample", var_name="t").assign(count=lambda table: 2 * table.value)
     long.loc[0, "count"] = np.nan
     expected = np.where(np.arange(48).reshape(8, 6) == 0, np.nan, 2 * X)
     options = {"id": "sample", "time": "t", "value": "value"}
