@@ -50,7 +50,7 @@ def read_spectra(content: bytes, options: ReadOptions) -> list[Spectrum]:
     spectra = []
     for block in _blocks(content.decode()):
         if "NTUPLES" in block:
-            raise ReadError("It holds NTUPLES, as of NMR or imaging. Export each as XYDATA or CSV.")
+            raise ReadError("It holds NTUPLES, which are not read. Export it as XYDATA or CSV.")
         if "XYDATA" in block or "XYPOINTS" in block:
             spectrum = _spectrum(block)
             cell_budget.spend(len(spectrum.grid))
@@ -109,7 +109,7 @@ def _evenly_spaced_points(
         span_of_grid = grid[-1] - grid[0]
         if span_of_lines * span_of_grid < 0:
             raise ReadError(
-                "Its lines run the other way than FIRSTX and LASTX say; export it again."
+                "FIRSTX and LASTX run one way, and its lines the other way; export it again."
             )
     return grid, np.array(values)
 
@@ -124,8 +124,11 @@ def _paired_points(
         pairs = np.array(words, dtype=float).reshape(-1, 2)
     except ValueError:
         raise ReadError("Its points are not pairs of numbers; export it again.") from None
-    if len(pairs) != _number(block, "NPOINTS", default=len(pairs)):
-        raise ReadError(f"It holds {len(pairs)} points, and not NPOINTS; export it again.")
+    n_points = _number(block, "NPOINTS", default=len(pairs))
+    if len(pairs) != n_points:
+        raise ReadError(
+            f"It holds {len(pairs)} points, but NPOINTS is {n_points:.15g}; export it again."
+        )
     return pairs[:, 0] * x_factor, pairs[:, 1]
 
 

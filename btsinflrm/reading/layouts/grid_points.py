@@ -130,6 +130,6 @@ def _order_like(grid: Grid, like: CurveData) -> Ints:
             return order
     raise ReadError(
         f"Its {len(grid.names)} points ({brief(grid.names, limit=4)}) are not the "
-        f"{len(like_names)} of the data ({brief(like_names, limit=4)}). New curves need the same "
-        "grid."
+        f"{len(like_names)} of the training set ({brief(like_names, limit=4)}). New curves need "
+        "the same grid."
     )

@@ -31,7 +31,7 @@ def curve_columns(table: Table, options: ReadOptions, roles: Roles) -> list[int]
         taken = _first_with_role(positions, roles)
         if taken is not None:
             raise ReadError(
-                f"curves= takes in {table.names[taken]!r}, the {roles[taken]}; narrow it."
+                f"curves= includes {table.names[taken]!r}, the {roles[taken]}; narrow it."
             )
         return positions
 

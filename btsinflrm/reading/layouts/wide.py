@@ -138,5 +138,5 @@ def _find_grid_column(table: Table) -> int:
 
 
 def _could_be_grid(table: Table, position: int) -> bool:
-    """A curve's values are numbers, and are not evenly spaced."""
+    """Whether a column is unlike a curve: it holds text, or evenly spaced numbers."""
     return not table.is_numeric(position) or is_even(table.column_numbers(position))
