@@ -175,6 +175,20 @@ def test_damaged_or_ambiguous_files_name_the_cause(content, message, read):
         read(content)
 
 
+@pytest.mark.parametrize("corner", ["", ",", '"",'])
+@pytest.mark.parametrize("title", ["", "Meat, March 2020\n"])
+def test_text_in_the_first_row_does_not_make_a_title_of_the_header(title, corner, read):
+    text = title + corner + CLEAN.removeprefix("site,").replace(",1.5,", ",pending,")
+    np.testing.assert_array_equal(read(text, None).X, X)
+    np.testing.assert_array_equal(read(text, na="pending").y, [np.nan, *Y[1:]])
+    with pytest.raises(ReadError, match="'pending' in line . under 'fat' is not a number"):
+        read(text)
+
+
+def test_a_row_of_units_above_the_header_is_skipped(read):
+    assert_clean(read(",%,%,nm,nm,nm,nm\n" + CLEAN))
+
+
 def test_options_settle_ambiguity(read):
     thousands = "fat\tx1\tx2\tx3\n1\t1,234\t2,345\t999\n"
     assert read(thousands, decimal=".").X.iloc[0].tolist() == [1234, 2345, 999]

@@ -17,6 +17,7 @@ Row: TypeAlias = Sequence[str]
 
 #: How many rows at the top of a file are examined to find its header and delimiter.
 SAMPLED_ROWS = 100
+_MOST_CELLS_OF_A_TITLE = 4  # a title is cut into cells at its commas or spaces
 
 
 def count_filled(row: Row) -> int:
@@ -50,6 +51,8 @@ def first_table_row(rows: Sequence[Row]) -> int:
         row = rows[following]
         is_fuller = count_filled(row) > count_filled(rows[start])
         if not (is_fuller and _has_text_in(row, numeric_columns)):
+            break
+        if _is_header_above_row_names(rows[start], row):  # then that text is a mistyped value
             break
         start = following
     return start
@@ -114,6 +117,20 @@ def _numeric_columns(rows: Sequence[Row]) -> list[int]:
         if has_numbers and not any(map(numbers.looks_like_text, column)):
             positions.append(position)
     return positions
+
+
+def _is_header_above_row_names(row: Row, next_row: Row) -> bool:
+    """Whether a row names each cell of the next but the first, as R and pandas write headers."""
+    names = [cell.strip() for cell in row if cell.strip()]
+    if len(set(names)) < len(names):
+        return False
+    has_empty_corner = _filled_positions(row) == _filled_positions(next_row)[1:]
+    is_one_cell_short = len(names) == len(row) == len(next_row) - 1
+    return has_empty_corner or (is_one_cell_short and len(names) > _MOST_CELLS_OF_A_TITLE)
+
+
+def _filled_positions(row: Row) -> list[int]:
+    return [position for position, cell in enumerate(row) if cell.strip()]
 
 
 def _has_text_in(row: Row, positions: Sequence[int]) -> bool:
