@@ -25,9 +25,9 @@ if TYPE_CHECKING:
     from btsinflrm.errors import RepeatedCurvesWarning as RepeatedCurvesWarning
     from btsinflrm.errors import TruncationWarning as TruncationWarning
     from btsinflrm.estimators.classifier import CurveClassifier as CurveClassifier
+    from btsinflrm.estimators.loading import load_model as load_model
     from btsinflrm.estimators.regressor import CurveRegressor as CurveRegressor
-    from btsinflrm.estimators.storage import load_model as load_model
-    from btsinflrm.estimators.summary import SlopeTest as SlopeTest
+    from btsinflrm.fitted.significance import SlopeTest as SlopeTest
     from btsinflrm.inputs.groups import group_means as group_means
     from btsinflrm.mirror.bootstraps import PBinFLRM as PBinFLRM
     from btsinflrm.mirror.bootstraps import RBinFLRM as RBinFLRM
@@ -90,8 +90,8 @@ _NAMES = {
     ],
     "estimators.classifier": ["CurveClassifier"],
     "estimators.regressor": ["CurveRegressor"],
-    "estimators.storage": ["load_model"],
-    "estimators.summary": ["SlopeTest"],
+    "estimators.loading": ["load_model"],
+    "fitted.significance": ["SlopeTest"],
     "inputs.groups": ["group_means"],
     "mirror.bootstraps": ["PBinFLRM", "RBinFLRM", "WBinFLRM"],
     "mirror.counts": ["rbinom", "rgeom", "rmultinom", "rnbinom", "rpois"],

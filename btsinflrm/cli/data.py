@@ -2,94 +2,128 @@
 
 import argparse
 import sys
-import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from btsinflrm._types import Bools
-from btsinflrm.errors import MissingDataWarning, RepeatedCurvesWarning, warn
-from btsinflrm.inputs import missing
+from btsinflrm.cli.gaps import has_no_response, select_rows, without_gaps
+from btsinflrm.errors import RepeatedCurvesWarning, warn
 from btsinflrm.inputs.doubts import TAKEN_AS_INDEPENDENT
 from btsinflrm.inputs.groups import group_means
-from btsinflrm.inputs.names import listing
 from btsinflrm.reading import CurveData, read_curves
 
-_OF_TEXT = ("header", "delimiter", "decimal", "encoding", "date_format", "na")
-_FOR_BOTH_FILES = ("layout", "time", "value", *_OF_TEXT)
-_FOR_THE_DATA = ("curves", "id", "response_file", "unmatched", "join", "aggregate", "grid", "table")
+# Flags that are passed to `read_curves` under their own names.
+_FLAGS_FOR_BOTH_FILES = (
+    "layout",
+    "time",
+    "value",
+    "header",
+    "delimiter",
+    "decimal",
+    "encoding",
+    "date_format",
+    "na",
+)
+_FLAGS_FOR_THE_DATA = (
+    "curves",
+    "id",
+    "response_file",
+    "unmatched",
+    "join",
+    "aggregate",
+    "grid",
+    "table",
+    "group",
+    "subject",
+)
 
 
 @dataclass(frozen=True)
 class Inputs:
-    fitted: CurveData  # the rows that have a response
-    new: CurveData | None  # with `groups`, their means are wanted
-    source: str  # of the new curves
-    n_unanswered: int
-    n_interpolated: int
-    notes: str  # said once the data have proved usable, so that an error stands alone
+    """What a command has read."""
+
+    fitted: CurveData  # the rows that have a response, with any gaps filled
+    curves_as_read: pd.DataFrame  # of those rows, with their gaps
+    new: CurveData | None  # if it has `groups`, their mean curves are wanted
+    source_of_new: str
+    n_without_response: int
+    notes: str  # printed once the data have proved usable, so that an error stands alone
 
     def understood(self, n_new: int | None = None) -> str:
-        unused = f" ({self.n_unanswered} have no response)" if self.n_unanswered else ""
-        new = "" if n_new is None else f" New curves: {n_new}, {self.source}."
-        return f"{self.notes}\nFitting {len(self.fitted.X)} curves{unused}.{new}"
+        """Say how the files were read, and which curves are used for what."""
+        text = f"{self.notes}\nFitting {len(self.fitted.X)} curves"
+        if self.n_without_response:
+            text += f" ({self.n_without_response} have no response)"
+        text += "."
+        if n_new is not None:
+            text += f" New curves: {n_new}, {self.source_of_new}."
+        return text
 
 
 def input_files(arguments: argparse.Namespace) -> list[Path]:
-    named = [getattr(arguments, name, None) for name in ("data", "new", "response_file")]
-    return [path for own in named for path in (own if isinstance(own, list) else [own]) if path]
+    """Return every file that the command reads, so that none is overwritten."""
+    paths: list[Path] = []
+    for flag in ("data", "new", "response_file"):
+        value = getattr(arguments, flag, None)
+        if isinstance(value, list):
+            paths.extend(value)
+        elif value:
+            paths.append(value)
+    return paths
 
 
 def load(arguments: argparse.Namespace) -> Inputs:
-    option = vars(arguments).get
-    if (option("new_curves") or option("new_table")) and not option("new"):
+    """Read the data, and find the new curves. Not every command has every flag."""
+    flags = vars(arguments)
+    if (flags.get("new_curves") or flags.get("new_table")) and not flags.get("new"):
         raise ValueError("--new-curves and --new-table need --new FILE, which may be DATA again.")
-    own = {name: option(name) for name in (*_FOR_BOTH_FILES, *_FOR_THE_DATA, "group", "subject")}
-    own |= {"rename_id": dict(arguments.rename_id), "progress": sys.stderr.isatty()}
-    covariates = ",".join(option("covariates") or ())
-    whole = read_curves(arguments.data, arguments.response, covariates=covariates, **own)
-    data, filled = _complete(whole, arguments.data, arguments.missing)
-    answered = ~pd.DataFrame(data.y).isna().all(axis=1).to_numpy()
-    if not answered.any():
+    as_read = read_curves(
+        arguments.data,
+        arguments.response,
+        covariates=",".join(flags.get("covariates") or ()),
+        rename_id=dict(arguments.rename_id),
+        progress=sys.stderr.isatty(),
+        **_values_of(arguments, _FLAGS_FOR_BOTH_FILES + _FLAGS_FOR_THE_DATA),
+    )
+    data, retained = without_gaps(as_read, arguments.data, arguments.missing)
+    has_response = ~has_no_response(data)
+    if not has_response.any():
         raise ValueError(f"The response {arguments.response!r} is empty for every curve.")
-    notes, new, source = str(data), None, "the observed curves"
-    if option("new"):
-        names = [] if data.covariates is None else list(map(str, data.covariates))
-        subject = None if data.subjects is None else str(data.subjects.name)
-        new, source = read_new(arguments, data, names, subject), f"from {arguments.new.name}"
-        notes += f"\n{new}"
-    elif data.groups is not None:
-        new, source = data, f"means by {arguments.group}"
-    elif option("held_out") or "new" not in arguments:
-        pass
-    elif not answered.all():
-        new, source = _rows(data, ~answered), "the rows whose response is empty"
-    elif pd.DataFrame(whole.y).isna().all(axis=1).any():
-        raise ValueError('Every row with an empty response has gaps; try missing="interpolate".')
-    counts = int((~answered).sum()), int(filled[answered].sum())
-    return Inputs(_rows(data, answered), new, source, *counts, notes)
+
+    new, source_of_new = _new_curves(arguments, data, as_read)
+    fitted = select_rows(data, has_response)
+    was_interpolated = arguments.missing == "interpolate"
+    return Inputs(
+        fitted=fitted,
+        curves_as_read=as_read.X[retained][has_response] if was_interpolated else fitted.X,
+        new=new,
+        source_of_new=source_of_new,
+        n_without_response=int((~has_response).sum()),
+        notes=f"{data}\n{new}" if flags.get("new") else str(data),
+    )
 
 
 def load_for_flrm(arguments: argparse.Namespace) -> tuple[CurveData, pd.DataFrame, str]:
-    """The data, the new curves, and how they were understood."""
+    """Return the data for the paper's method, its new curves, and how they were understood."""
     inputs = load(arguments)
-    data, new = inputs.fitted, inputs.new or inputs.fitted
+    data = inputs.fitted
     if not isinstance(data.y, pd.Series) or data.y.dtype.kind != "f":
         raise ValueError(
             f"The response {arguments.response!r} is not numeric, or not one column. For classes "
             "or several responses, use btsinflrm predict."
         )
+    # FLRM itself warns of row labels that repeat, but does not see a column of subjects.
     if data.subjects is not None and data.subjects.duplicated().any() and data.X.index.is_unique:
         warn(
             f"The ids in {data.subjects.name!r} repeat. {TAKEN_AS_INDEPENDENT} Use btsinflrm "
             "predict, which allows for that.",
             RepeatedCurvesWarning,
         )
-    curves = new.X if new.groups is None else group_means(new.X, new.groups)
-    return data, curves, inputs.understood(len(curves))
+    new = inputs.new or data
+    new_curves = new.X if new.groups is None else group_means(new.X, new.groups)
+    return data, new_curves, inputs.understood(len(new_curves))
 
 
 def read_new(
@@ -97,54 +131,53 @@ def read_new(
     like: CurveData | None,
     covariates: list[str],
     subject: str | None,
-    **given: Any,
+    also_from_flags: tuple[str, ...] = (),
 ) -> CurveData:
-    options = {name: getattr(arguments, name) for name in _FOR_BOTH_FILES}
-    options |= {"like": like, "curves": arguments.new_curves, "table": arguments.new_table}
+    """Read the file of ``--new``, with its points in the order of those of `like`.
+
+    `also_from_flags` are flags of the data file that apply to this one, as there is no other.
+    """
+    options = _values_of(arguments, _FLAGS_FOR_BOTH_FILES)
+    options["curves"] = arguments.new_curves
+    options["table"] = arguments.new_table
     options["grid"] = "even" if arguments.grid == "even" else None
-    options["id"] = arguments.id if arguments.value else None
-    options |= {"covariates": covariates, "progress": sys.stderr.isatty()}
-    options |= {name: value for name, value in given.items() if value is not None}
+    options["id"] = arguments.id if arguments.value else None  # a long table needs its id
+    for flag, value in _values_of(arguments, also_from_flags).items():
+        if value is not None:
+            options[flag] = value
     if not arguments.header and not options["curves"]:
         raise ValueError("Without headers, say which columns of --new are curves: --new-curves.")
-    options["subject"] = getattr(arguments, "subject", None) or subject
-    new = read_curves(arguments.new, **options)
-    return _complete(new, arguments.new, arguments.missing)[0]
+
+    new = read_curves(
+        arguments.new,
+        like=like,
+        covariates=covariates,
+        subject=getattr(arguments, "subject", None) or subject,
+        progress=sys.stderr.isatty(),
+        **options,
+    )
+    return without_gaps(new, arguments.new, arguments.missing)[0]
 
 
-def _rows(data: CurveData, rows: Bools) -> CurveData:
-    if rows.all():
-        return data
-    parts = {name: getattr(data, name) for name in ("X", "y", "groups", "covariates", "subjects")}
-    return replace(data, **{name: own[rows] for name, own in parts.items() if own is not None})
+def _new_curves(
+    arguments: argparse.Namespace, data: CurveData, as_read: CurveData
+) -> tuple[CurveData | None, str]:
+    """Return the new curves and their source. None stands for the training curves themselves."""
+    flags = vars(arguments)
+    if flags.get("new"):
+        covariates = [] if data.covariates is None else [str(name) for name in data.covariates]
+        subject = None if data.subjects is None else str(data.subjects.name)
+        return read_new(arguments, data, covariates, subject), f"from {arguments.new.name}"
+    if data.groups is not None:
+        return data, f"means by {arguments.group}"
+
+    predicts_empty_rows = "new" in flags and not flags.get("held_out")
+    if predicts_empty_rows and has_no_response(data).any():
+        return select_rows(data, has_no_response(data)), "the rows whose response is empty"
+    if predicts_empty_rows and has_no_response(as_read).any():
+        raise ValueError('Every row with an empty response has gaps; try missing="interpolate".')
+    return None, "the observed curves"
 
 
-def _complete(data: CurveData, path: Path, policy: str | None) -> tuple[CurveData, np.ndarray]:
-    """The data under the policy for gaps, and how many values of each row were filled in."""
-    curves, policy = data.X.to_numpy(), policy or "raise"
-    refused = ~np.isfinite(curves) if policy == "raise" else np.isinf(curves)
-    if refused.any():
-        row, column = np.argwhere(refused)[0]
-        cell = f"{path}: Curve {str(data.X.index[row])!r} at {data.X.columns[column]!r}"
-        if np.isinf(curves[row, column]):
-            raise ValueError(f"{cell} is infinite; correct it, or write NA.")
-        raise ValueError(f"{cell} is missing ({refused.sum()} such values in all). {missing.CURE}")
-    gaps = pd.DataFrame(data.y, data.X.index).isna()
-    partial = (gaps.any(axis=1) & ~gaps.all(axis=1)).to_numpy()
-    if partial.any() and policy != "drop":
-        raise ValueError(
-            f"{path}: The curves {listing(data.X.index[partial])} have some of the responses but "
-            'not all. Complete them, or use missing="drop".'
-        )
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", MissingDataWarning)
-        cleaned = missing.clean(curves, data.X.index, data.grid, path.name, policy, partial)
-    kept, notes = _rows(data, cleaned.kept), list(data.notes)
-    if cleaned.n_interpolated or not cleaned.kept.all():
-        dropped = f"{(~cleaned.kept).sum()} curves dropped"
-        done = (
-            f"{cleaned.n_interpolated} values interpolated" if cleaned.n_interpolated else dropped
-        )
-        notes.insert(-1, f"  gaps:     {done}")
-    X = pd.DataFrame(cleaned.curves, kept.X.index, data.X.columns, copy=False)
-    return replace(kept, X=X, notes=tuple(notes)), np.isnan(curves[cleaned.kept]).sum(axis=1)
+def _values_of(arguments: argparse.Namespace, flags: tuple[str, ...]) -> dict[str, Any]:
+    return {flag: getattr(arguments, flag, None) for flag in flags}

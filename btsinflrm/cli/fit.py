@@ -2,71 +2,110 @@
 
 import argparse
 import sys
-from dataclasses import replace
-from typing import Any
+import warnings
 
 import pandas as pd
 
 from btsinflrm.cli import data, output
 from btsinflrm.cli.messages import say
+from btsinflrm.errors import MissingDataWarning, ReliabilityWarning
 from btsinflrm.estimators.classifier import CurveClassifier
-from btsinflrm.estimators.preprocessing import checked_steps
 from btsinflrm.estimators.regressor import CurveRegressor
+from btsinflrm.features.catalogue import requested_steps
 from btsinflrm.inputs import scalars
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Fit a model and save it."""
     check_options(arguments)
     output.require_writable(
-        None, None, data.input_files(arguments), arguments.report, arguments.output
+        None, None, data.input_files(arguments), report=arguments.report, model=arguments.output
     )
     inputs = data.load(arguments)
-    model, remark = fitted_model(inputs, arguments)
-    summary = model.summary(arguments.level)  # a model that can give no intervals is not saved
+    estimator, remark = fitted_estimator(inputs, arguments)
+    summary = estimator.summary(arguments.level)  # a model that can give no intervals is not saved
+
     say(f"{inputs.understood()}{remark}")
-    model.save(arguments.output, notes=inputs.notes)
+    estimator.save(arguments.output, notes=inputs.notes)
     output.write(f"{summary}\n")
     if arguments.report:
-        progress = sys.stderr.isatty()
-        model.report(arguments.report, level=arguments.level, notes=inputs.notes, progress=progress)
+        estimator.report(
+            arguments.report,
+            level=arguments.level,
+            notes=inputs.notes,
+            progress=sys.stderr.isatty(),
+        )
     say(f"Saved. For new curves: btsinflrm predict {arguments.output} --new FILE")
     return 0
 
 
 def check_options(arguments: argparse.Namespace) -> None:
-    """These need no data, so they are refused before a long read."""
+    """Refuse bad options before a long read, and join the uses of ``--response`` into one list."""
     scalars.probability(arguments.level, "--level", 0.95)
     scalars.whole_number(arguments.seed or 0, "--seed", minimum=0)
-    checked_steps(arguments.preprocess)
-    arguments.response = arguments.response and ",".join(arguments.response)
+    requested_steps(arguments.preprocess)
+    if arguments.response:
+        arguments.response = ",".join(arguments.response)
 
 
-def fitted_model(
+def fitted_estimator(
     inputs: data.Inputs, arguments: argparse.Namespace
 ) -> tuple[CurveRegressor | CurveClassifier, str]:
-    """The model, and a remark on its family."""
-    own, family, remark = inputs.fitted, arguments.family, ""
-    is_text = any(dtype.kind != "f" for dtype in pd.DataFrame(own.y).dtypes)
-    if (is_text or family == "binomial") and own.y.ndim > 1:
-        raise ValueError("Several responses must all be measurements; fit each class apart.")
-    if is_text and family not in (None, "binomial"):
-        raise ValueError(f"The response is text, so --family {family} cannot be; leave it out.")
-    if is_text and not family:
-        family, remark = "binomial", "\nThe response has two text values, so it is taken as binary."
-    elif not family and own.y.ndim == 1 and own.y.nunique() == 2:
-        remark = "\nThe response has only two values. For probabilities, give --family binomial."
-    options: dict[str, Any] = {"missing": arguments.missing or "raise"}
-    options["random_state"] = arguments.seed or 0
+    """Return the fitted estimator, and any remark on its family."""
+    training = inputs.fitted
+    assert training.y is not None
+    family, remark = _family(training.y, arguments.family)
+
+    estimator: CurveRegressor | CurveClassifier
+    if family == "binomial":
+        estimator = CurveClassifier()
+    else:
+        estimator = CurveRegressor().set_params(family=family)
+    estimator.set_params(
+        grid=training.grid,
+        preprocess=arguments.preprocess,
+        missing=arguments.missing or "raise",
+        random_state=arguments.seed or 0,
+    )
     if arguments.n_resamples is not None:
-        options["n_resamples"] = arguments.n_resamples
-    options |= {} if family in (None, "binomial") else {"family": family}
-    kind = CurveClassifier if family == "binomial" else CurveRegressor
-    model = kind(own.grid, arguments.preprocess, **options)
-    model.fit(own.X, own.y, own.covariates, own.subjects, progress=sys.stderr.isatty())
-    # Gaps were filled before the model saw them, and its summary and report must still say so.
-    fitted = model.fitted()
-    sample = replace(fitted.training.sample, n_interpolated=inputs.n_interpolated)
-    name = arguments.response if fitted.training.response == "y" else fitted.training.response
-    training = replace(fitted.training, sample=sample, response=name)
-    model.calibration_ = replace(fitted, training=training)
-    return model, remark
+        estimator.set_params(n_resamples=arguments.n_resamples)
+
+    # The estimator fills the gaps itself, so that its summary and report count them. The user has
+    # been told of them already, with the name of the file.
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", MissingDataWarning)
+        warnings.filterwarnings("ignore", ".* were filled in", ReliabilityWarning)
+        estimator.fit(
+            inputs.curves_as_read,
+            _named(training.y, arguments.response),
+            covariates=training.covariates,
+            groups=training.subjects,
+            progress=sys.stderr.isatty(),
+        )
+    return estimator, remark
+
+
+def _family(y: pd.Series | pd.DataFrame, requested: str | None) -> tuple[str, str]:
+    """Return the family to fit, and a remark if the user should know of the choice."""
+    is_text = any(dtype.kind != "f" for dtype in pd.DataFrame(y).dtypes)
+    if (is_text or requested == "binomial") and y.ndim > 1:
+        raise ValueError("Several responses must all be measurements; fit each class apart.")
+    if is_text and requested not in (None, "binomial"):
+        raise ValueError(f"The response is text, so --family {requested} cannot be; leave it out.")
+
+    if requested:
+        return requested, ""
+    if is_text:
+        return "binomial", "\nThe response has two text values, so it is taken as binary."
+    if isinstance(y, pd.Series) and y.nunique() == 2:
+        remark = "\nThe response has only two values. For probabilities, give --family binomial."
+        return "gaussian", remark
+    return "gaussian", ""
+
+
+def _named(y: pd.Series | pd.DataFrame, name: str) -> pd.Series | pd.DataFrame:
+    """Give a response curve, or a response that the file does not name, the name in the flag."""
+    if isinstance(y, pd.DataFrame):
+        return y.rename_axis(columns=name)
+    has_own_name = isinstance(y.name, str) and y.name not in ("", "y")
+    return y if has_own_name else y.rename(name)

@@ -51,6 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
     output.require_writable(arguments.output, arguments.plot, data.input_files(arguments))
 
     training, new_curves, data_notes = data.load_for_flrm(arguments)
+    assert training.y is not None
     model = FLRM(training.X, training.y, training.grid)
     bootstrap = model.bootstrap(new_curves, **bootstrap_options, progress=sys.stderr.isatty())
     table = bootstrap.intervals(**interval_options).rename_axis("curve").reset_index()

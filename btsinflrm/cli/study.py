@@ -14,8 +14,9 @@ from btsinflrm import _options
 from btsinflrm._types import Floats, Ints
 from btsinflrm.cli import data, output
 from btsinflrm.cli.messages import flag_name, say
+from btsinflrm.engine.shrinkage.families import FAMILIES
 from btsinflrm.engine.truncation.schemes import METHODS
-from btsinflrm.estimators.scans import Scans, twinned_share
+from btsinflrm.fitted.scans import Scans, least_tied_share
 from btsinflrm.inputs.groups import checked_groups
 from btsinflrm.inputs.scalars import choice
 from btsinflrm.study import PRESETS, Design, Estimator, Method, RealCurves, plot_study, run_study
@@ -178,6 +179,7 @@ def _real_curve_designs(settings: _Settings, arguments: argparse.Namespace) -> l
     """The user's curves, for every combination of skewness, sample size and true slope."""
     inputs = data.load(arguments)
     training = inputs.fitted
+    assert training.y is not None
     X = training.X.to_numpy()
     y = training.y.to_numpy()
     if y.dtype.kind != "f":
@@ -212,10 +214,10 @@ def _average_scans(
     The subjects are None if each is left with a single curve.
     """
     groups = checked_groups(subjects, row_labels)
-    scans = Scans.of(groups, y, row_labels, twinned_share(is_linear=True))
+    scans = Scans.among(groups, y, row_labels, least_tied_share(FAMILIES["gaussian"]))
     n_subjects = scans.subjects.max() + 1
-    has_visits = n_subjects < len(scans.first)
-    return scans.average(X), y[scans.first], scans.subjects if has_visits else None
+    has_visits = n_subjects < len(scans.first_rows)
+    return scans.average(X), y[scans.first_rows], scans.subjects if has_visits else None
 
 
 def _write_table(table: pd.DataFrame, arguments: argparse.Namespace) -> None:

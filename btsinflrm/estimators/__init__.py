@@ -1,1 +1,1 @@
-"""What we recommend for a new analysis: `CurveRegressor` and `CurveClassifier`."""
+"""`CurveRegressor` and `CurveClassifier`: scikit-learn's protocol around the fitted model."""

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Iterable
+from os import PathLike
 from pathlib import Path
-from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -14,213 +14,385 @@ from sklearn.utils.validation import check_is_fitted
 
 from btsinflrm._options import Policy, Target
 from btsinflrm._types import Floats
-from btsinflrm.engine.blas import single_threaded_blas
+from btsinflrm.engine.shrinkage.families import Family
 from btsinflrm.engine.shrinkage.fitting import MAX_STEPS
-from btsinflrm.engine.shrinkage.slope_test import slope_test
 from btsinflrm.errors import ConvergenceWarning, warn
 from btsinflrm.estimators import protocol
-from btsinflrm.estimators.calibration import Calibration, NewCurves
-from btsinflrm.estimators.covariates import split_off
-from btsinflrm.estimators.held_out import held_out
-from btsinflrm.estimators.preprocessing import checked_steps
-from btsinflrm.estimators.summary import SlopeTest, facts
-from btsinflrm.estimators.training import Training
-from btsinflrm.estimators.windows import window_curves
+from btsinflrm.estimators.protocol import RandomStateLike
+from btsinflrm.features.catalogue import PreprocessLike, requested_steps
+from btsinflrm.fitted import comparisons
+from btsinflrm.fitted.held_out import held_out_tables
+from btsinflrm.fitted.model import FittedModel, fit_model
+from btsinflrm.fitted.new_curves import NewCurves, mean_responses, new_curves
+from btsinflrm.fitted.report import write_report
+from btsinflrm.fitted.scoring import ScoredCurves, scored_curves
+from btsinflrm.fitted.significance import SlopeTest, slope_test_of
+from btsinflrm.fitted.storage import write_model
+from btsinflrm.fitted.storage.record import SavedModel
+from btsinflrm.fitted.summary import description, summary
+from btsinflrm.fitted.tables import interval_table
+from btsinflrm.fitted.training import training_set
+from btsinflrm.fitted.unusual import unusual_table
+from btsinflrm.fitted.windows import WindowsLike
 from btsinflrm.inputs import scalars
-from btsinflrm.inputs.frames import as_labelled
+from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
+from btsinflrm.inputs.covariates import ColumnsLike
+from btsinflrm.inputs.observations import Observations, observe
+from btsinflrm.inputs.responses import ResponseKind
 from btsinflrm.inputs.wording import Text
 
 
 class CurveEstimator(BaseEstimator):  # type: ignore[misc]
+    """The questions that can be asked of a fitted model, whatever its response."""
+
     grid: ArrayLike | None
-    preprocess: Any
+    preprocess: PreprocessLike | None
     missing: Policy
     n_resamples: int
-    random_state: Any
-    covariate_columns: Any
+    random_state: RandomStateLike
+    covariate_columns: ColumnsLike | None
+
+    calibration_: FittedModel
     notes_: str
+    n_features_in_: int
 
     def intervals(
         self,
-        X_new: Any,
+        X_new: CurvesLike,
         target: Target = "mean",
         level: float = 0.95,
         simultaneous: bool = False,
-        covariates: Any = None,
-        groups: Any = None,
+        covariates: CovariatesLike | None = None,
+        groups: LabelsLike | None = None,
     ) -> pd.DataFrame:
-        """A row for each new curve: estimate, lower, upper, se and unusual.
+        """Compute confidence intervals or prediction intervals for new curves.
 
-        The level is an average over new curves from the population that was sampled. It says
-        nothing of a curve marked `unusual`. With several responses, rows are (curve, point).
+        The confidence level is an average over new curves from the population that was sampled.
+        It says nothing of a curve that is marked as unusual.
 
         Parameters
         ----------
-        X_new : new curves, or one as a vector.
-        target : "mean", the average response (or probability) of all units with such a curve; or
-            "response", one new measurement.
-        simultaneous : cover all the new curves at once. With several responses, give each curve a
-            band that covers all its points at once.
-        covariates : those of the new curves. One row, or a dict of values, serves for all.
-        groups : a label for each row; rows that share it and their covariates are averaged.
+        X_new : array-like of shape (n_curves, n_points) or (n_points,)
+            New curves in rows, or a single curve. Labelled columns are matched to those of the
+            training curves.
+        target : {"mean", "response"}, default="mean"
+            "mean" gives a confidence interval for the average response, or the probability, of all
+            units with such a curve. "response" gives a prediction interval for one new measurement.
+        level : float, default=0.95
+            The confidence level.
+        simultaneous : bool, default=False
+            Whether the level holds for all new curves at once. With several responses, each curve
+            gets a band that holds for all its responses at once.
+        covariates : table, dict or array-like, default=None
+            The covariates of these curves, if the model has any. A single row, or a dict of single
+            values, serves for all.
+        groups : array-like of shape (n_curves,), default=None
+            The sample that each row is a scan of. Rows that share it and their covariates are
+            averaged, and give one result.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each new curve, with the columns ``estimate``, ``lower``, ``upper``, ``se``
+            (the standard error) and ``unusual``. With several responses, there is a row for each
+            pair of curve and response. A curve that is dropped for missing values has no row.
+
+        See Also
+        --------
+        held_out : The same for the training curves, by cross-validation.
+
+        Examples
+        --------
+        >>> from btsinflrm import CurveRegressor, datasets
+        >>> meat = datasets.load_tecator()
+        >>> model = CurveRegressor().fit(meat.spectra[2:], meat.fat[2:], groups=meat.sample[2:])
+        >>> table = model.intervals(meat.spectra[:2], target="response")
+        >>> ((table.lower < meat.fat[:2]) & (meat.fat[:2] < table.upper)).tolist()
+        [True, True]
         """
-        new = self._new(X_new, covariates, groups)
-        return self.fitted().intervals(new, target, level, simultaneous)
+        new = self._new_curves(X_new, covariates, groups)
+        return interval_table(self.fitted(), new, target, level, simultaneous)
 
     def held_out(
         self, target: Target = "mean", level: float = 0.95, *, progress: bool = False
     ) -> pd.DataFrame:
-        """`intervals` for the fitted curves, each from a model that has not seen its subject.
+        """Compute each training curve's interval by cross-validation.
 
-        The column `measured` has the response. There are ten folds, or one for each subject if
-        there are no more than 30.
+        Each comes from a model that has seen neither the curve's subject nor a copy of the curve.
+        Up to 30 subjects are left out one by one. More are put into ten folds, at random by
+        ``random_state``, with classes and categories spread evenly.
+
+        Parameters
+        ----------
+        target : {"mean", "response"}, default="mean"
+            "mean" gives a confidence interval for the average response, or the probability, of all
+            units with such a curve. "response" gives a prediction interval for one new measurement.
+        level : float, default=0.95
+            The confidence level.
+        progress : bool, default=False
+            Whether to show progress on standard error, if the work takes a while.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of `intervals`, and the response as ``measured``, in the order of the
+            training rows. For classes, ``measured`` is 1 for ``classes_[1]`` and 0 otherwise.
         """
-        return held_out(self.fitted(), [target], level, progress)[target]
+        return held_out_tables(self.fitted(), [target], level, progress=progress)[target]
 
     def contrast(
         self,
-        X_a: Any,
-        X_b: Any,
+        X_a: CurvesLike,
+        X_b: CurvesLike,
         level: float = 0.95,
         simultaneous: bool = False,
         *,
-        covariates_a: Any = None,
-        covariates_b: Any = None,
+        covariates_a: CovariatesLike | None = None,
+        covariates_b: CovariatesLike | None = None,
     ) -> pd.DataFrame:
-        """The mean response of each curve of `X_a` less that of its partner in `X_b`.
+        """Compute confidence intervals for differences between the mean responses of curves.
 
-        Either may be a single curve. Covariates are held equal unless both sides have them. For
-        classes this is a log odds ratio, and for counts the log of a ratio.
+        For classes the difference is a log odds ratio, and for counts the log of a ratio.
+
+        Parameters
+        ----------
+        X_a, X_b : array-like of shape (n_curves, n_points) or (n_points,)
+            Each curve of `X_b` is subtracted from the curve in the same position of `X_a`. Either
+            may be a single curve.
+        level : float, default=0.95
+            The confidence level.
+        simultaneous : bool, default=False
+            Whether the level holds for all rows at once. With several responses, it holds for all
+            responses of each row at once.
+        covariates_a, covariates_b : table, dict or array-like, default=None
+            The covariates of each side. Without them, the covariates are held equal.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each pair, labelled "a - b", with the columns ``estimate``, ``lower``,
+            ``upper`` and ``se``.
         """
         if (covariates_a is None) != (covariates_b is None):
             raise ValueError("Give both covariates_a and covariates_b, or neither.")
-        a, b = self._new(X_a, covariates_a, None, False), self._new(X_b, covariates_b, None, False)
-        paired = len(a.kept) == len(b.kept) and (a.kept == b.kept).all()
-        if not paired and 1 not in (len(a.kept), len(b.kept)):
-            raise ValueError(
-                f"X_a has {len(a.rows)} usable curves and X_b {len(b.rows)}. Give them in complete "
-                "pairs, or a single curve on one side."
-            )
-        sides = np.broadcast_arrays(*(np.array(list(map(str, side.rows))) for side in (a, b)))
-        rows = pd.Index([f"{one} - {other}" for one, other in zip(*sides, strict=True)])
-        difference = a.curves - b.curves, a.fixed - b.fixed
-        return self.fitted().linear_intervals(*difference, rows, level, simultaneous)
+        first = self._new_curves(X_a, covariates_a, name="X_a", covariates_optional=True)
+        second = self._new_curves(X_b, covariates_b, name="X_b", covariates_optional=True)
+        return comparisons.contrast_table(self.fitted(), first, second, level, simultaneous)
 
     def effects(
-        self, windows: Any = 10, level: float = 0.95, simultaneous: bool = False
+        self, windows: WindowsLike = 10, level: float = 0.95, simultaneous: bool = False
     ) -> pd.DataFrame:
-        """The slope, averaged over windows of the grid, with each window's start and end.
+        """Compute confidence intervals for the slope function, averaged over windows of the grid.
 
-        `windows` is how many, or a list of (start, end). Raising the preprocessed curve by 1
-        throughout a window changes the response by the effect times the window's length.
+        Raising the preprocessed curve by 1 throughout a window changes the response by that
+        window's effect times its length.
+
+        Parameters
+        ----------
+        windows : int or list of (start, end), default=10
+            The number of equal windows, or the ends of each in the units of the grid.
+        level : float, default=0.95
+            The confidence level.
+        simultaneous : bool, default=False
+            Whether the level holds for all rows at once. With several responses, it holds for all
+            responses of each row at once.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each window, with the columns ``estimate``, ``lower``, ``upper`` and ``se``,
+            and its first and last grid points as ``start`` and ``end``.
         """
-        model = self.fitted()
-        curves, ends = window_curves(model.training.sample, windows)
-        if curves.shape[1] != len(model.fit.design.mean):
-            raise ValueError("effects needs the grid, but preprocess changes the number of points.")
-        fixed = np.zeros((len(curves), model.training.fixed.shape[1]))
-        table = model.linear_intervals(curves, fixed, ends.index, level, simultaneous)
-        table[["start", "end"]] = ends.to_numpy().repeat(len(table) // len(ends), axis=0)
-        return table
+        return comparisons.effect_table(self.fitted(), windows, level, simultaneous)
 
     def coefficients(self, level: float = 0.95, simultaneous: bool = False) -> pd.DataFrame:
-        """The covariates' coefficients. A category's is its difference from the first one."""
-        model = self.fitted()
-        terms = pd.Index(model.training.terms, name="covariate")
-        if terms.empty:
-            raise ValueError("The model has no covariates; give covariates= to fit. See effects().")
-        curves = np.zeros((len(terms), len(model.fit.design.mean)))
-        return model.linear_intervals(
-            curves, np.eye(len(terms) + 1)[1:], terms, level, simultaneous
-        )
+        """Compute confidence intervals for the coefficients of the covariates.
+
+        Parameters
+        ----------
+        level : float, default=0.95
+            The confidence level.
+        simultaneous : bool, default=False
+            Whether the level holds for all rows at once. With several responses, it holds for all
+            responses of each row at once.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each numeric covariate, and one for each category's difference from the first
+            category, with the columns ``estimate``, ``lower``, ``upper`` and ``se``.
+        """
+        return comparisons.coefficient_table(self.fitted(), level, simultaneous)
 
     def test(self) -> SlopeTest:
-        """Does the curve matter at all, given the covariates?"""
-        model = self.fitted()
-        with single_threaded_blas():
-            model.require_errors()
-            outcome = slope_test(model.data, model.fit, model.n_resamples, model.seed)
-        return SlopeTest(*outcome, model.n_resamples, bool(model.training.covariates))
+        """Test whether the curve matters at all, given the covariates.
 
-    def unusual(self, X_new: Any = None, groups: Any = None) -> pd.DataFrame:
-        """Hotelling's `t2` and the residual `q` of new curves, as multiples of their limits.
-
-        A curve is `unusual` if either is above 1. Without `X_new`, the fitted curves, held out.
+        Returns
+        -------
+        SlopeTest
+            The statistic and its bootstrap p-value. A small p-value is evidence that it matters.
         """
-        return self.fitted().unusual(
-            None if X_new is None else self._new(X_new, None, groups, False)
-        )
+        return slope_test_of(self.fitted())
+
+    def unusual(
+        self, X_new: CurvesLike | None = None, groups: LabelsLike | None = None
+    ) -> pd.DataFrame:
+        """Measure how unlike the training curves some curves are.
+
+        Parameters
+        ----------
+        X_new : array-like of shape (n_curves, n_points) or (n_points,), default=None
+            New curves. By default, the training curves are measured, by cross-validation.
+        groups : array-like of shape (n_curves,), default=None
+            The sample that each new row is a scan of. Rows that share it are averaged.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each curve. ``t2`` is Hotelling's T², which shows an extreme size, and ``q``
+            is the residual Q, which shows a strange shape. Both are multiples of their limits, and
+            ``unusual`` says whether either is above 1.
+        """
+        if X_new is None:
+            return unusual_table(self.fitted(), None)
+        new = self._new_curves(X_new, groups=groups, covariates_optional=True)
+        return unusual_table(self.fitted(), new)
 
     def describe(self) -> Text:
-        """The heading of `summary`: the data, and what was done with them."""
-        return Text(
-            "\n".join(f"{name + ':':<15}{text}" for name, text in facts(self.fitted()).items())
-        )
+        """Describe the training set, and what was done with it.
+
+        Returns
+        -------
+        str
+            A few lines, which also begin `summary`.
+        """
+        return description(self.fitted())
 
     def summary(self, level: float = 0.95) -> Text:
-        """What was fitted, the test, and the covariates' coefficients."""
-        lines = [self.describe(), f"{'Test:':<15}{self.test()}"]
-        if self.fitted().training.covariates:
-            table = self.coefficients(level).to_string(max_rows=30, float_format="{:.4g}".format)
-            scale = self.fitted().family.scale_name
-            lines += [f"Coefficients, in {scale}, with {100 * level:g}% intervals:", table]
-        return Text("\n".join(lines))
+        """Describe the model, with the test of the curve and the covariates' coefficients.
 
-    def save(self, path: str | Path, *, notes: str = "") -> None:
-        """Write the model, with the curves that it was fitted to, for `load_model`.
+        Parameters
+        ----------
+        level : float, default=0.95
+            The confidence level of the coefficients' intervals.
 
-        `notes` is text to keep with it, which its reports show.
+        Returns
+        -------
+        str
+            The text, which shows as itself at the prompt and in a notebook.
         """
-        from btsinflrm.estimators.storage import save_model
+        return summary(self.fitted(), level)
 
-        save_model(self, Path(path), notes)
+    def save(self, path: str | PathLike[str], *, notes: str = "") -> None:
+        """Write the model to a file, for `load_model`.
+
+        The file holds the training curves and responses, so share it as you would share those.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write, such as "fat.model".
+        notes : str, default=""
+            Text to keep with the model, which its reports show.
+
+        Raises
+        ------
+        ModelFileError
+            If ``preprocess`` has a scikit-learn transformer, since the file holds no code.
+        """
+        model = self.fitted()
+        input_names = getattr(self, "feature_names_in_", None)
+        saved = SavedModel(
+            model=model,
+            notes=str(notes or self.notes_),
+            grid_was_given=self.grid is not None,
+            covariate_columns=_as_plain_values(self.covariate_columns),
+            n_input_columns=self.n_features_in_,
+            input_names=None if input_names is None else input_names.tolist(),
+        )
+        write_model(saved, Path(path))
 
     def report(
         self,
-        path: str | Path,
-        X_new: Any = None,
+        path: str | PathLike[str],
+        X_new: CurvesLike | None = None,
         *,
-        covariates: Any = None,
-        groups: Any = None,
+        covariates: CovariatesLike | None = None,
+        groups: LabelsLike | None = None,
         level: float = 0.95,
         notes: str = "",
         progress: bool = False,
     ) -> None:
-        """Write one self-contained HTML page on the fit, and on any new curves.
+        """Write one self-contained HTML page on the model, and on any new curves.
 
-        `notes` is text for its first section, such as where the data came from.
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write, such as "fat.html".
+        X_new : array-like of shape (n_curves, n_points) or (n_points,), default=None
+            New curves to give intervals for. By default, the page lists those of `held_out`.
+        covariates : table, dict or array-like, default=None
+            The covariates of these curves, if the model has any. A single row, or a dict of single
+            values, serves for all.
+        groups : array-like of shape (n_curves,), default=None
+            The sample that each row is a scan of. Rows that share it and their covariates are
+            averaged, and give one result.
+        level : float, default=0.95
+            The confidence level.
+        notes : str, default=""
+            Text for the first section, such as where the data came from.
+        progress : bool, default=False
+            Whether to show progress on standard error, if the work takes a while.
         """
-        from btsinflrm.estimators.report import write_report
+        model = self.fitted()
+        new = None if X_new is None else self._new_curves(X_new, covariates, groups)
+        notes = notes or self.notes_
+        write_report(model, Path(path), new=new, level=level, notes=notes, progress=progress)
 
-        new = None if X_new is None else self._new(X_new, covariates, groups)
-        write_report(self, Path(path), new, level, notes or self.notes_, None, progress)
+    def fitted(self) -> FittedModel:
+        """Return the fitted model, for this package's own use.
+
+        Returns
+        -------
+        FittedModel
+            The attribute ``calibration_``, whose contents may change in any release.
+        """
+        check_is_fitted(self)
+        return self.calibration_
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "calibration_")
 
-    def fitted(self) -> Calibration:
-        """The fit itself, for this package's own use."""
-        check_is_fitted(self)
-        return self.calibration_
-
     def _fit(
         self,
-        X: Any,
-        y: Any,
-        covariates: Any,
-        groups: Any,
-        family: str,
+        X: object,
+        y: object,
+        *,
+        family: Family,
+        covariates: object,
+        groups: object,
+        sample_weight: object,
         progress: bool,
-        **named: Any,
-    ) -> Self:
+    ) -> None:
         n_resamples = scalars.whole_number(self.n_resamples, "n_resamples", minimum=2)
-        seed, steps = protocol.checked_seed(self.random_state), checked_steps(self.preprocess)
-        X = protocol.checked_X(as_labelled(X), self, fitting=True)
-        curves, covariates = self._apart(X, covariates)
-        training = Training.checked(curves, y, covariates, groups, self.grid, self.missing, family)
-        self.calibration_ = Calibration.of(
-            replace(training, **named), steps or None, n_resamples, seed, progress
+        seed = protocol.seed_from(self.random_state)
+        steps = requested_steps(self.preprocess)
+
+        X = protocol.checked_X(X, self, fitting=True)
+        observations = observe(
+            X,
+            y,
+            covariates=covariates,
+            groups=groups,
+            sample_weight=sample_weight,
+            grid=self.grid,
+            covariate_columns=self.covariate_columns,
+            response_kind=_response_kind(family),
+            policy=self.missing,
         )
+        training = training_set(observations, family, self.missing)
+
+        self.calibration_ = fit_model(training, steps, n_resamples, seed, progress)
         self.notes_ = ""
         protocol.record_features(self, X)
         if not self.calibration_.converged:
@@ -229,28 +401,70 @@ class CurveEstimator(BaseEstimator):  # type: ignore[misc]
                 "Look for extreme curves, counts or covariates.",
                 ConvergenceWarning,
             )
-        return self
 
-    def _apart(self, X: Any, covariates: Any) -> tuple[Any, Any]:
-        if self.covariate_columns is None:
-            return X, covariates
-        if covariates is not None:
-            raise ValueError("The covariates are in X (covariate_columns); leave out covariates=.")
-        return split_off(X, self.covariate_columns)
+    def _means(self, X: object, covariates: object, groups: object) -> Floats:
+        """Return the estimated means as (curve, response), with NaN for a dropped curve."""
+        model = self.fitted()
+        X = protocol.checked_X(X, self, fitting=False)
+        return mean_responses(model, self._new_curves(X, covariates, groups, name="X"))
 
-    def _new(
-        self, X_new: Any, covariates: Any, groups: Any, need_covariates: bool = True
+    def _scored_curves(
+        self, X: object, y: object, *, covariates: object, groups: object, sample_weight: object
+    ) -> ScoredCurves:
+        model = self.fitted()
+        protocol.require_y(y, self)
+        X = protocol.checked_X(X, self, fitting=False)
+        observations = self._observe_new(
+            X, "X", y=y, covariates=covariates, groups=groups, sample_weight=sample_weight
+        )
+        return scored_curves(model, observations)
+
+    def _new_curves(
+        self,
+        X_new: object,
+        covariates: object = None,
+        groups: object = None,
+        *,
+        name: str = "X_new",
+        covariates_optional: bool = False,
     ) -> NewCurves:
         model = self.fitted()
         if X_new is None:
-            raise ValueError("X_new is None. For the fitted curves, use held_out().")
-        curves, covariates = self._apart(as_labelled(X_new), covariates)
-        return model.new_curves(curves, covariates, groups, need_covariates)
+            raise ValueError(f"{name} is None. For the training curves, use held_out().")
+        observations = self._observe_new(X_new, name, covariates=covariates, groups=groups)
+        return new_curves(model, observations, covariates_optional)
 
-    def _means(self, X: Any, covariates: Any, groups: Any) -> Floats:
-        """As (row, T), with NaN for a curve that is dropped for missing values."""
+    def _observe_new(
+        self,
+        X: object,
+        name: str,
+        *,
+        covariates: object,
+        groups: object,
+        y: object = None,
+        sample_weight: object = None,
+    ) -> Observations:
         model = self.fitted()
-        new = self._new(protocol.checked_X(as_labelled(X), self, fitting=False), covariates, groups)
-        means = np.full((len(new.kept), model.training.y.shape[1]), np.nan)
-        means[new.kept] = model.family.mean(model.fit.evaluate(new.curves, new.fixed))
-        return means
+        return observe(
+            X,
+            y,
+            covariates=covariates,
+            groups=groups,
+            sample_weight=sample_weight,
+            training_columns=model.training.columns,
+            covariate_columns=self.covariate_columns,
+            response_kind=_response_kind(model.family),
+            policy=model.training.origin.policy,
+            name=name,
+        )
+
+
+def _response_kind(family: Family) -> ResponseKind:
+    return "class" if family.name == "binomial" else "numbers"
+
+
+def _as_plain_values(columns: ColumnsLike | None) -> str | int | list[str | int] | None:
+    """Return names or positions as Python's own strings and integers, which JSON can hold."""
+    if isinstance(columns, str) or not isinstance(columns, Iterable):
+        return np.asarray(columns).item()
+    return [np.asarray(column).item() for column in columns]

@@ -2,28 +2,71 @@
 
 from __future__ import annotations
 
-from typing import Any, Self
+from typing import ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from sklearn.base import ClassifierMixin
-from sklearn.utils import column_or_1d
+from sklearn.utils import Tags, column_or_1d
 
 from btsinflrm._options import Policy
 from btsinflrm._types import Floats
+from btsinflrm.engine.shrinkage.families import FAMILIES
 from btsinflrm.estimators import protocol
 from btsinflrm.estimators.base import CurveEstimator
-from btsinflrm.estimators.covariates import as_text
+from btsinflrm.estimators.protocol import RandomStateLike
+from btsinflrm.features.catalogue import PreprocessLike
+from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
+from btsinflrm.inputs.covariates import ColumnsLike
 from btsinflrm.inputs.frames import as_labelled
 from btsinflrm.inputs.names import listing
+from btsinflrm.inputs.responses import ClassLabels
 
 
 class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
-    """Logistic regression on curves. Intervals are for the probability of ``classes_[1]``.
+    """Logistic regression on curves, with confidence intervals for the probability of a class.
 
-    The parameters are those of `CurveRegressor`. Classes that the curves separate perfectly give
-    finite results.
+    It is the method of `CurveRegressor`, on the scale of log odds. Intervals are for the
+    probability of ``classes_[1]``. Classes that the curves separate perfectly give finite results.
+
+    Parameters
+    ----------
+    grid : array-like of shape (n_points,), default=None
+        The points at which the curves are observed, such as wavelengths or dates. By default they
+        are read from the column labels of `X`, and failing that are 0, 1, 2, ...
+    preprocess : str, transformer or list of these, default=None
+        Steps that every curve goes through, as a list or joined by commas: "snv", "msc",
+        "detrend", "detrend:DEGREE", "smooth", "d1", "d2", "savgol:WINDOW:DEGREE:DERIVATIVE", or
+        scikit-learn transformers.
+    missing : {"raise", "drop", "interpolate"}, default="raise"
+        What to do about missing values, in training curves and new ones: refuse them, leave out
+        the curves concerned, or fill them in linearly.
+    n_resamples : int, default=1000
+        The number of bootstrap resamples.
+    random_state : int, Generator, RandomState or None, default=0
+        The seed of the bootstrap and of the folds of cross-validation. A fitted model gives the
+        same results on every call.
+    covariate_columns : str, int or list of these, default=None
+        The names or positions of the columns of `X` that are covariates. Use it in a ``Pipeline``
+        or a cross-validation, where ``predict`` is given only `X`.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (2,)
+        The two labels, sorted.
+    n_features_in_ : int
+        The number of columns of `X` in `fit`.
+    feature_names_in_ : ndarray of shape (n_features_in_,)
+        The names of those columns. It is set only if they are all text.
+    notes_ : str
+        The text that was saved with a loaded model; otherwise empty.
+    calibration_ : object
+        The fitted model, whose contents are internal to this package.
+
+    See Also
+    --------
+    CurveRegressor : The same for numbers, counts and curves.
 
     Examples
     --------
@@ -35,14 +78,17 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
     ['fat', 'lean']
     """
 
+    # With metadata routing, groups that are meant for the folds do not have to go to score too.
+    __metadata_request__score: ClassVar = {"groups": False}
+
     def __init__(
         self,
         grid: ArrayLike | None = None,
-        preprocess: Any = None,
+        preprocess: PreprocessLike | None = None,
         missing: Policy = "raise",
         n_resamples: int = 1000,
-        random_state: Any = 0,
-        covariate_columns: Any = None,
+        random_state: RandomStateLike = 0,
+        covariate_columns: ColumnsLike | None = None,
     ) -> None:
         self.grid = grid
         self.preprocess = preprocess
@@ -52,63 +98,176 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         self.covariate_columns = covariate_columns
 
     def fit(
-        self, X: Any, y: Any, covariates: Any = None, groups: Any = None, *, progress: bool = False
+        self,
+        X: CurvesLike,
+        y: LabelsLike,
+        covariates: CovariatesLike | None = None,
+        groups: LabelsLike | None = None,
+        *,
+        sample_weight: ArrayLike | None = None,
+        progress: bool = False,
     ) -> Self:
-        """As `CurveRegressor.fit`, for a y of any two labels."""
+        """Fit the model to training curves.
+
+        Two labelled inputs are matched by their row labels, or refused. An input without labels
+        goes by position.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_curves, n_points)
+            The training curves, one in each row.
+        y : array-like of shape (n_curves,)
+            The class of each curve, as any two labels.
+        covariates : table, dict or array-like, default=None
+            Numbers or categories that also explain the response. They are never shrunk.
+        groups : array-like of shape (n_curves,), default=None
+            The subject or sample of each row. If each subject has one class and one set of
+            covariates, its rows are replicate scans, and are averaged. Otherwise they are
+            correlated visits.
+        sample_weight : array-like of shape (n_curves,), default=None
+            How much each row counts beside the others. A weight of 0 leaves its row out. Without
+            `groups`, small whole numbers give the estimates that repeating the rows would give.
+            Intervals and tests count each row as one observation, whatever its weight.
+        progress : bool, default=False
+            Whether to show progress on standard error, if the work takes a while.
+
+        Returns
+        -------
+        CurveClassifier
+            This estimator, fitted.
+        """
         protocol.require_y(y, self)
-        y = as_labelled(y)
-        y = y.iloc[:, 0] if isinstance(y, pd.DataFrame) and y.shape[1] == 1 else y
-        labels = np.asarray(y) if isinstance(y, pd.Series) else column_or_1d(y, warn=True)
-        known = ~pd.isna(labels)
-        classes = _two_classes(labels[known])
-        ones = np.full(len(labels), np.nan)
-        ones[known] = labels[known] == classes[-1]
-        coded = pd.Series(ones, y.index, name=y.name) if isinstance(y, pd.Series) else ones
         self._fit(
             X,
-            coded,
-            covariates,
-            groups,
-            "binomial",
-            progress,
-            classes=tuple(as_text(classes.tolist())),
+            _as_one_column(y),
+            family=FAMILIES["binomial"],
+            covariates=covariates,
+            groups=groups,
+            sample_weight=sample_weight,
+            progress=progress,
         )
+        classes = self.calibration_.training.response.classes
+        assert classes is not None
         self.classes_ = classes
         return self
 
-    def predict_proba(self, X: Any, covariates: Any = None, groups: Any = None) -> Floats:
-        """The probability of each of `classes_`, in columns."""
-        second = self._means(X, covariates, groups)
-        return np.hstack([1 - second, second])
+    def predict_proba(
+        self,
+        X: CurvesLike,
+        covariates: CovariatesLike | None = None,
+        groups: LabelsLike | None = None,
+    ) -> Floats:
+        """Estimate the probability of each class.
 
-    def predict(self, X: Any, covariates: Any = None, groups: Any = None) -> NDArray[Any]:
-        """The likelier class; None for a curve that is dropped for missing values."""
-        second = self._means(X, covariates, groups)[:, 0]
-        likelier = self.classes_[(second > 0.5).astype(int)]
-        if np.isnan(second).any():
-            likelier = likelier.astype(object)
-            likelier[np.isnan(second)] = None
-        return likelier
+        Parameters
+        ----------
+        X : array-like of shape (n_curves, n_points)
+            Curves in rows. Labelled columns are matched to those of the training curves.
+        covariates : table, dict or array-like, default=None
+            The covariates of these curves, if the model has any. A single row, or a dict of single
+            values, serves for all.
+        groups : array-like of shape (n_curves,), default=None
+            The sample that each row is a scan of. Rows that share it and their covariates are
+            averaged, and give one result.
 
-    def __sklearn_tags__(self) -> Any:
+        Returns
+        -------
+        ndarray of shape (n_curves, 2)
+            A column for each of ``classes_``. A curve that is dropped for missing values gets NaN.
+        """
+        of_second_class = self._means(X, covariates, groups)
+        return np.hstack([1 - of_second_class, of_second_class])
+
+    def predict(
+        self,
+        X: CurvesLike,
+        covariates: CovariatesLike | None = None,
+        groups: LabelsLike | None = None,
+    ) -> ClassLabels:
+        """Predict the likelier class of each curve.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_curves, n_points)
+            Curves in rows. Labelled columns are matched to those of the training curves.
+        covariates : table, dict or array-like, default=None
+            The covariates of these curves, if the model has any. A single row, or a dict of single
+            values, serves for all.
+        groups : array-like of shape (n_curves,), default=None
+            The sample that each row is a scan of. Rows that share it and their covariates are
+            averaged, and give one result.
+
+        Returns
+        -------
+        ndarray of shape (n_curves,)
+            The labels. A curve that is dropped for missing values gets None.
+        """
+        probabilities = self._means(X, covariates, groups)[:, 0]
+        labels = self._likelier_classes(probabilities)
+        is_dropped = np.isnan(probabilities)
+        if is_dropped.any():
+            labels = labels.astype(object)
+            labels[is_dropped] = None
+        return labels
+
+    def score(
+        self,
+        X: CurvesLike,
+        y: LabelsLike,
+        sample_weight: ArrayLike | None = None,
+        *,
+        covariates: CovariatesLike | None = None,
+        groups: LabelsLike | None = None,
+    ) -> float:
+        """Compute the accuracy: the share of curves whose class is predicted correctly.
+
+        Rows are matched as in `fit`. With ``missing="drop"``, incomplete rows are left out.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_curves, n_points)
+            Curves in rows. Labelled columns are matched to those of the training curves.
+        y : array-like of shape (n_curves,)
+            The true class of each curve.
+        sample_weight : array-like of shape (n_curves,), default=None
+            The weight of each row in the score.
+        covariates : table, dict or array-like, default=None
+            The covariates of these curves, if the model has any. A single row, or a dict of single
+            values, serves for all.
+        groups : array-like of shape (n_curves,), default=None
+            The subject or sample of each row. Replicate scans are averaged, as in `fit`.
+
+        Returns
+        -------
+        float
+            The accuracy, from 0 to 1.
+        """
+        scored = self._scored_curves(
+            X, y, covariates=covariates, groups=groups, sample_weight=sample_weight
+        )
+        true_classes = scored.measured[:, 0]
+        is_first, is_second = true_classes == self.classes_[:1], true_classes == self.classes_[1:]
+        if not (is_first | is_second).any():
+            raise ValueError(
+                f"y has the labels {listing(pd.unique(true_classes))}, but the model's classes are "
+                f"{listing(self.classes_)}. Give labels of the same type and spelling."
+            )
+        is_correct = true_classes == self._likelier_classes(scored.means[:, 0])
+        return float(np.average(is_correct, weights=scored.weights))
+
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.classifier_tags.multi_class = False
         tags.input_tags.allow_nan = self.missing != "raise"
         return tags
 
+    def _likelier_classes(self, of_second_class: Floats) -> ClassLabels:
+        return self.classes_[(of_second_class > 0.5).astype(int)]
 
-def _two_classes(labels: NDArray[Any]) -> NDArray[Any]:
-    try:
-        classes = np.unique(labels)
-    except TypeError:
-        raise TypeError("y mixes labels of several types; make them all text.") from None
-    if len(classes) > 2 and classes.dtype.kind == "f" and (classes != classes.round()).any():
-        raise ValueError("Unknown label type: y is continuous. For numbers use CurveRegressor.")
-    if len(classes) > 2:
-        raise ValueError(
-            f"Only binary classification is supported, but y has {len(classes)} classes: "
-            f"{listing(classes)}. Merge them into two, or fit each against the rest."
-        )
-    if not len(classes):
-        raise ValueError("y has no labels; give one for each curve.")
-    return classes
+
+def _as_one_column(y: object) -> pd.Series | ClassLabels:
+    """Keep any row labels. Other input gets scikit-learn's check, and its warning for a column."""
+    y = as_labelled(y)
+    if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
+        return y.iloc[:, 0]
+    return y if isinstance(y, pd.Series) else column_or_1d(y, warn=True)

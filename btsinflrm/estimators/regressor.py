@@ -2,37 +2,73 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
-from sklearn.utils import column_or_1d
+from sklearn.utils import Tags, column_or_1d
 
 from btsinflrm._options import Policy
 from btsinflrm._types import Floats
+from btsinflrm.engine.shrinkage.families import FAMILIES
 from btsinflrm.estimators import protocol
 from btsinflrm.estimators.base import CurveEstimator
+from btsinflrm.estimators.protocol import RandomStateLike
+from btsinflrm.features.catalogue import PreprocessLike
+from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike, ResponseLike
+from btsinflrm.inputs.covariates import ColumnsLike
 from btsinflrm.inputs.scalars import choice
 
 
 class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
-    """A linear model on curves that needs no tuning, with intervals that hold on real curves.
+    """Linear regression on curves that needs no tuning, with intervals that hold on real curves.
 
-    Each principal component is shrunk, not cut, and the intervals count what shrinking leaves out.
+    The mean response is an intercept, plus the integral of the curve times a slope function, plus
+    any covariates. Each principal component of the curves is shrunk by an amount that the data
+    choose, and the intervals count the error that shrinking leaves. The noise is measured by a
+    wild bootstrap, so errors may be skewed or of unequal size. This method is the package's own.
 
     Parameters
     ----------
-    grid : the points of the curves. By default, those that X's column labels give, else 0, 1, ...
-    preprocess : steps for every curve, as a list or joined by commas: "snv", "msc", "detrend",
-        "smooth", "d1", "d2", "savgol:WINDOW:DEGREE:DERIVATIVE", or scikit-learn transformers.
-    family : "gaussian" for measurements, whatever their distribution; "poisson" for counts, which
+    grid : array-like of shape (n_points,), default=None
+        The points at which the curves are observed, such as wavelengths or dates. By default they
+        are read from the column labels of `X`, and failing that are 0, 1, 2, ...
+    preprocess : str, transformer or list of these, default=None
+        Steps that every curve goes through, as a list or joined by commas: "snv", "msc",
+        "detrend", "detrend:DEGREE", "smooth", "d1", "d2", "savgol:WINDOW:DEGREE:DERIVATIVE", or
+        scikit-learn transformers.
+    family : {"gaussian", "poisson"}, default="gaussian"
+        "gaussian" is for measurements, whatever their distribution. "poisson" is for counts, which
         may be overdispersed.
-    missing : "raise", "drop" (the curves concerned) or "interpolate". It applies to new curves too.
-    n_resamples : of the bootstrap.
-    random_state : its seed.
-    covariate_columns : the names or positions of columns of X that are covariates. Use it in a
-        `Pipeline` or cross-validation, where `predict` gets only X.
+    missing : {"raise", "drop", "interpolate"}, default="raise"
+        What to do about missing values, in training curves and new ones: refuse them, leave out
+        the curves concerned, or fill them in linearly.
+    n_resamples : int, default=1000
+        The number of bootstrap resamples.
+    random_state : int, Generator, RandomState or None, default=0
+        The seed of the bootstrap and of the folds of cross-validation. A fitted model gives the
+        same results on every call.
+    covariate_columns : str, int or list of these, default=None
+        The names or positions of the columns of `X` that are covariates. Use it in a ``Pipeline``
+        or a cross-validation, where ``predict`` is given only `X`.
+
+    Attributes
+    ----------
+    n_features_in_ : int
+        The number of columns of `X` in `fit`.
+    feature_names_in_ : ndarray of shape (n_features_in_,)
+        The names of those columns. It is set only if they are all text.
+    notes_ : str
+        The text that was saved with a loaded model; otherwise empty.
+    calibration_ : object
+        The fitted model, whose contents are internal to this package.
+
+    See Also
+    --------
+    CurveClassifier : The same for two classes.
+    FLRM : The method of Yeon, Dai and Nordman, which cuts components off instead.
+    load_model : Load a model that `save` wrote.
 
     Examples
     --------
@@ -44,15 +80,18 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
     ['estimate', 'lower', 'upper', 'se', 'unusual']
     """
 
+    # With metadata routing, groups that are meant for the folds do not have to go to score too.
+    __metadata_request__score: ClassVar = {"groups": False}
+
     def __init__(
         self,
         grid: ArrayLike | None = None,
-        preprocess: Any = None,
+        preprocess: PreprocessLike | None = None,
         family: Literal["gaussian", "poisson"] = "gaussian",
         missing: Policy = "raise",
         n_resamples: int = 1000,
-        random_state: Any = 0,
-        covariate_columns: Any = None,
+        random_state: RandomStateLike = 0,
+        covariate_columns: ColumnsLike | None = None,
     ) -> None:
         self.grid = grid
         self.preprocess = preprocess
@@ -63,32 +102,129 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
         self.covariate_columns = covariate_columns
 
     def fit(
-        self, X: Any, y: Any, covariates: Any = None, groups: Any = None, *, progress: bool = False
+        self,
+        X: CurvesLike,
+        y: ResponseLike,
+        covariates: CovariatesLike | None = None,
+        groups: LabelsLike | None = None,
+        *,
+        sample_weight: ArrayLike | None = None,
+        progress: bool = False,
     ) -> Self:
-        """Fit to n curves, one in each row of X.
+        """Fit the model to training curves.
+
+        Two labelled inputs are matched by their row labels, or refused. An input without labels
+        goes by position.
 
         Parameters
         ----------
-        y : n numbers, or an n x m table of several responses or of response curves.
-        covariates : a table of numbers or categories, matched to X by row label.
-        groups : each row's subject or sample. Rows that also share y and covariates are replicate
-            scans, and are averaged. Other rows of one subject are taken as correlated visits.
-        progress : show the steps on standard error, if they take a while.
+        X : array-like of shape (n_curves, n_points)
+            The training curves, one in each row.
+        y : array-like of shape (n_curves,) or (n_curves, n_responses)
+            The response of each curve. A table holds several responses, or a response curve.
+        covariates : table, dict or array-like, default=None
+            Numbers or categories that also explain the response. They are never shrunk.
+        groups : array-like of shape (n_curves,), default=None
+            The subject or sample of each row. Rows that also share their response and covariates
+            are replicate scans, and are averaged. A subject's other rows are correlated visits.
+        sample_weight : array-like of shape (n_curves,), default=None
+            How much each row counts beside the others. A weight of 0 leaves its row out. Without
+            `groups`, small whole numbers give the estimates that repeating the rows would give.
+            Intervals and tests count each row as one observation, whatever its weight.
+        progress : bool, default=False
+            Whether to show progress on standard error, if the work takes a while.
+
+        Returns
+        -------
+        CurveRegressor
+            This estimator, fitted.
         """
         protocol.require_y(y, self)
         if self.family == "binomial":  # type: ignore[comparison-overlap]
             raise ValueError('For two classes use CurveClassifier, not family="binomial".')
-        family = choice(self.family, "family", ("gaussian", "poisson"))
-        if family == "poisson" and isinstance(y, np.ndarray) and y.shape[1:] == (1,):
-            y = column_or_1d(y, warn=True)
-        return self._fit(X, y, covariates, groups, family, progress)
+        family = FAMILIES[choice(self.family, "family", ("gaussian", "poisson"))]
+        if not family.is_linear and isinstance(y, np.ndarray) and y.shape[1:] == (1,):
+            y = column_or_1d(y, warn=True)  # as scikit-learn expects of a single output
+        self._fit(
+            X,
+            y,
+            family=family,
+            covariates=covariates,
+            groups=groups,
+            sample_weight=sample_weight,
+            progress=progress,
+        )
+        return self
 
-    def predict(self, X: Any, covariates: Any = None, groups: Any = None) -> Floats:
-        """The estimated mean response of each curve. Arguments are those of `intervals`."""
+    def predict(
+        self,
+        X: CurvesLike,
+        covariates: CovariatesLike | None = None,
+        groups: LabelsLike | None = None,
+    ) -> Floats:
+        """Estimate the mean response of each curve.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_curves, n_points)
+            Curves in rows. Labelled columns are matched to those of the training curves.
+        covariates : table, dict or array-like, default=None
+            The covariates of these curves, if the model has any. A single row, or a dict of single
+            values, serves for all.
+        groups : array-like of shape (n_curves,), default=None
+            The sample that each row is a scan of. Rows that share it and their covariates are
+            averaged, and give one result.
+
+        Returns
+        -------
+        ndarray of shape (n_curves,) or (n_curves, n_responses)
+            The estimates; with `groups`, in the order in which the groups first appear. A curve
+            that is dropped for missing values gets NaN, as does a group with no other scan.
+        """
         means = self._means(X, covariates, groups)
-        return means[:, 0] if self.fitted().training.points is None else means
+        return means if self.fitted().training.response.is_several else means[:, 0]
 
-    def __sklearn_tags__(self) -> Any:
+    def score(
+        self,
+        X: CurvesLike,
+        y: ResponseLike,
+        sample_weight: ArrayLike | None = None,
+        *,
+        covariates: CovariatesLike | None = None,
+        groups: LabelsLike | None = None,
+    ) -> float:
+        """Compute the coefficient of determination, R², of the predictions.
+
+        Rows are matched as in `fit`. With ``missing="drop"``, incomplete rows are left out.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_curves, n_points)
+            Curves in rows. Labelled columns are matched to those of the training curves.
+        y : array-like of shape (n_curves,) or (n_curves, n_responses)
+            The measured responses. Named columns are matched by name.
+        sample_weight : array-like of shape (n_curves,), default=None
+            The weight of each row in the score.
+        covariates : table, dict or array-like, default=None
+            The covariates of these curves, if the model has any. A single row, or a dict of single
+            values, serves for all.
+        groups : array-like of shape (n_curves,), default=None
+            The subject or sample of each row. Replicate scans are averaged, as in `fit`.
+
+        Returns
+        -------
+        float
+            1 for perfect predictions, and 0 for those as good as the mean of `y`. With several
+            responses, it is the average of their R².
+        """
+        from sklearn.metrics import r2_score
+
+        scored = self._scored_curves(
+            X, y, covariates=covariates, groups=groups, sample_weight=sample_weight
+        )
+        return float(r2_score(scored.measured, scored.means, sample_weight=scored.weights))
+
+    def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.target_tags.multi_output = self.family == "gaussian"
         tags.target_tags.positive_only = self.family == "poisson"

@@ -1,4 +1,4 @@
-"""Groups of curves."""
+"""Labels that put curves into groups, such as subjects, samples or regions."""
 
 from __future__ import annotations
 
@@ -7,35 +7,58 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from btsinflrm._types import Floats
+from btsinflrm.inputs.aliases import CurvesLike, LabelsLike
 from btsinflrm.inputs.arrays import finite_floats, require_matrix
 from btsinflrm.inputs.frames import as_labelled, column_labels, row_labels
-from btsinflrm.inputs.rows import aligned
+from btsinflrm.inputs.rows import RowMatcher, aligned
 
 
-def checked_groups(groups: Any, rows: pd.Index) -> pd.Series[Any]:
-    """One group label for each of `rows`, with a positional index."""
-    groups = aligned(groups, rows, "groups")
-    if np.ndim(groups) != 1 or len(groups) != len(rows):
-        raise ValueError(
-            f"groups has shape {np.shape(groups)}; give {len(rows)} labels, one a curve."
-        )
-    series = groups if isinstance(groups, pd.Series) else pd.Series(list(groups), name="group")
-    series = series.reset_index(drop=True)
-    if series.isna().any():
-        row = rows[int(series.isna().argmax())]
-        raise ValueError(f"groups has no label for curve {str(row)!r}; give every curve a group.")
-    return series
+def group_means(X: CurvesLike, groups: LabelsLike) -> pd.DataFrame:
+    """Compute the mean curve of each group, ready to be used as new curves.
 
+    Parameters
+    ----------
+    X : array-like of shape (n_curves, n_points)
+        Curves, one in each row.
+    groups : array-like of shape (n_curves,)
+        The group of each curve. If both inputs have row labels, they are matched by label.
 
-def group_means(X: Any, groups: Any) -> pd.DataFrame:
-    """The mean curve of each group, one in each row, ready to be used as new curves.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each group, in sorted order, with the columns of `X`.
 
+    Examples
+    --------
     >>> group_means([[1, 2], [3, 6], [0, 1]], ["a", "a", "b"]).loc["a"].tolist()
     [2.0, 4.0]
     """
     X = as_labelled(X)
-    curves: Floats = finite_floats(X, "X")
+    curves = finite_floats(X, "X")
     require_matrix(curves, "X")
-    labels = checked_groups(groups, row_labels(X, len(curves)))
+    matcher = RowMatcher(X.index if isinstance(X, pd.DataFrame) else None, len(curves))
+    labels = matched_groups(groups, matcher, row_labels(X, len(curves)))
     return pd.DataFrame(curves, columns=column_labels(X)).groupby(labels, observed=True).mean()
+
+
+def checked_groups(groups: object, rows: pd.Index) -> pd.Series:
+    """Return the group of each of the `rows` of a result, in a series with a default index."""
+    return _one_label_each(aligned(groups, rows, "groups"), rows)
+
+
+def matched_groups(groups: object, matcher: RowMatcher, rows: pd.Index) -> pd.Series:
+    """Return the group of each curve, in a series with a default index."""
+    return _one_label_each(matcher.match(groups, "groups"), rows)
+
+
+def _one_label_each(labels: Any, rows: pd.Index) -> pd.Series:
+    if np.ndim(labels) != 1 or len(labels) != len(rows):
+        raise ValueError(
+            f"groups has shape {np.shape(labels)}; give {len(rows)} labels, one for each curve."
+        )
+    if not isinstance(labels, pd.Series):
+        labels = pd.Series(list(labels), name="group")
+    if labels.isna().any():
+        row = rows[int(labels.isna().argmax())]
+        raise ValueError(f"groups has no label for curve {str(row)!r}; give every curve a group.")
+    return labels.reset_index(drop=True)

@@ -1,7 +1,7 @@
-"""Missing values: refused, or on request dropped or interpolated, and then counted."""
+"""Missing values in curves: refused, or on request dropped or interpolated, and then counted."""
 
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -14,17 +14,20 @@ from btsinflrm.inputs.names import listing
 
 POLICIES = get_args(Policy)
 CURE = 'Use missing="drop" to leave such curves out, or missing="interpolate" to fill them in.'
-_MOST_INTERPOLATED = 0.25
+_LARGEST_RELIABLE_SHARE = 0.25  # of values that are interpolated
 
 
 @dataclass(frozen=True)
 class Cleaned:
-    curves: Floats
-    kept: Bools
+    """Curves after the policy for missing values."""
+
+    curves: Floats  # every row; one that is not retained still has its gaps
+    retained: Bools
     n_interpolated: int
 
 
-def require_allowed(curves: Floats, source: Any, name: str, policy: str) -> None:
+def require_allowed(curves: Floats, source: object, name: str, policy: str) -> None:
+    """Refuse infinite values, and missing ones under the policy "raise"."""
     if policy == "raise":
         require_finite(curves, source, name, CURE)
     else:
@@ -32,40 +35,61 @@ def require_allowed(curves: Floats, source: Any, name: str, policy: str) -> None
 
 
 def clean(
-    curves: Floats, rows: pd.Index, grid: Floats, name: str, policy: str, unanswered: Any
+    curves: Floats,
+    *,
+    rows: pd.Index,
+    grid: Floats,
+    name: str,
+    policy: str,
+    lacks_response: Bools | None = None,
 ) -> Cleaned:
-    """Apply `policy`. Under "drop", curves that are `unanswered` (lack a response) go too."""
-    gaps = np.isnan(curves)
-    incomplete = np.asarray(gaps.any(axis=1) | unanswered)
-    if not incomplete.any():
-        return Cleaned(curves, ~incomplete, 0)
-    which = f"{incomplete.sum()} of the {len(curves)} curves of {name}"
+    """Drop the curves that have gaps or lack a response, or interpolate the gaps."""
+    is_incomplete = np.asarray(np.isnan(curves).any(axis=1))
+    if lacks_response is not None:
+        is_incomplete |= lacks_response
+    every_row = np.ones(len(curves), dtype=bool)
+    if not is_incomplete.any():
+        return Cleaned(curves, every_row, n_interpolated=0)
+
+    which = f"{is_incomplete.sum()} of the {len(curves)} curves of {name}"
     if policy == "drop":
-        if incomplete.all():
+        if is_incomplete.all():
             raise ValueError(
                 f'Every curve of {name} has a missing value; try missing="interpolate".'
             )
-        warn(
-            f"Dropped {which} for missing values: {listing(rows[incomplete])}.", MissingDataWarning
-        )
-        return Cleaned(curves[~incomplete], ~incomplete, 0)
+        message = f"Dropped {which} for missing values: {listing(rows[is_incomplete])}."
+        warn(message, MissingDataWarning)
+        return Cleaned(curves, ~is_incomplete, n_interpolated=0)
 
-    filled, position = curves.copy(), np.abs(grid - grid[0])  # ascending either way
-    for row in np.flatnonzero(incomplete).tolist():
-        known = ~gaps[row]
-        if not known.any():
-            raise ValueError(f"Curve {str(rows[row])!r} of {name} has no values at all; remove it.")
-        filled[row, ~known] = np.interp(position[~known], position[known], curves[row, known])
-    warn(f"Interpolated {gaps.sum()} missing value(s) in {which}.", MissingDataWarning)
-    if doubt := unreliable_filling(gaps.mean(), name):
+    filled = _interpolated(curves, rows, grid, name)
+    n_interpolated = int(np.isnan(curves).sum())
+    warn(f"Interpolated {n_interpolated} missing value(s) in {which}.", MissingDataWarning)
+    doubt = doubt_about_filling(n_interpolated / curves.size, name)
+    if doubt:
         warn(doubt, ReliabilityWarning)
-    return Cleaned(filled, np.ones(len(curves), dtype=bool), int(gaps.sum()))
+    return Cleaned(filled, every_row, n_interpolated)
 
 
-def unreliable_filling(share: float, name: str) -> str:
-    if share <= _MOST_INTERPOLATED:
-        return ""
+def doubt_about_filling(share: float, name: str) -> str | None:
+    """Return a caution if so large a share of the values was interpolated."""
+    if share <= _LARGEST_RELIABLE_SHARE:
+        return None
     return (
         f"{share:.0%} of the values of {name} were filled in. Intervals take them as measured, and "
         "are unreliable. Keep the points that most curves have, or use a method for sparse curves."
     )
+
+
+def _interpolated(curves: Floats, rows: pd.Index, grid: Floats, name: str) -> Floats:
+    """Fill gaps with straight lines, and hold the nearest value at either end."""
+    filled = curves.copy()
+    is_gap = np.isnan(curves)
+    positions = np.abs(grid - grid[0])  # np.interp needs them ascending, and the grid may descend
+    for row in np.flatnonzero(is_gap.any(axis=1)).tolist():
+        is_known = ~is_gap[row]
+        if not is_known.any():
+            raise ValueError(f"Curve {str(rows[row])!r} of {name} has no values at all; remove it.")
+        filled[row, ~is_known] = np.interp(
+            positions[~is_known], positions[is_known], curves[row, is_known]
+        )
+    return filled

@@ -9,9 +9,11 @@ from btsinflrm.inputs.grid import gaps
 from btsinflrm.inputs.regression import is_even
 from btsinflrm.inputs.sample import Sample
 
+_MOST_GAPS_NAMED = 3
+
 
 class Text(str):
-    """A string that shows as itself at the prompt."""
+    """A string that shows as itself, without quotes, at the prompt and in a notebook."""
 
     def __repr__(self) -> str:
         return str(self)
@@ -21,27 +23,35 @@ class Text(str):
 
 
 class ShownAsText:
-    """A notebook shows the `repr` as it is laid out."""
+    """A base for classes whose `repr` a notebook should show as it is laid out."""
 
     def _repr_html_(self) -> str:
         return Text(repr(self))._repr_html_()
 
 
 def describe_gaps(grid: Floats) -> str:
+    """Return a clause that names the gaps of a grid, or nothing if it has none."""
     spans = [f"{grid[i]:g} to {grid[i + 1]:g}" for i in np.flatnonzero(gaps(grid))]
-    more = f" and {len(spans) - 3} more" if len(spans) > 3 else ""
-    return f"; no weight for the gap from {', '.join(spans[:3])}{more}" if spans else ""
+    if not spans:
+        return ""
+    clause = f"; no weight for the gap from {', '.join(spans[:_MOST_GAPS_NAMED])}"
+    if len(spans) > _MOST_GAPS_NAMED:
+        clause += f" and {len(spans) - _MOST_GAPS_NAMED} more"
+    return clause
+
+
+def describe_curves(n_curves: int, grid: Floats, n_dropped: int, n_interpolated: int) -> str:
+    """Say how many curves there are, on which grid, and what was done about missing values."""
+    spacing = "even" if is_even(grid) else "uneven"
+    text = f"{n_curves} curves on {len(grid)} {spacing} points from {grid[0]:g} to {grid[-1]:g}"
+    text += describe_gaps(grid)
+    if n_dropped:
+        text += f"; {n_dropped} more dropped for missing values"
+    if n_interpolated:
+        text += f"; {n_interpolated} values interpolated"
+    return text
 
 
 def describe_sample(sample: Sample) -> str:
-    grid = sample.grid
-    spacing = "even" if is_even(grid) else "uneven"
-    text = (
-        f"{len(sample.y)} curves on {len(grid)} {spacing} points from {grid[0]:g} to {grid[-1]:g}"
-    )
-    text += describe_gaps(grid)
-    if len(sample.dropped):
-        text += f"; {len(sample.dropped)} more dropped for missing values"
-    if sample.n_interpolated:
-        text += f"; {sample.n_interpolated} values interpolated"
-    return text
+    """Describe the curves of a sample."""
+    return describe_curves(len(sample.y), sample.grid, len(sample.dropped), sample.n_interpolated)

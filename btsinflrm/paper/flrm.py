@@ -125,8 +125,9 @@ class FLRM(ShownAsText):
         missing: Policy = "raise",
     ) -> None:
         self._sample, _ = Sample.checked(X, y, grid, missing)
-        doubts.warn_if_response_is_a_column(self._sample)
-        doubts.warn_if_repeated(self._sample, _CURE_FOR_REPEATS)
+        sample = self._sample
+        doubts.warn_if_response_is_a_column(sample.weighted, sample.y, sample.columns)
+        doubts.warn_if_repeated(sample.weighted, sample.y, sample.rows, _CURE_FOR_REPEATS)
 
         with single_threaded_blas():
             self._basis = decompose(self._sample.weighted)

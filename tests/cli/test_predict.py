@@ -36,9 +36,9 @@ def test_both_intervals_by_default_and_held_out_without_new_curves(run, table):
         np.testing.assert_allclose(ends, model.held_out(target)[["lower", "upper", "measured"]])
     assert not np.allclose(found.estimate, model.predict(table[POINTS]))
     for phrase in (
-        "95% intervals for the average y",
-        "one new measurement of y",
-        "Held out, y",
+        "95% confidence intervals for the average y",
+        "95% prediction intervals for one new measurement of y",
+        "Held out in cross-validation, y: RMSE",
         "p = ",
     ):
         assert phrase in err

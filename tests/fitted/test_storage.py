@@ -1,21 +1,20 @@
-"""Saved models: identical after loading, and clear about files that cannot be loaded."""
+"""Saved models: identical after loading, in this format and in the earlier one."""
 
 import json
-import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from sklearn.base import clone
 from sklearn.preprocessing import StandardScaler
 
 from btsinflrm import CurveRegressor, ModelFileError, load_model
 from tests import FIXTURES
+from tests.fixtures import write_labelled_models as labelled
 from tests.fixtures.write_models import COVARIATES, FAMILIES, SUBJECTS, X, Y, intervals
 
-V1 = FIXTURES / "models_v1"
+pytestmark = pytest.mark.filterwarnings("ignore::btsinflrm.MissingDataWarning")
+FOLDERS = {version: FIXTURES / f"models_v{version}" for version in (1, 2)}
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -32,73 +31,56 @@ def test_a_loaded_model_answers_identically(family, tmp_path):
     np.testing.assert_array_equal(loaded.predict(X, COVARIATES), model.predict(X, COVARIATES))
 
 
+@pytest.mark.parametrize("version", FOLDERS)
 @pytest.mark.parametrize("family", FAMILIES)
-def test_files_of_format_1_give_the_intervals_that_they_gave(family):
-    expected = json.loads((V1 / "intervals.json").read_text())[family]
-    found = intervals(load_model(V1 / f"{family}.model"))
-    np.testing.assert_allclose(found.to_numpy(float), expected, rtol=1e-8)
+def test_stored_files_give_the_intervals_that_they_gave(family, version):
+    expected = json.loads((FOLDERS[version] / "intervals.json").read_text())[family]
+    model = load_model(FOLDERS[version] / f"{family}.model")
+    np.testing.assert_allclose(intervals(model).to_numpy(float), expected, rtol=1e-8)
+    assert model.notes_ == "A fixture"
+    assert model.feature_names_in_.tolist() == list(X.columns)
+    assert model.get_params() == FAMILIES[family][0].get_params()
 
 
-@pytest.mark.parametrize(
-    "labels",
-    [
-        lambda n: pd.date_range("2020-03-27", periods=n, tz="Europe/Paris", name="day"),
-        lambda n: pd.MultiIndex.from_arrays([["a"] * n, np.arange(n)], names=["kind", None]),
-        lambda n: pd.Index(np.arange(n) / 3),
-        lambda n: pd.RangeIndex(n),
-    ],
-)
-def test_labels_of_any_kind_are_kept(labels, tmp_path):
-    table = X.set_axis(labels(26)).set_axis(labels(7), axis=1)
-    model = CurveRegressor().fit(table, Y.to_numpy())
-    model.save(tmp_path / "a")
-    loaded = load_model(tmp_path / "a")
-    assert loaded.unusual().index.equals(table.index)
-    backwards = table.iloc[:, ::-1]
-    np.testing.assert_array_equal(loaded.predict(backwards), model.predict(backwards))
+@pytest.mark.parametrize("version", FOLDERS)
+@pytest.mark.parametrize("name", labelled.MODELS)
+def test_stored_files_keep_their_options_labels_and_folds_also_when_saved_again(
+    name, version, tmp_path
+):
+    estimator, curves, y = labelled.MODELS[name]
+    load_model(FOLDERS[version] / f"{name}.model").save(tmp_path / "again")
+    model, fresh = load_model(tmp_path / "again"), clone(estimator).fit(curves, y)
+
+    with np.load(FOLDERS[version] / "labelled.npz") as recorded:
+        assert model.describe() == recorded[f"{name}: description"]
+        for table, numbers in labelled.answers(model, curves).items():
+            np.testing.assert_allclose(numbers, recorded[f"{name}: {table}"], rtol=1e-8)
+    pd.testing.assert_index_equal(model.unusual().index, fresh.unusual().index)
+    np.testing.assert_equal(model.get_params(), fresh.get_params())
+    assert model.predict(curves[:3]).dtype == fresh.predict(curves[:3]).dtype
+    assert model.n_features_in_ == curves.shape[1]
 
 
-def test_covariates_among_the_columns_survive(tmp_path):
+@pytest.mark.parametrize("columns", [["age", "site"], np.array([7, 8]), ("age", np.int64(8))])
+def test_covariates_among_the_columns_survive(columns, tmp_path):
     table = X.join(COVARIATES)
-    model = CurveRegressor(covariate_columns=["age", "site"]).fit(table, Y)
+    model = CurveRegressor(covariate_columns=columns).fit(table, Y)
     model.save(tmp_path / "a")
     np.testing.assert_array_equal(load_model(tmp_path / "a").predict(table), model.predict(table))
 
 
-def test_a_transformer_is_refused_and_the_old_file_stays(tmp_path):
-    (tmp_path / "a").write_text("old")
-    with pytest.raises(ModelFileError, match="StandardScaler in preprocess cannot be stored"):
-        CurveRegressor(preprocess=StandardScaler()).fit(X, Y).save(tmp_path / "a")
-    assert (tmp_path / "a").read_text() == "old"
-
-
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("options", "message"),
     [
-        ('"version": 1', '"version": 2', "format 2.*Upgrade"),
-        ('"record": "Step"', '"record": "os.system"', "damaged"),
-        ("savgol:5:2:1", "savgol:5:2:0", "no longer gives its own"),
+        ({"preprocess": StandardScaler()}, "StandardScaler in preprocess cannot be stored"),
+        ({"n_resamples": 10**7 + 1}, "at most 10,000,000 resamples"),
+        ({"preprocess": ["snv"] * 100}, "at most 100 steps"),
     ],
 )
-def test_newer_or_edited_files(old, new, message, tmp_path):
-    with (
-        zipfile.ZipFile(V1 / "gaussian.model") as source,
-        zipfile.ZipFile(tmp_path / "a", "w") as copy,
-    ):
-        for name in source.namelist():
-            copy.writestr(name, source.read(name).replace(old.encode(), new.encode()))
+def test_a_model_that_could_not_be_loaded_is_not_saved_and_the_old_file_stays(
+    options, message, tmp_path
+):
+    (tmp_path / "a").write_text("old")
     with pytest.raises(ModelFileError, match=message):
-        load_model(tmp_path / "a")
-
-
-@given(st.floats(0, 0.999), st.booleans())
-def test_damage_anywhere_is_refused_or_harmless(tmp_path_factory, place, cut):
-    content = bytearray((V1 / "gaussian.model").read_bytes())
-    content[int(place * len(content))] ^= 0x55
-    path = tmp_path_factory.mktemp("damage") / "a"
-    path.write_bytes(content[: int(place * len(content))] if cut else content)
-    try:
-        found = intervals(load_model(path))
-    except ModelFileError:
-        return
-    assert found.equals(intervals(load_model(V1 / "gaussian.model")))
+        CurveRegressor(**options).fit(X, Y).save(tmp_path / "a")
+    assert (tmp_path / "a").read_text() == "old"

@@ -49,7 +49,7 @@ def test_mismatched_labels_are_refused(frames):
     with pytest.raises(ValueError, match="row labels of y"):
         FLRM(X, y.rename(str.upper))
     with pytest.raises(ValueError, match="row labels of y"):
-        FLRM(X.reset_index(drop=True).iloc[::-1], y.reset_index(drop=True))
+        FLRM(X.reset_index(drop=True), y.set_axis(range(len(y), 0, -1)))
     with pytest.raises(ValueError, match="transpose X_new"):
         FLRM(X, y).predict(new.T)
 

@@ -1,0 +1,60 @@
+"""The list of steps that turns curves into the engine's matrix."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from btsinflrm._types import Floats
+from btsinflrm.features.quadrature import Quadrature
+from btsinflrm.features.step import Curves, Step
+
+
+@dataclass(frozen=True)
+class Features:
+    """Fitted steps: the user's preprocessing, and then the quadrature weights."""
+
+    steps: tuple[Step, ...]
+
+    @property
+    def preprocessing(self) -> list[Step]:
+        """The steps that the user asked for."""
+        return [step for step in self.steps if not isinstance(step, Quadrature)]
+
+    @property
+    def root_widths(self) -> Floats | None:
+        """The quadrature weights, or None if the matrix's columns are not points of the grid."""
+        last_step = self.steps[-1]
+        return last_step.root_widths if isinstance(last_step, Quadrature) else None
+
+    def matrix(self, curves: Curves) -> Floats:
+        """Return the engine's row for each curve."""
+        return _through(self.steps, curves)
+
+    def preprocessed(self, curves: Curves) -> Floats:
+        """Return the curves after preprocessing, in the units that a user would draw."""
+        return _through(self.preprocessing, curves)
+
+
+def fit_features(
+    preprocessing: Sequence[Step], curves: Curves, y: Floats, weights: Floats | None
+) -> tuple[Features, Floats]:
+    """Fit each step to the output of the one before it. Return them, and the training matrix."""
+    steps = []
+    for requested in preprocessing:
+        if requested.needs_grid and not curves.are_on_grid:
+            raise ValueError(
+                f"{requested.name} needs the grid; put it before any step that drops points."
+            )
+        step = requested.fitted(curves, y, weights)
+        curves = replace(curves, values=step.apply(curves))
+        steps.append(step)
+
+    if not curves.are_on_grid:
+        return Features(tuple(steps)), curves.values
+    quadrature = Quadrature().fitted(curves, y, weights)
+    return Features((*steps, quadrature)), quadrature.apply(curves)
+
+
+def _through(steps: Sequence[Step], curves: Curves) -> Floats:
+    for step in steps:
+        curves = replace(curves, values=step.apply(curves))
+    return curves.values

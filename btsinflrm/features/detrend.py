@@ -1,0 +1,34 @@
+"""Removing a polynomial baseline."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from btsinflrm._types import Floats
+from btsinflrm.features.step import Curves, Step, StoredStep
+
+
+@dataclass(frozen=True)
+class Detrend(Step):
+    """Subtracts from each curve its least-squares polynomial."""
+
+    kind: ClassVar[str] = "detrend"
+    degree: int
+
+    @property
+    def name(self) -> str:
+        return f"{self.kind}:{self.degree}"
+
+    def apply(self, curves: Curves) -> Floats:
+        grid = curves.grid
+        n_terms = self.degree + 1
+        if n_terms >= len(grid):
+            raise ValueError(f"{self.name} leaves nothing of {len(grid)} points; lower the degree.")
+        # Powers of a centred and scaled grid are far better conditioned.
+        scaled_grid = (grid - grid.mean()) / np.ptp(grid)
+        polynomials = np.linalg.qr(np.vander(scaled_grid, n_terms)).Q
+        return curves.values - curves.values @ polynomials @ polynomials.T
+
+    def stored(self) -> StoredStep:
+        return StoredStep(self.kind, settings={"degree": self.degree})

@@ -1,0 +1,71 @@
+"""What every step has in common: it can be fitted, applied and stored."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import ClassVar, Self
+
+import pandas as pd
+
+from btsinflrm._types import Floats
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Curves on their way through the steps."""
+
+    values: Floats  # (curve, point)
+    grid: Floats
+    labels: pd.Index  # so that an error can name a curve
+
+    @property
+    def are_on_grid(self) -> bool:
+        """False once a user's transformer has changed the number of columns."""
+        return self.values.shape[1] == len(self.grid)
+
+
+@dataclass(frozen=True)
+class StoredStep:
+    """A fitted step as plain values. The names in it are part of the format of saved models."""
+
+    kind: str
+    settings: Mapping[str, int] = field(default_factory=dict)
+    arrays: Mapping[str, Floats] = field(default_factory=dict)
+
+    def vector(self, name: str) -> Floats:
+        """Return the array `name`, which must have one dimension."""
+        if self.arrays[name].ndim != 1:
+            raise ValueError(f"the {name} of the step {self.kind} is not a vector")
+        return self.arrays[name]
+
+
+class Step(ABC):
+    """One transformation, which training curves and new curves go through alike.
+
+    Steps are immutable. The defaults here suit a step that has no settings and learns nothing.
+    """
+
+    kind: ClassVar[str]
+    needs_grid: ClassVar[bool] = True
+
+    @property
+    def name(self) -> str:
+        """The step as a user writes it in ``preprocess``."""
+        return self.kind
+
+    def fitted(self, curves: Curves, y: Floats, weights: Floats | None) -> Self:
+        """Return this step with what it learns from these training curves, and from no others."""
+        return self
+
+    @abstractmethod
+    def apply(self, curves: Curves) -> Floats:
+        """Return the transformed values, and leave those of `curves` as they are."""
+
+    def stored(self) -> StoredStep:
+        """Return all that `restored` needs."""
+        return StoredStep(self.kind)
+
+    @classmethod
+    def restored(cls, stored: StoredStep) -> Self:
+        """Return the step that was stored."""
+        return cls(**stored.settings)

@@ -1,0 +1,74 @@
+"""What changes the mean response: contrasts of curves, coefficients, and effects by window."""
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm.display.tables import label_text
+from btsinflrm.features.covariates import term_names
+from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.new_curves import NewCurves
+from btsinflrm.fitted.tables import linear_table
+from btsinflrm.fitted.windows import WindowsLike, points_of_windows
+
+
+def contrast_table(
+    model: FittedModel, first: NewCurves, second: NewCurves, level: float, simultaneous: bool
+) -> pd.DataFrame:
+    """Return each curve of `first` less its partner in `second`. Either may be a single curve."""
+    are_paired = np.array_equal(first.retained, second.retained)
+    has_single_side = len(first.retained) == 1 or len(second.retained) == 1
+    if not (are_paired or has_single_side):
+        raise ValueError(
+            f"X_a has {len(first.labels)} usable curves and X_b {len(second.labels)}. Give them in "
+            "complete pairs, or a single curve on one side."
+        )
+    first_names, second_names = np.broadcast_arrays(
+        [label_text(label) for label in first.labels],
+        [label_text(label) for label in second.labels],
+    )
+    labels = pd.Index([f"{a} - {b}" for a, b in zip(first_names, second_names, strict=True)])
+    return linear_table(
+        model,
+        first.matrix - second.matrix,
+        first.fixed - second.fixed,
+        labels=labels,
+        level=level,
+        simultaneous=simultaneous,
+    )
+
+
+def coefficient_table(model: FittedModel, level: float, simultaneous: bool) -> pd.DataFrame:
+    """Return the coefficient of each covariate's fixed columns."""
+    terms = pd.Index(term_names(model.training.covariates), name="covariate")
+    if terms.empty:
+        raise ValueError("The model has no covariates; give covariates= to fit. See effects().")
+    no_curves = np.zeros((len(terms), len(model.fit.design.mean_curve)))
+    one_term_each = np.eye(len(terms) + 1)[1:]
+    return linear_table(
+        model, no_curves, one_term_each, labels=terms, level=level, simultaneous=simultaneous
+    )
+
+
+def effect_table(
+    model: FittedModel, windows: WindowsLike, level: float, simultaneous: bool
+) -> pd.DataFrame:
+    """Return the mean of the slope over each window, with the window's `start` and `end`."""
+    grid, root_widths = model.training.curves.grid, model.features.root_widths
+    if root_widths is None:
+        raise ValueError("effects needs the grid, but preprocess changes the number of points.")
+    members = points_of_windows(grid, windows)
+
+    # A curve of 1 / (the window's length) inside the window, and 0 outside, gives that mean.
+    matrix = np.zeros((len(members), len(grid)))
+    for row, points in zip(matrix, members, strict=True):
+        row[points] = root_widths[points] / (root_widths[points] ** 2).sum()
+    no_covariates = np.zeros((len(members), model.training.fixed.shape[1]))
+
+    ends = np.array([(grid[points].min(), grid[points].max()) for points in members])
+    labels = pd.Index([f"{start:g} to {end:g}" for start, end in ends], name="window")
+    table = linear_table(
+        model, matrix, no_covariates, labels=labels, level=level, simultaneous=simultaneous
+    )
+    n_responses = model.training.response.values.shape[1]
+    table[["start", "end"]] = ends.repeat(n_responses, axis=0)
+    return table

@@ -1,0 +1,128 @@
+"""Cross-validation: each training curve's interval from a model that has not seen its subject."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._options import Target
+from btsinflrm._types import Bools, Floats, Ints
+from btsinflrm.engine.shrinkage.measurement import fewest_subjects
+from btsinflrm.errors import ReliabilityWarning, warn
+from btsinflrm.features.collinearity import independent_columns
+from btsinflrm.fitted.model import FittedModel, fit_model
+from btsinflrm.fitted.new_curves import NewCurves
+from btsinflrm.fitted.tables import Tables, interval_table, table_index
+from btsinflrm.inputs.names import listing
+from btsinflrm.inputs.resources import progress_of
+
+_ROUNDING = 1e-6  # as a share of a fixed column's largest value
+_WHY_NOT_PREDICTED = (
+    "the other folds lack their category of a covariate or their class, or are all alike"
+)
+
+
+def held_out_tables(
+    model: FittedModel,
+    targets: Sequence[Target],
+    level: float,
+    *,
+    progress: bool = False,
+    bands: bool = False,
+) -> Tables:
+    """Return each target's intervals with the column `measured`, in the training rows' order.
+
+    The steps and the regression are fitted afresh in each fold. With `bands`, the intervals of
+    several responses hold all of a curve's at once.
+    """
+    model.require_residuals()
+    n_folds = int(model.folds.max()) + 1
+    rows_by_fold = []
+    tables_by_fold = []
+    for fold in progress_of(range(n_folds), n_folds, "folds", progress):
+        refit = _refit_without(model, fold)
+        if refit is None:
+            continue
+        fold_model, new = refit
+        rows_by_fold.append(np.flatnonzero(new.retained))
+        tables_by_fold.append(
+            {target: interval_table(fold_model, new, target, level, bands) for target in targets}
+        )
+    if not rows_by_fold:
+        raise ValueError(f"No curve has a held-out prediction: {_WHY_NOT_PREDICTED}.")
+
+    rows = np.concatenate(rows_by_fold)
+    if len(rows) < model.training.n_rows:
+        unpredicted = model.training.curves.labels.delete(rows)
+        warn(
+            f"There is no held-out prediction of {listing(unpredicted)}: {_WHY_NOT_PREDICTED}.",
+            ReliabilityWarning,
+        )
+    return {
+        target: _joined(model, [tables[target] for tables in tables_by_fold], rows)
+        for target in targets
+    }
+
+
+def attainable_targets(model: FittedModel, level: float, in_folds: bool) -> list[Target]:
+    """Return the targets that the model, or each of its folds, has subjects enough for."""
+    n_subjects = model.training.n_subjects
+    if in_folds:
+        first_rows = np.unique(model.training.subjects, return_index=True)[1]
+        n_subjects -= np.bincount(model.folds[first_rows]).max()
+    if model.family.is_linear and n_subjects >= fewest_subjects(level):
+        return ["mean", "response"]
+    return ["mean"]
+
+
+def _refit_without(model: FittedModel, fold: int) -> tuple[FittedModel, NewCurves] | None:
+    """Return the model of the other folds, and the rows of this one that it can predict."""
+    training = model.training
+    is_fitted = model.folds != fold
+    if not is_fitted.any() or not np.ptp(training.response.values[is_fitted], axis=0).any():
+        return None
+    is_estimable = independent_columns(training.fixed[is_fitted])
+    is_predicted = ~is_fitted & _follow_the_fitted_rows(training.fixed, is_fitted, is_estimable)
+    if not is_predicted.any():
+        return None
+
+    fold_model = fit_model(
+        training.subset(is_fitted, is_estimable),
+        model.features.preprocessing,
+        model.n_resamples,
+        model.seed,
+    )
+    curves = training.curves_at(is_predicted)
+    new = NewCurves(
+        matrix=fold_model.features.matrix(curves),
+        fixed=training.fixed[is_predicted][:, is_estimable],
+        labels=curves.labels,
+        retained=is_predicted,
+    )
+    return fold_model, new
+
+
+def _follow_the_fitted_rows(fixed: Floats, is_fitted: Bools, is_estimable: Bools) -> Bools:
+    """Mark the rows whose inestimable columns follow from the others as in the fitted rows.
+
+    A row of a category that the fitted rows lack does not, and cannot be predicted.
+    """
+    estimable, inestimable = fixed[:, is_estimable], fixed[:, ~is_estimable]
+    relation = np.linalg.lstsq(estimable[is_fitted], inestimable[is_fitted])[0]
+    departures = np.abs(inestimable - estimable @ relation)
+    return np.asarray((departures <= _ROUNDING * np.abs(inestimable).max(axis=0)).all(axis=1))
+
+
+def _joined(model: FittedModel, tables: list[pd.DataFrame], rows: Ints) -> pd.DataFrame:
+    """Join the folds' tables, which are for the training `rows` in that order."""
+    response = model.training.response
+    n_responses = response.values.shape[1]
+    # With several responses, each training row has that many lines of a table.
+    line_order = np.argsort(rows.repeat(n_responses), kind="stable")
+    table = pd.concat(tables, ignore_index=True).iloc[line_order]
+
+    sorted_rows = np.sort(rows)
+    table = table.set_axis(table_index(model.training.curves.labels[sorted_rows], response.points))
+    table["measured"] = response.values[sorted_rows].ravel()
+    table.attrs = {**tables[0].attrs, "held_out": True}
+    return table

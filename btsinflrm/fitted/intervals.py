@@ -1,0 +1,157 @@
+"""Confidence and prediction intervals, as arrays."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from btsinflrm._types import Floats
+from btsinflrm.engine.blas import single_threaded_blas
+from btsinflrm.engine.shrinkage import bootstrap, measurement, profile
+from btsinflrm.engine.shrinkage.functionals import Functionals
+from btsinflrm.engine.shrinkage.scale import distances
+from btsinflrm.fitted.model import FittedModel
+from btsinflrm.inputs import scalars
+from btsinflrm.inputs.resources import require_memory
+
+_RESAMPLES_WANTED_BEYOND = 50  # the end of an interval, for it to be steady
+_FLOATS_PER_RESAMPLE_AND_RESPONSE = 8
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Each array is (row, response)."""
+
+    estimate: Floats
+    lower: Floats
+    upper: Floats
+    se: Floats
+
+
+def linear_intervals(
+    model: FittedModel, matrix: Floats, fixed: Floats, level: float, simultaneous: bool
+) -> Intervals:
+    """Return confidence intervals for the linear predictor of each row.
+
+    Means, contrasts, coefficients and effects are all such rows.
+    """
+    level, simultaneous = _checked(level, simultaneous)
+    with single_threaded_blas():
+        quantities = Functionals(model.fit, matrix, fixed)
+        intervals = _bootstrap_intervals(model, quantities, level, simultaneous)
+    return _around_reported_estimates(model, intervals, matrix, fixed)
+
+
+def mean_intervals(
+    model: FittedModel, matrix: Floats, fixed: Floats, level: float, simultaneous: bool
+) -> Intervals:
+    """Return confidence intervals for the mean response, probability or expected count."""
+    on_link_scale = linear_intervals(model, matrix, fixed, level, simultaneous)
+    family = model.family
+    means = family.mean(on_link_scale.estimate)
+    return Intervals(
+        estimate=means,
+        lower=family.mean(on_link_scale.lower),
+        upper=family.mean(on_link_scale.upper),
+        se=on_link_scale.se * family.weight(means),  # the delta method
+    )
+
+
+def prediction_intervals(
+    model: FittedModel, matrix: Floats, fixed: Floats, level: float, simultaneous: bool
+) -> Intervals:
+    """Return prediction intervals for one new measurement of each row."""
+    level, simultaneous = _checked(level, simultaneous)
+    level_of_each = level_of_each_measurement(model, len(matrix), level, simultaneous)
+    _require_prediction_intervals(model, level_of_each)
+
+    with single_threaded_blas():
+        quantities = Functionals(model.fit, matrix, fixed)
+        of_mean = _bootstrap_intervals(model, quantities, level, simultaneous)
+        new_distances = distances(matrix, model.fit.design.mean_curve)
+        half_widths, spreads = measurement.measurement_half_widths(
+            quantities, (new_distances, model.training_distances), level_of_each, simultaneous
+        )
+    # The mean's interval answers to large residuals nearby, which the scale model can miss.
+    intervals = Intervals(
+        estimate=of_mean.estimate,
+        lower=np.minimum(of_mean.estimate - half_widths, of_mean.lower),
+        upper=np.maximum(of_mean.estimate + half_widths, of_mean.upper),
+        se=np.maximum(spreads, of_mean.se),
+    )
+    return _around_reported_estimates(model, intervals, matrix, fixed)
+
+
+def level_of_each_measurement(
+    model: FittedModel, n_curves: int, level: float, simultaneous: bool
+) -> float:
+    """Return the confidence level that each new curve's prediction interval or band needs."""
+    if simultaneous and not model.training.response.is_several:
+        return level ** (1 / n_curves)  # the errors of new measurements are independent
+    return level
+
+
+def _checked(level: float, simultaneous: bool) -> tuple[float, bool]:
+    return scalars.probability(level, "level", 0.95), scalars.flag(simultaneous, "simultaneous")
+
+
+def _bootstrap_intervals(
+    model: FittedModel, quantities: Functionals, level: float, simultaneous: bool
+) -> Intervals:
+    _require_suitable_resamples(model, level)
+    model.require_residuals()
+    half_widths, se = bootstrap.half_widths(
+        quantities, level, simultaneous, model.n_resamples, model.seed
+    )
+    below = above = half_widths
+    if model.family.known_scale:  # for classes, the ends follow the likelihood
+        weights = model.training.relative_weights
+        below, above = profile.reaches(quantities, half_widths, model.training_predictor, weights)
+    estimates = quantities.estimates
+    return Intervals(estimates, lower=estimates - below, upper=estimates + above, se=se)
+
+
+def _around_reported_estimates(
+    model: FittedModel, intervals: Intervals, matrix: Floats, fixed: Floats
+) -> Intervals:
+    """Where the estimates come from repeated rows, stretch each interval towards its estimate.
+
+    It then holds the interval that counts each row once, and so keeps its level.
+    """
+    if model.fit_to_repeats is None:
+        return intervals
+    estimates = model.linear_predictor(matrix, fixed)
+    shifts = estimates - intervals.estimate
+    return replace(
+        intervals,
+        estimate=estimates,
+        lower=intervals.lower + np.minimum(shifts, 0),
+        upper=intervals.upper + np.maximum(shifts, 0),
+    )
+
+
+def _require_suitable_resamples(model: FittedModel, level: float) -> None:
+    n_resamples = model.n_resamples
+    if bootstrap.rank_for(level, n_resamples) > n_resamples:
+        raise ValueError(
+            f"A level of {level:g} cannot be attained with n_resamples = {n_resamples}. "
+            f"Raise it to {round(_RESAMPLES_WANTED_BEYOND / (1 - level))}, or lower the level."
+        )
+    scalars.warn_if_few_resamples(n_resamples, 1 - level, "n_resamples")
+    n_responses = model.training.response.values.shape[1]
+    require_memory(n_resamples, _FLOATS_PER_RESAMPLE_AND_RESPONSE * n_responses, "n_resamples")
+
+
+def _require_prediction_intervals(model: FittedModel, level: float) -> None:
+    family = model.family
+    if not family.is_linear:
+        raise ValueError(
+            f'target="response" is not supported for the {family.name} family. Use '
+            f'target="mean", a confidence interval for the {family.mean_name}.'
+        )
+    n_subjects, needed = model.training.n_subjects, measurement.fewest_subjects(level)
+    if n_subjects < needed:
+        raise ValueError(
+            f"A level of {100 * level:.4g}% for each new measurement cannot be attained from "
+            f"{n_subjects} independent curves: it takes {needed}. Lower the level, or use "
+            'target="mean".'
+        )

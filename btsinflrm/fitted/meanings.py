@@ -1,0 +1,36 @@
+"""What the columns of a table of intervals mean, in plain words."""
+
+from btsinflrm.fitted.response import Response
+from btsinflrm.fitted.tables import COLUMN_PREFIXES, Tables
+
+
+def meanings(response: Response, tables: Tables) -> list[str]:
+    """Return a sentence on each kind of interval in `side_by_side(tables)`."""
+    sentences = []
+    for target, table in tables.items():
+        prefix = COLUMN_PREFIXES[target] if len(tables) > 1 else ""
+        if target == "response":
+            kind = f"prediction intervals for one new measurement of {response.name}"
+        else:
+            kind = f"confidence intervals for {_mean_in_words(response)}"
+        sentences.append(
+            f"{prefix}lower to {prefix}upper: {100 * table.attrs['level']:g}% {kind}, "
+            f"{scope(response, table.attrs['simultaneous'])}."
+        )
+    return sentences
+
+
+def scope(response: Response, simultaneous: bool) -> str:
+    """Say which intervals hold together at the confidence level."""
+    if not simultaneous:
+        return "each on its own"
+    return "all of a curve's at once" if response.is_several else "all at once"
+
+
+def _mean_in_words(response: Response) -> str:
+    if response.classes is not None:
+        second_class = response.class_names[-1]
+        return f"the probability that {response.name} is {second_class!r}, given the curve"
+    if response.family.name == "poisson":
+        return f"the expected {response.name} of a unit with such a curve"
+    return f"the average {response.name} of all units with such a curve"

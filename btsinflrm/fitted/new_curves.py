@@ -1,0 +1,72 @@
+"""New observations as rows of the engine's matrix."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._types import Bools, Floats
+from btsinflrm.features.covariates import fixed_columns, paired_with_values
+from btsinflrm.features.step import Curves
+from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.scans import Scans, average_rows
+from btsinflrm.inputs.observations import Observations
+
+
+@dataclass(frozen=True)
+class NewCurves:
+    """Curves that a model can be asked about, with replicate scans averaged."""
+
+    matrix: Floats
+    fixed: Floats
+    labels: pd.Index
+    # A flag for every curve that was asked about. False marks those that are not here, because
+    # each of their scans was dropped for missing values.
+    retained: Bools
+
+
+def new_curves(
+    model: FittedModel, observations: Observations, covariates_optional: bool = False
+) -> NewCurves:
+    """Average the scans of each group, and put the curves through the model's steps.
+
+    With `covariates_optional`, curves without covariates get their reference values.
+    """
+    complete = observations.select(observations.retained)
+    if complete.covariates is None and covariates_optional:
+        fixed: Floats = np.zeros((len(complete.curves), model.training.fixed.shape[1]))
+        fixed[:, 0] = 1
+    else:
+        fixed = fixed_columns(model.training.covariates, complete.covariates, len(complete.curves))
+
+    if observations.subjects is None:
+        curves = Curves(complete.curves, complete.grid, complete.row_labels)
+        return NewCurves(model.features.matrix(curves), fixed, curves.labels, observations.retained)
+
+    # Dropped rows are grouped too, so that a group without a usable scan keeps its place.
+    scans = Scans.among(
+        observations.subjects, covariate_codes(model, observations), observations.row_labels
+    )
+    curve_of_row = scans.curve_of_row[observations.retained]
+    usable_curves, first_rows = np.unique(curve_of_row, return_index=True)
+    averages = average_rows(complete.curves, curve_of_row)
+    curves = Curves(averages, complete.grid, scans.labels[usable_curves])
+    retained = np.isin(np.arange(len(scans.labels)), usable_curves)
+    return NewCurves(model.features.matrix(curves), fixed[first_rows], curves.labels, retained)
+
+
+def covariate_codes(model: FittedModel, observations: Observations) -> Floats:
+    """Return a column for each covariate, in which equal values have equal codes."""
+    codes = np.zeros((len(observations.curves), len(model.training.covariates)))
+    if observations.covariates is not None:
+        pairs = paired_with_values(model.training.covariates, observations.covariates)
+        for column, (covariate, values) in enumerate(pairs):
+            codes[:, column] = pd.factorize(covariate.codes(values))[0]
+    return codes
+
+
+def mean_responses(model: FittedModel, new: NewCurves) -> Floats:
+    """Return the estimated means as (curve, response), with NaN for a dropped curve."""
+    means = np.full((len(new.retained), model.training.response.values.shape[1]), np.nan)
+    means[new.retained] = model.family.mean(model.linear_predictor(new.matrix, new.fixed))
+    return means

@@ -1,0 +1,81 @@
+"""The response of a training set, as the numbers that are fitted."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._types import Floats
+from btsinflrm.engine.shrinkage.families import Family
+from btsinflrm.errors import PerfectFitError
+from btsinflrm.features.covariates import as_text
+from btsinflrm.inputs.names import listing
+from btsinflrm.inputs.responses import ClassLabels, Responses
+
+
+@dataclass(frozen=True)
+class Response:
+    """What is predicted."""
+
+    values: Floats  # (row, response); for classes, 1 marks the second one
+    family: Family
+    name: str
+    points: pd.Index | None  # the labels of several responses, or None for a single one
+    classes: ClassLabels | None  # the two labels, sorted
+
+    @classmethod
+    def checked(cls, responses: Responses, family: Family, row_labels: pd.Index) -> Self:
+        """Code classes as 0 and 1, and refuse a response that `family` cannot fit."""
+        classes = None
+        values = responses.values
+        if family.name == "binomial":
+            classes = _sorted_classes(values)
+            values = values == classes[-1:]
+        values = np.array(values, dtype=float).reshape(len(values), -1)
+        _require_suitable(values, family, row_labels)
+        return cls(values, family, responses.name, responses.points, classes)
+
+    @property
+    def is_several(self) -> bool:
+        """Whether each curve has several responses, or a response curve."""
+        return self.points is not None
+
+    @property
+    def class_names(self) -> tuple[str, ...]:
+        """The classes as text."""
+        return ("0", "1") if self.classes is None else tuple(as_text(self.classes.tolist()))
+
+
+def _sorted_classes(labels: ClassLabels) -> ClassLabels:
+    """The errors begin with the words that scikit-learn's checks look for."""
+    try:
+        classes = np.unique(labels)
+    except TypeError:
+        raise TypeError("y mixes labels of several types; make them all text.") from None
+    if len(classes) <= 2:
+        return classes
+    if classes.dtype.kind == "f" and (classes != classes.round()).any():
+        raise ValueError("Unknown label type: y is continuous. For numbers use CurveRegressor.")
+    raise ValueError(
+        f"Only binary classification is supported, but y has {len(classes)} classes: "
+        f"{listing(classes)}. Merge them into two, or fit each against the rest."
+    )
+
+
+def _require_suitable(values: Floats, family: Family, row_labels: pd.Index) -> None:
+    n_responses = values.shape[1]
+    if n_responses > 1 and not family.is_linear:
+        raise ValueError(
+            f"y has {n_responses} columns, and several responses are not supported for the "
+            f"{family.name} family. Fit each column apart."
+        )
+    is_negative = values[:, 0] < 0
+    if family.name == "poisson" and is_negative.any():
+        raise ValueError(
+            f"Counts cannot be negative, but y is {values[is_negative][0, 0]:g} in row(s) "
+            f'{listing(row_labels[is_negative])}. Correct them, or use family="gaussian".'
+        )
+    if not np.ptp(values, axis=0).any():
+        problem = "has one class only" if family.name == "binomial" else "is constant"
+        raise PerfectFitError(f"y {problem}, so there is nothing to fit. Check y.")

@@ -1,0 +1,53 @@
+"""The test of whether the curve matters at all."""
+
+from dataclasses import dataclass
+
+from btsinflrm.engine.blas import single_threaded_blas
+from btsinflrm.engine.shrinkage.slope_test import slope_test
+from btsinflrm.fitted.model import FittedModel, engine_data
+from btsinflrm.inputs.wording import Text
+
+
+@dataclass(frozen=True)
+class SlopeTest:
+    """The bootstrap test that the curve does not matter, given the covariates.
+
+    It is what ``test()`` returns. Printing it gives a sentence.
+
+    Parameters
+    ----------
+    statistic : float
+        The largest standardised score statistic over several numbers of principal components.
+    pvalue : float
+        The share of resamples, counting the data as one, with a statistic at least as large.
+    n_resamples : int
+        The number of bootstrap resamples.
+    given_covariates : bool
+        Whether the model has covariates, whose part the test leaves aside.
+    """
+
+    statistic: float
+    pvalue: float
+    n_resamples: int
+    given_covariates: bool
+
+    def __str__(self) -> str:
+        condition = ", given the covariates" if self.given_covariates else ""
+        sentence = f"Does the curve matter{condition}? p = {self.pvalue:.3g}"
+        if round(self.pvalue * (self.n_resamples + 1)) == 1:
+            sentence += f" (the least that {self.n_resamples} resamples can give)"
+        return sentence
+
+    def _repr_html_(self) -> str:
+        return Text(self)._repr_html_()
+
+
+def slope_test_of(model: FittedModel) -> SlopeTest:
+    """Test that the model's slope is zero."""
+    data = engine_data(model.training, model.training_matrix())
+    with single_threaded_blas():
+        model.require_residuals()
+        statistic, pvalue = slope_test(data, model.fit, model.n_resamples, model.seed)
+    return SlopeTest(
+        statistic, pvalue, model.n_resamples, given_covariates=bool(model.training.covariates)
+    )

@@ -1,0 +1,237 @@
+"""From a document of the newest format to a fitted model.
+
+Every size is checked against the others before anything is computed. A `ValueError` from here says
+what is wrong with the file, in words that follow "it is damaged".
+"""
+
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from btsinflrm._types import Ints
+from btsinflrm.engine.shrinkage.candidates import Shrinkage
+from btsinflrm.engine.shrinkage.design import Design
+from btsinflrm.engine.shrinkage.families import FAMILIES
+from btsinflrm.engine.shrinkage.fit import Fit, Responses
+from btsinflrm.engine.shrinkage.subjects import Subjects
+from btsinflrm.errors import ModelFileError
+from btsinflrm.features.catalogue import STEP_CLASSES
+from btsinflrm.features.chain import Features
+from btsinflrm.features.covariates import Covariate, term_names
+from btsinflrm.features.step import Curves, Step, StoredStep
+from btsinflrm.fitted.folds import MOST_UNITS_ONE_BY_ONE
+from btsinflrm.fitted.model import Coefficients, FittedModel
+from btsinflrm.fitted.response import Response
+from btsinflrm.fitted.storage import schema
+from btsinflrm.fitted.storage.labels import decode_classes, decode_labels
+from btsinflrm.fitted.storage.record import SavedModel, check_values
+from btsinflrm.fitted.training import Origin, TrainingSet
+from btsinflrm.fitted.weights import MOST_MEAN_REPEATS
+from btsinflrm.inputs import scalars
+from btsinflrm.inputs.missing import POLICIES
+
+Array = TypeVar("Array", bound=np.ndarray)
+
+_CHECK_TOLERANCE = 1e-6  # as a share of the largest check value
+_ANY = -1  # length of an axis
+
+
+@dataclass(frozen=True)
+class _Sizes:
+    rows: int
+    matrix_columns: int
+    fixed_columns: int
+    responses: int
+
+
+def model_from(document: schema.Document) -> SavedModel:
+    """Return the model, once it has given its own check values again."""
+    _require_known_features(document)
+    options = document["options"]
+    n_resamples = scalars.whole_number(options["n_resamples"], "n_resamples", minimum=2)
+    if n_resamples > schema.MOST_RESAMPLES:
+        raise ValueError(f"it claims {n_resamples} resamples")
+
+    training = _training_set(document)
+    (curve_entry,), (fit_entry,) = document["curves"], document["fits"]
+    sizes = _Sizes(
+        rows=training.n_rows,
+        matrix_columns=len(training.curves.grid),  # no step that can be stored changes that
+        fixed_columns=training.fixed.shape[1],
+        responses=training.response.values.shape[1],
+    )
+    model = FittedModel(
+        training=training,
+        features=Features(tuple(map(_step, curve_entry["steps"]))),
+        fit=_fit(fit_entry, training, sizes),
+        fit_to_repeats=_coefficients(document["fit_to_repeats"], sizes),
+        converged=fit_entry["converged"],
+        n_resamples=n_resamples,
+        seed=scalars.whole_number(options["seed"], "seed", minimum=0),
+        stored_folds=_codes(document["rows"]["folds"], sizes.rows, MOST_UNITS_ONE_BY_ONE),
+    )
+
+    expected = document["check_values"]
+    tolerance = _CHECK_TOLERANCE * np.abs(expected).max()
+    if not np.allclose(check_values(model), expected, rtol=0, atol=tolerance):
+        raise ValueError("it no longer gives its own fitted values")
+    return SavedModel(
+        model=model,
+        notes=document["notes"],
+        grid_was_given=options["grid_was_given"],
+        covariate_columns=options["covariate_columns"],
+        n_input_columns=options["n_input_columns"],
+        input_names=options["input_names"],
+    )
+
+
+def _require_known_features(document: schema.Document) -> None:
+    """Refuse what the format has room for, but this release cannot use."""
+    steps = [step for curves in document["curves"] for step in curves["steps"]]
+    if len(steps) > schema.MOST_STEPS:
+        raise ValueError(f"it claims {len(steps)} steps")
+    features_used = {
+        "several curves": len(document["curves"]) > 1,
+        "curves that are not on one grid": document["curves"][0]["layout"] != "dense",
+        "a preprocessing step": any(step["kind"] not in STEP_CLASSES for step in steps),
+        "steps on the joined curves": bool(document["joint_steps"]),
+        "several fits": len(document["fits"]) > 1,
+        "a kind of response": document["response"]["family"] not in FAMILIES,
+        "a transformed response": document["response"]["scale"] != "identity",
+    }
+    for feature, is_used in features_used.items():
+        if is_used:
+            raise ModelFileError(
+                f"It has {feature}, which this release does not know. It was written by btsinflrm "
+                f"{document['written_by']!r:.20}; upgrade btsinflrm, or restore a damaged file."
+            )
+
+
+def _training_set(document: schema.Document) -> TrainingSet:
+    rows, (curve_entry,) = document["rows"], document["curves"]
+    n_rows, n_points = _shaped(curve_entry["values"], _ANY, _ANY).shape
+    column_labels = curve_entry["column_labels"]
+    covariates = tuple(map(_covariate, document["covariates"]))
+
+    weights, repeats = rows["weights"], rows["repeats"]
+    if weights is not None and not (_shaped(weights, n_rows) > 0).all():
+        raise ValueError("it has weights that are not positive")
+    if repeats is not None:
+        are_positive = (_shaped(repeats, n_rows, kinds="i") > 0).all()
+        if not (are_positive and repeats.mean() <= MOST_MEAN_REPEATS):
+            raise ValueError("it claims impossible repeats of its rows")
+
+    return TrainingSet(
+        curves=Curves(
+            values=curve_entry["values"],
+            grid=_shaped(curve_entry["grid"], n_points),
+            labels=decode_labels(rows["labels"], n_rows),
+        ),
+        column_labels=None if column_labels is None else decode_labels(column_labels, n_points),
+        response=_response(document["response"], n_rows),
+        covariates=covariates,
+        fixed=_shaped(document["fixed_columns"], n_rows, 1 + len(term_names(covariates))),
+        subjects=_codes(rows["subjects"], n_rows, most_codes=n_rows),
+        weights=weights,
+        repeats=repeats,
+        origin=_origin(document),
+    )
+
+
+def _origin(document: schema.Document) -> Origin:
+    entry = document["origin"]
+    return Origin(
+        policy=scalars.choice(document["options"]["missing"], "missing", POLICIES),
+        dropped_labels=decode_labels(entry["dropped_labels"]),
+        n_interpolated=entry["n_interpolated"],
+        n_zero_weights=entry["n_zero_weights"],
+        n_rows=entry["n_rows_used"],
+        groups_name=entry["groups_name"],
+    )
+
+
+def _response(entry: schema.ResponseEntry, n_rows: int) -> Response:
+    points = None if entry["points"] is None else decode_labels(entry["points"])
+    classes = None if entry["classes"] is None else decode_classes(entry["classes"])
+    if (classes is not None) != (entry["family"] == "binomial"):
+        raise ValueError("its classes do not suit its family")
+    values = _shaped(entry["values"], n_rows, 1 if points is None else len(points))
+    return Response(values, FAMILIES[entry["family"]], entry["name"], points, classes)
+
+
+def _covariate(entry: schema.CovariateEntry) -> Covariate:
+    categories = None if entry["categories"] is None else tuple(entry["categories"])
+    return Covariate(entry["name"], categories, entry["centre"])
+
+
+def _step(entry: schema.StepEntry) -> Step:
+    stored = StoredStep(entry["kind"], entry["settings"], entry["arrays"])
+    return STEP_CLASSES[stored.kind].restored(stored)
+
+
+def _fit(entry: schema.FitEntry, training: TrainingSet, sizes: _Sizes) -> Fit:
+    if not 0 <= entry["correlation"] < 1:
+        raise ValueError(f"it claims a correlation of {entry['correlation']}")
+    rank, n_components = len(entry["s"]), len(entry["shrinkages"])
+    design = Design(
+        subjects=Subjects(training.subjects, entry["correlation"]),
+        root_weights=_shaped(entry["root_weights"], sizes.rows),
+        mean_curve=_shaped(entry["mean"], sizes.matrix_columns),
+        fixed_basis=_shaped(entry["q"], sizes.rows, sizes.fixed_columns),
+        fixed_triangle=_shaped(entry["r"], sizes.fixed_columns, sizes.fixed_columns),
+        curves_on_fixed=_shaped(entry["q_t_x"], sizes.fixed_columns, sizes.matrix_columns),
+        left_vectors=_shaped(entry["u"], sizes.rows, rank),
+        singular_values=_shaped(entry["s"], rank),
+        axes=_shaped(entry["v_t"], rank, sizes.matrix_columns),
+    )
+    responses = Responses(
+        centre=_shaped(entry["response_centre"], sizes.responses),
+        components=_shaped(entry["response_components"], sizes.rows, n_components),
+        rotation=_shaped(entry["response_rotation"], n_components, sizes.responses),
+    )
+    return Fit(
+        design=design,
+        responses=responses,
+        shrinkages=tuple(_shrinkage(shrinkage, rank) for shrinkage in entry["shrinkages"]),
+        known_scale=training.response.family.known_scale,
+    )
+
+
+def _shrinkage(entry: schema.ShrinkageEntry, rank: int) -> Shrinkage:
+    return Shrinkage(
+        factors=_shaped(entry["factors"], rank),
+        response_scores=_shaped(entry["scores"], rank),
+        noise_variance=entry["noise_variance"],
+        within_variances=_shaped(entry["within_variances"], rank),
+        outside_variance=entry["outside_variance"],
+        between_loadings=_shaped(entry["between_loadings"], _ANY, rank),
+        evidence=entry["evidence"],
+    )
+
+
+def _coefficients(entry: schema.CoefficientsEntry | None, sizes: _Sizes) -> Coefficients | None:
+    if entry is None:
+        return None
+    return Coefficients(
+        slope=_shaped(entry["slope"], sizes.matrix_columns, sizes.responses),
+        fixed=_shaped(entry["fixed"], sizes.fixed_columns, sizes.responses),
+    )
+
+
+def _shaped(array: Array, *shape: int, kinds: str = "f") -> Array:
+    """Return the array, if it has this shape and a dtype of one of these kinds."""
+    lengths_fit = (
+        wanted in (length, _ANY) for length, wanted in zip(array.shape, shape, strict=True)
+    )
+    if array.dtype.kind not in kinds or array.ndim != len(shape) or not all(lengths_fit):
+        raise ValueError(f"it has an array of shape {array.shape} where {shape} belongs")
+    return array
+
+
+def _codes(codes: Ints, n_rows: int, most_codes: int) -> Ints:
+    """Return the codes, if they are 0, 1, 2, ... with none skipped."""
+    distinct = np.unique(_shaped(codes, n_rows, kinds="i"))
+    if len(distinct) > most_codes or not np.array_equal(distinct, np.arange(len(distinct))):
+        raise ValueError(f"it numbers its subjects or folds up to {distinct[-1]}")
+    return codes

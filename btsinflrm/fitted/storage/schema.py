@@ -1,0 +1,152 @@
+"""Format 2 of a saved model.
+
+These keys are the format. They are not the names of any class in the package, and `writer` and
+`reader` spell out each one, so renaming a field in the code changes no file. A change here needs a
+new `VERSION`, an upgrade like `format_1`, and a new fixture beside the old ones.
+
+Shapes use n rows, p grid points, m columns of the engine's matrix, q fixed columns, T responses,
+K principal components of the responses, and r components of the matrix.
+
+The lists `curves`, `joint_steps` and `fits`, and the keys `layout` and `scale`, leave room for
+several curves, sparse curves, kernels, several fits and transformed responses. A reader refuses a
+value there that it does not know, and asks for a newer release.
+"""
+
+from typing import TypedDict
+
+from btsinflrm._types import Floats, Ints
+from btsinflrm.fitted.storage.labels import StoredLabels
+
+VERSION = 2
+
+# Limits that no real model reaches. They keep a damaged file from starting hours of work.
+MOST_RESAMPLES = 10**7
+MOST_STEPS = 100
+
+
+class StepEntry(TypedDict):
+    """A fitted step. Each kind has its own names for settings and arrays."""
+
+    kind: str
+    settings: dict[str, int]
+    arrays: dict[str, Floats]
+
+
+class CurveEntry(TypedDict):
+    """The training curves of one kind, and the steps that turn them into columns."""
+
+    name: str | None  # None for the only one
+    layout: str  # "dense": every curve is on the one grid
+    grid: Floats  # (p)
+    column_labels: StoredLabels | None  # (p)
+    values: Floats  # (n, p), before any step
+    steps: list[StepEntry]
+
+
+class RowsEntry(TypedDict):
+    """The training rows, after replicate scans were averaged."""
+
+    labels: StoredLabels  # (n)
+    subjects: Ints  # (n), from 0
+    folds: Ints  # (n), from 0
+    weights: Floats | None  # (n)
+    repeats: Ints | None  # (n)
+
+
+class OriginEntry(TypedDict):
+    """How the user's rows became the training rows."""
+
+    n_rows_used: int
+    dropped_labels: StoredLabels
+    n_interpolated: int
+    n_zero_weights: int
+    groups_name: str | None  # None without groups
+
+
+class ResponseEntry(TypedDict):
+    """What is predicted."""
+
+    name: str
+    family: str  # "gaussian", "binomial" or "poisson"
+    scale: str  # "identity": the values are fitted as they are
+    values: Floats  # (n, T)
+    points: StoredLabels | None  # (T), if there are several
+    classes: StoredLabels | None  # (2), for "binomial"
+
+
+class CovariateEntry(TypedDict):
+    """One covariate."""
+
+    name: str
+    categories: list[str] | None  # the first is the reference; None for numbers
+    centre: float
+
+
+class ShrinkageEntry(TypedDict):
+    """How one principal component of the responses is fitted."""
+
+    factors: Floats  # (r)
+    scores: Floats  # (r)
+    noise_variance: float
+    within_variances: Floats  # (r)
+    outside_variance: float
+    between_loadings: Floats  # (candidates, r)
+    evidence: float
+
+
+class FitEntry(TypedDict):
+    """One weighted fit: F = QR, and X - QQ'X = U S V'."""
+
+    correlation: float  # of the errors within a subject
+    root_weights: Floats  # (n)
+    mean: Floats  # (m)
+    q: Floats  # (n, q)
+    r: Floats  # (q, q)
+    q_t_x: Floats  # (q, m)
+    u: Floats  # (n, r)
+    s: Floats  # (r)
+    v_t: Floats  # (r, m)
+    response_centre: Floats  # (T)
+    response_components: Floats  # (n, K)
+    response_rotation: Floats  # (K, T)
+    shrinkages: list[ShrinkageEntry]  # (K)
+    converged: bool
+
+
+class CoefficientsEntry(TypedDict):
+    """A linear predictor."""
+
+    slope: Floats  # (m, T)
+    fixed: Floats  # (q, T)
+
+
+class OptionsEntry(TypedDict):
+    """The estimator's options, and the form of its input."""
+
+    missing: str
+    n_resamples: int
+    seed: int
+    grid_was_given: bool
+    covariate_columns: str | int | list[str | int] | None
+    n_input_columns: int
+    input_names: list[str] | None
+
+
+class Document(TypedDict):
+    """A whole model."""
+
+    format: str  # "btsinflrm model"
+    version: int
+    written_by: str  # the release
+    notes: str
+    options: OptionsEntry
+    origin: OriginEntry
+    rows: RowsEntry
+    response: ResponseEntry
+    covariates: list[CovariateEntry]
+    fixed_columns: Floats  # (n, q)
+    curves: list[CurveEntry]  # one
+    joint_steps: list[StepEntry]  # for the joined columns of all curves; none
+    fits: list[FitEntry]  # one
+    fit_to_repeats: CoefficientsEntry | None  # where the rows have repeats
+    check_values: list[float]  # the linear predictor of the first five rows

@@ -1,0 +1,148 @@
+"""From a fitted model to a document of the newest format."""
+
+from btsinflrm._version import __version__
+from btsinflrm.engine.shrinkage.candidates import Shrinkage
+from btsinflrm.errors import ModelFileError
+from btsinflrm.features.covariates import Covariate
+from btsinflrm.features.step import Step
+from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.response import Response
+from btsinflrm.fitted.storage import schema
+from btsinflrm.fitted.storage.archive import FORMAT
+from btsinflrm.fitted.storage.labels import encode_classes, encode_labels
+from btsinflrm.fitted.storage.record import SavedModel, check_values
+from btsinflrm.fitted.training import Origin
+
+
+def document_of(saved: SavedModel) -> schema.Document:
+    """Return the model as plain values and arrays."""
+    model, training = saved.model, saved.model.training
+    _require_within_limits(model)
+    fit_to_repeats: schema.CoefficientsEntry | None = None
+    if model.fit_to_repeats is not None:
+        fit_to_repeats = {"slope": model.fit_to_repeats.slope, "fixed": model.fit_to_repeats.fixed}
+    return {
+        "format": FORMAT,
+        "version": schema.VERSION,
+        "written_by": __version__,
+        "notes": saved.notes,
+        "options": _options(saved),
+        "origin": _origin(training.origin),
+        "rows": {
+            "labels": encode_labels(training.curves.labels),
+            "subjects": training.subjects,
+            "folds": model.folds,
+            "weights": training.weights,
+            "repeats": training.repeats,
+        },
+        "response": _response(training.response),
+        "covariates": [_covariate(covariate) for covariate in training.covariates],
+        "fixed_columns": training.fixed,
+        "curves": [_curves(model)],
+        "joint_steps": [],
+        "fits": [_fit(model)],
+        "fit_to_repeats": fit_to_repeats,
+        "check_values": check_values(model).tolist(),
+    }
+
+
+def _require_within_limits(model: FittedModel) -> None:
+    if model.n_resamples > schema.MOST_RESAMPLES:
+        raise ModelFileError(
+            f"A saved model may have at most {schema.MOST_RESAMPLES:,} resamples, and this has "
+            f"{model.n_resamples:,}. Lower n_resamples, and fit it again."
+        )
+    if len(model.features.steps) > schema.MOST_STEPS:
+        raise ModelFileError(
+            f"A saved model may have at most {schema.MOST_STEPS} steps. Shorten preprocess."
+        )
+
+
+def _options(saved: SavedModel) -> schema.OptionsEntry:
+    return {
+        "missing": saved.model.training.origin.policy,
+        "n_resamples": saved.model.n_resamples,
+        "seed": saved.model.seed,
+        "grid_was_given": saved.grid_was_given,
+        "covariate_columns": saved.covariate_columns,
+        "n_input_columns": saved.n_input_columns,
+        "input_names": saved.input_names,
+    }
+
+
+def _origin(origin: Origin) -> schema.OriginEntry:
+    return {
+        "n_rows_used": origin.n_rows,
+        "dropped_labels": encode_labels(origin.dropped_labels),
+        "n_interpolated": origin.n_interpolated,
+        "n_zero_weights": origin.n_zero_weights,
+        "groups_name": origin.groups_name,
+    }
+
+
+def _response(response: Response) -> schema.ResponseEntry:
+    return {
+        "name": response.name,
+        "family": response.family.name,
+        "scale": "identity",
+        "values": response.values,
+        "points": None if response.points is None else encode_labels(response.points),
+        "classes": None if response.classes is None else encode_classes(response.classes),
+    }
+
+
+def _covariate(covariate: Covariate) -> schema.CovariateEntry:
+    return {
+        "name": covariate.name,
+        "categories": None if covariate.categories is None else list(covariate.categories),
+        "centre": covariate.centre,
+    }
+
+
+def _curves(model: FittedModel) -> schema.CurveEntry:
+    curves, column_labels = model.training.curves, model.training.column_labels
+    return {
+        "name": None,
+        "layout": "dense",
+        "grid": curves.grid,
+        "column_labels": None if column_labels is None else encode_labels(column_labels),
+        "values": curves.values,
+        "steps": [_step(step) for step in model.features.steps],
+    }
+
+
+def _step(step: Step) -> schema.StepEntry:
+    stored = step.stored()
+    return {"kind": stored.kind, "settings": dict(stored.settings), "arrays": dict(stored.arrays)}
+
+
+def _fit(model: FittedModel) -> schema.FitEntry:
+    design, responses = model.fit.design, model.fit.responses
+    return {
+        "correlation": design.subjects.correlation,
+        "root_weights": design.root_weights,
+        "mean": design.mean_curve,
+        "q": design.fixed_basis,
+        "r": design.fixed_triangle,
+        "q_t_x": design.curves_on_fixed,
+        "u": design.left_vectors,
+        "s": design.singular_values,
+        "v_t": design.axes,
+        "response_centre": responses.centre,
+        "response_components": responses.components,
+        "response_rotation": responses.rotation,
+        "shrinkages": [_shrinkage(shrinkage) for shrinkage in model.fit.shrinkages],
+        "converged": model.converged,
+    }
+
+
+def _shrinkage(shrinkage: Shrinkage) -> schema.ShrinkageEntry:
+    return {
+        "factors": shrinkage.factors,
+        "scores": shrinkage.response_scores,
+        "noise_variance": shrinkage.noise_variance,
+        "within_variances": shrinkage.within_variances,
+        "outside_variance": shrinkage.outside_variance,
+        "between_loadings": shrinkage.between_loadings,
+        "evidence": shrinkage.evidence,
+    }

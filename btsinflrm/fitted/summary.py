@@ -1,0 +1,124 @@
+"""A fitted model in words."""
+
+from btsinflrm.features.covariates import Covariate
+from btsinflrm.fitted.comparisons import coefficient_table
+from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.response import Response
+from btsinflrm.fitted.significance import slope_test_of
+from btsinflrm.fitted.training import TrainingSet, doubt_about_size
+from btsinflrm.inputs.doubts import doubt_about_repeats
+from btsinflrm.inputs.missing import doubt_about_filling
+from btsinflrm.inputs.names import listing
+from btsinflrm.inputs.wording import Text, describe_curves
+
+_HEADING_WIDTH = 15
+_MOST_COEFFICIENTS_SHOWN = 30
+
+
+def description(model: FittedModel) -> Text:
+    """Return the `facts`, one in each line."""
+    return Text("\n".join(_line(heading, text) for heading, text in facts(model).items()))
+
+
+def summary(model: FittedModel, level: float) -> Text:
+    """Return the description, the test of the slope, and the covariates' coefficients."""
+    lines = [description(model), _line("Test", str(slope_test_of(model)))]
+    if model.training.covariates:
+        table = coefficient_table(model, level, simultaneous=False)
+        lines += [
+            f"Coefficients, in {model.family.scale_name}, with {100 * level:g}% confidence "
+            "intervals:",
+            table.to_string(max_rows=_MOST_COEFFICIENTS_SHOWN, float_format="{:.4g}".format),
+        ]
+    return Text("\n".join(lines))
+
+
+def facts(model: FittedModel) -> dict[str, str]:
+    """Return what was fitted and how, under headings. Those that do not apply are left out."""
+    training, origin = model.training, model.training.origin
+    by_heading = {
+        "Data": describe_curves(
+            training.n_rows, training.curves.grid, len(origin.dropped_labels), origin.n_interpolated
+        ),
+        "Response": _describe_response(training.response),
+        "Subjects": _describe_subjects(model),
+        "Weights": _describe_weights(training),
+        "Covariates": ", ".join(map(_describe_covariate, training.covariates)),
+        "Preprocessing": ", then ".join(step.name for step in model.features.preprocessing),
+        "Fit": _describe_fit(model),
+    }
+    return {heading: text for heading, text in by_heading.items() if text}
+
+
+def cautions(model: FittedModel) -> list[str]:
+    """Return what fitting warned of, for a reader who did not see it."""
+    training, origin = model.training, model.training.origin
+    curves = training.curves
+    doubts = []
+    if not model.converged:
+        doubts.append("The fit did not converge, so its intervals may be wrong.")
+
+    share_interpolated = origin.n_interpolated / (origin.n_rows * len(curves.grid))
+    possible_doubts = [
+        doubt_about_size(training.n_subjects, training.fixed.shape[1], "independent curves"),
+        doubt_about_filling(share_interpolated, "X"),
+    ]
+    if origin.groups_name is None:
+        possible_doubts.append(
+            doubt_about_repeats(curves.values, training.response.values, curves.labels)
+        )
+    return doubts + [doubt for doubt in possible_doubts if doubt]
+
+
+def _line(heading: str, text: str) -> str:
+    return f"{heading}:".ljust(_HEADING_WIDTH) + text
+
+
+def _describe_response(response: Response) -> str:
+    if response.classes is not None:
+        first_class, second_class = response.class_names
+        n_second = int(response.values.sum())
+        return (
+            f"{response.name}: the probability of {second_class!r} ({n_second} curves), against "
+            f"{first_class!r} ({len(response.values) - n_second})"
+        )
+    if response.points is not None:
+        return f"{len(response.points)} values for each curve: {listing(response.points)}"
+    if response.family.name == "poisson":
+        return f"{response.name}, a count"
+    return response.name
+
+
+def _describe_subjects(model: FittedModel) -> str:
+    training = model.training
+    remarks = []
+    if training.origin.n_rows > training.n_rows:
+        remarks.append(f"replicate scans averaged, from {training.origin.n_rows} rows")
+    if training.has_visits:
+        correlation = model.fit.design.subjects.correlation
+        remarks.append(f"repeated visits have a working correlation of {correlation:g}")
+    return "; ".join([str(training.n_subjects), *remarks]) if remarks else ""
+
+
+def _describe_weights(training: TrainingSet) -> str:
+    remarks = []
+    if training.weights is not None:
+        ratio = training.weights.max() / training.weights.min()
+        remarks.append(f"the largest is {ratio:.3g} times the smallest")
+    if training.repeats is not None:
+        remarks.append("estimates are those of repeated rows, but intervals count each row once")
+    if training.origin.n_zero_weights:
+        remarks.append(f"{training.origin.n_zero_weights} row(s) of weight 0 are left out")
+    return "; ".join(remarks)
+
+
+def _describe_covariate(covariate: Covariate) -> str:
+    if covariate.categories is None:
+        return covariate.name
+    return f"{covariate.name} (against {covariate.categories[0]})"
+
+
+def _describe_fit(model: FittedModel) -> str:
+    rank = len(model.fit.design.singular_values)
+    text = f"{model.effective_components:.1f} effective components of {rank}"
+    return text if model.converged else f"{text}; IT DID NOT CONVERGE"

@@ -1,0 +1,200 @@
+"""The training set: everything that a fit is made from, checked."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._types import Bools, Floats, Ints
+from btsinflrm.engine.shrinkage.families import Family
+from btsinflrm.errors import ReliabilityWarning, warn
+from btsinflrm.features.collinearity import require_independent
+from btsinflrm.features.covariates import Covariate, fixed_columns, learn_covariates
+from btsinflrm.features.step import Curves
+from btsinflrm.fitted.response import Response
+from btsinflrm.fitted.scans import Scans, least_tied_share
+from btsinflrm.fitted.weights import repeats_for
+from btsinflrm.inputs import doubts
+from btsinflrm.inputs.columns import TrainingColumns
+from btsinflrm.inputs.observations import Observations
+
+_FEWEST_ROWS_TO_EXAMINE = 3  # with fewer, their number is the first thing to complain of
+# Numbers of subjects beyond one for each fixed column.
+_FEWEST_SPARE_SUBJECTS = 5
+_FEWEST_SPARE_WITHOUT_WARNING = 14
+_CURE_FOR_REPEATS = (
+    "Remove the copies, or give groups= to say which rows share a sample or subject."
+)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How the user's rows became a training set, for the summary and the report."""
+
+    policy: str  # for missing values; it applies to new curves too
+    dropped_labels: pd.Index  # of the rows that had missing values
+    n_interpolated: int
+    n_zero_weights: int
+    n_rows: int  # that were used, before scans were averaged
+    groups_name: str | None  # None without groups, and "" if they had no name
+
+
+@dataclass(frozen=True)
+class TrainingSet:
+    """Complete rows, with replicate scans averaged. Nothing is preprocessed yet."""
+
+    curves: Curves
+    column_labels: pd.Index | None
+    response: Response
+    covariates: tuple[Covariate, ...]
+    fixed: Floats  # the fixed columns: ones, then the covariates
+    subjects: Ints  # numbered by first appearance; without groups, each row is a subject
+    weights: Floats | None  # positive; None if all are equal
+    repeats: Ints | None  # the weights as counts of rows, where they are such
+    origin: Origin
+
+    @property
+    def n_rows(self) -> int:
+        """The number of curves that are fitted."""
+        return len(self.subjects)
+
+    @property
+    def n_subjects(self) -> int:
+        """The number of independent units."""
+        return int(self.subjects.max()) + 1
+
+    @property
+    def has_visits(self) -> bool:
+        """Whether some subject has several curves."""
+        return self.n_subjects < self.n_rows
+
+    @property
+    def relative_weights(self) -> Floats | None:
+        """The weights, scaled to a mean of 1."""
+        return None if self.weights is None else self.weights / self.weights.mean()
+
+    @property
+    def columns(self) -> TrainingColumns:
+        """What the columns of new curves are matched to."""
+        return TrainingColumns(self.curves.grid, self.column_labels, self.n_rows)
+
+    def curves_at(self, rows: Bools | slice) -> Curves:
+        """Return the curves of some rows."""
+        return Curves(self.curves.values[rows], self.curves.grid, self.curves.labels[rows])
+
+    def subset(self, rows: Bools, fixed_columns: Bools) -> Self:
+        """Return some rows, with some of the fixed columns, for a fold of cross-validation."""
+        return replace(
+            self,
+            curves=self.curves_at(rows),
+            response=replace(self.response, values=self.response.values[rows]),
+            fixed=self.fixed[rows][:, fixed_columns],
+            subjects=pd.factorize(self.subjects[rows])[0],
+            weights=None if self.weights is None else self.weights[rows],
+            repeats=None if self.repeats is None else self.repeats[rows],
+        )
+
+
+def training_set(observations: Observations, family: Family, policy: str) -> TrainingSet:
+    """Check that the observations can be fitted, and warn of what makes intervals doubtful.
+
+    The curves may still be the caller's array; `fit_model` copies them.
+    """
+    is_used = observations.retained
+    if observations.weights is not None:
+        is_used = is_used & (observations.weights > 0)
+    used = observations.select(is_used)
+    if len(used.curves) < _FEWEST_ROWS_TO_EXAMINE:
+        _require_enough_subjects(len(used.curves), n_fixed=1, unit="curves")
+    assert used.responses is not None
+
+    covariates = learn_covariates(used.covariates)
+    training = TrainingSet(
+        curves=Curves(used.curves, used.grid, used.row_labels),
+        column_labels=used.column_labels,
+        response=Response.checked(used.responses, family, used.row_labels),
+        covariates=covariates,
+        fixed=fixed_columns(covariates, used.covariates, len(used.curves)),
+        subjects=np.arange(len(used.curves)),
+        weights=used.weights,
+        repeats=None,
+        origin=Origin(
+            policy=policy,
+            dropped_labels=observations.dropped_labels,
+            n_interpolated=observations.n_interpolated,
+            n_zero_weights=int(observations.retained.sum() - is_used.sum()),
+            n_rows=len(used.curves),
+            groups_name=None if used.subjects is None else str(used.subjects.name or ""),
+        ),
+    )
+    _warn_of_slips(training, used.subjects)
+    if used.subjects is not None:
+        training = _with_scans_averaged(training, used.subjects)
+
+    unit = "curves" if used.subjects is None else "subjects"
+    n_fixed = training.fixed.shape[1]
+    _require_enough_subjects(training.n_subjects, n_fixed, unit)
+    doubt = doubt_about_size(training.n_subjects, n_fixed, unit)
+    if doubt:
+        warn(doubt, ReliabilityWarning)
+    require_independent(covariates, training.fixed)
+    return _with_weights_settled(training)
+
+
+def doubt_about_size(n_subjects: int, n_fixed: int, unit: str) -> str | None:
+    """Return a caution if there are so few subjects, which `unit` names."""
+    if n_subjects >= n_fixed + _FEWEST_SPARE_WITHOUT_WARNING:
+        return None
+    return f"With only {n_subjects} {unit}, intervals and tests may not keep their level."
+
+
+def _warn_of_slips(training: TrainingSet, subjects: pd.Series | None) -> None:
+    curves, y = training.curves, training.response.values
+    for covariate in training.covariates:
+        doubts.warn_if_spelled_alike(
+            covariate.categories or (), f"The covariate {covariate.name!r}"
+        )
+    doubts.warn_if_response_is_a_column(curves.values, y, training.column_labels)
+    if subjects is None:
+        doubts.warn_if_repeated(curves.values, y, curves.labels, _CURE_FOR_REPEATS)
+    else:
+        doubts.warn_if_spelled_alike(subjects.unique(), "groups")
+
+
+def _with_scans_averaged(training: TrainingSet, subjects: pd.Series) -> TrainingSet:
+    curves, response, weights = training.curves, training.response, training.weights
+    scans = Scans.among(
+        subjects,
+        shared=np.column_stack([response.values, training.fixed]),
+        row_labels=curves.labels,
+        least_tied_share=least_tied_share(response.family),
+    )
+    return replace(
+        training,
+        curves=Curves(scans.average(curves.values, weights), curves.grid, scans.labels),
+        response=replace(response, values=response.values[scans.first_rows]),
+        fixed=training.fixed[scans.first_rows],
+        subjects=scans.subjects,
+        weights=None if weights is None else scans.average_weights(weights),
+    )
+
+
+def _with_weights_settled(training: TrainingSet) -> TrainingSet:
+    weights = training.weights
+    if weights is None or np.allclose(weights, weights[0], rtol=1e-12, atol=0):
+        return replace(training, weights=None)
+    # With groups, repeated rows would be scans of one sample, and be averaged again.
+    has_groups = training.origin.groups_name is not None
+    repeats = None if has_groups else repeats_for(weights)
+    return replace(training, weights=weights / weights.mean(), repeats=repeats)
+
+
+def _require_enough_subjects(n_subjects: int, n_fixed: int, unit: str) -> None:
+    needed = n_fixed + _FEWEST_SPARE_SUBJECTS
+    if n_subjects >= needed:
+        return
+    with_terms = f" with {n_fixed - 1} covariate term(s)" if n_fixed > 1 else ""
+    raise ValueError(
+        f"There are too few {unit}: {n_subjects}, where at least {needed} are needed{with_terms}."
+    )

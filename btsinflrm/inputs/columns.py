@@ -1,0 +1,100 @@
+"""Matching the columns of new curves to the points of the training curves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._types import Floats, Ints
+from btsinflrm.errors import ReliabilityWarning, warn
+from btsinflrm.inputs.frames import column_labels, is_default_index
+from btsinflrm.inputs.labels import order_of_points, warn_if_other_points
+from btsinflrm.inputs.names import listing
+
+
+@dataclass(frozen=True)
+class TrainingColumns:
+    """What new curves are matched to."""
+
+    grid: Floats
+    labels: pd.Index | None  # None if the training curves had no column labels
+    n_curves: int  # for messages, which give the shape of the training curves
+
+
+def column_order(new_curves: object, training: TrainingColumns, name: str) -> Ints | None:
+    """Return the position of each training point among the columns of `new_curves`.
+
+    None means that the columns are taken as they stand.
+    """
+    labels = column_labels(new_curves)
+    if labels is None:
+        return _order_of_numbered_columns(new_curves, training.labels, name)
+    if training.labels is None:
+        return _order_by_grid(labels, training.grid, name)
+    if labels.equals(training.labels):
+        return None
+
+    is_spelled_otherwise = set(map(str, labels)) != set(map(str, training.labels))
+    if is_spelled_otherwise:
+        order = order_of_points(labels, training.labels, training.grid)
+        if order is not None:
+            return order
+    return _order_by_name(labels, training.labels, name)
+
+
+def _order_of_numbered_columns(
+    new_curves: object, training_labels: pd.Index | None, name: str
+) -> Ints | None:
+    """Take pandas' columns 0, 1, 2, ... as labels if the training curves had those, reordered."""
+    is_pandas = isinstance(new_curves, pd.DataFrame | pd.Series)
+    if not is_pandas or training_labels is None or not _are_shuffled_positions(training_labels):
+        return None
+    warn(
+        f"{name} and the training curves have the column labels 0 to {len(training_labels) - 1} in "
+        f"different orders, and are matched by label. Pass {name}.to_numpy() to go by position.",
+        ReliabilityWarning,
+    )
+    return training_labels.to_numpy()
+
+
+def _are_shuffled_positions(labels: pd.Index) -> bool:
+    return labels.dtype.kind in "iu" and is_default_index(labels.sort_values())
+
+
+def _order_by_grid(labels: pd.Index, grid: Floats, name: str) -> Ints | None:
+    """Match labelled new curves to training curves that had no column labels."""
+    if _are_shuffled_positions(labels):
+        return np.argsort(labels.to_numpy())
+    order = order_of_points(labels, None, grid)
+    if order is None:
+        warn_if_other_points(labels, grid, name)
+    return order
+
+
+def _order_by_name(labels: pd.Index, training_labels: pd.Index, name: str) -> Ints | None:
+    both_are_numbers = labels.dtype.kind in "iuf" and training_labels.dtype.kind in "iuf"
+    if not both_are_numbers:
+        labels, training_labels = _as_text(labels), _as_text(training_labels)
+
+    problems = []
+    absent = training_labels.difference(labels)
+    if len(absent):
+        problems.append(f"lacks {listing(absent)}")
+    extra = labels.difference(training_labels)
+    if len(extra):
+        problems.append(f"has {listing(extra)}, which X has not")
+    if problems:
+        raise ValueError(
+            f"{name} is matched to X by column name, but {' and '.join(problems)}. Give it the "
+            f"columns of X, or pass {name}.to_numpy() to match by position."
+        )
+
+    if labels.equals(training_labels):
+        return None
+    if labels.has_duplicates or training_labels.has_duplicates:
+        raise ValueError(f"{name} or X repeats a column name; put their columns in the same order.")
+    return labels.get_indexer(training_labels)
+
+
+def _as_text(labels: pd.Index) -> pd.Index:
+    return labels.to_flat_index().astype(str)

@@ -1,0 +1,108 @@
+"""Covariates, in whatever form they are given, as a table with a row for each curve."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm.inputs.frames import as_labelled, is_default_index
+from btsinflrm.inputs.rows import RowMatcher
+
+#: The names or positions of some columns of a table, or of a single one.
+ColumnsLike: TypeAlias = str | int | Sequence[str | int]
+
+
+def covariate_table(covariates: object, matcher: RowMatcher, rows: pd.Index) -> pd.DataFrame:
+    """Return a table with the index `rows`, which are the labels of the curves.
+
+    Besides a row for each curve, `covariates` may be a single row that serves for all, or a
+    labelled table of another length, in which each curve is looked up.
+    """
+    covariates = as_labelled(covariates)
+    table = _as_table(covariates, rows)
+    has_labels = _has_row_labels(covariates)
+    has_ids = has_labels and table.index.is_unique and not is_default_index(table.index)
+
+    if has_ids and matcher.labels is not None:
+        if len(table) != len(rows) and matcher.labels.isin(table.index).all():
+            return table.loc[matcher.labels].set_axis(rows)
+    elif len(table) == 1:
+        return table.iloc[np.zeros(len(rows), dtype=int)].set_axis(rows)
+
+    if len(table) != len(rows):
+        raise ValueError(f"covariates has {len(table)} rows for {len(rows)} curves; give one each.")
+    if has_labels:
+        table = matcher.match(table, "covariates")
+    return table.set_axis(rows)
+
+
+def split_off_covariates(X: object, columns: ColumnsLike) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the curves and the covariates of a table that holds both."""
+    table = X.to_frame().T if isinstance(X, pd.Series) else pd.DataFrame(_without_polars(X))
+    wanted = [columns] if isinstance(columns, str | int) else columns
+    positions = [_position_of(column, table) for column in wanted]
+
+    curves = table.iloc[:, np.delete(np.arange(table.shape[1]), positions)].infer_objects()
+    covariates = table.iloc[:, positions].infer_objects()
+    if is_default_index(table.columns):
+        curves = curves.set_axis(range(curves.shape[1]), axis=1)
+        return curves, covariates.set_axis([f"x{position}" for position in positions], axis=1)
+    # Without the covariates' names, the remaining labels may all be numbers or dates.
+    return curves.set_axis(pd.Index(list(curves.columns)), axis=1), covariates
+
+
+def _position_of(column: str | int, table: pd.DataFrame) -> int:
+    """Find a column. A whole number is a position, unless the table is too narrow for that."""
+    width = table.shape[1]
+    if not isinstance(column, str) and -width <= column < width:
+        return column % width
+    if column in table.columns:
+        labels: list[object] = list(table.columns)
+        return labels.index(column)
+    raise ValueError(f"X has no column {column!r}, which covariate_columns names.")
+
+
+def _as_table(covariates: Any, rows: pd.Index) -> pd.DataFrame:
+    is_one_curve = len(rows) == 1
+    if isinstance(covariates, Mapping) and not any(map(np.ndim, covariates.values())):
+        covariates = [covariates]
+    elif isinstance(covariates, pd.Series) and is_one_curve and covariates.name == rows[0]:
+        covariates = covariates.to_frame().T  # one row of a table
+
+    try:
+        table = pd.DataFrame(_without_polars(covariates)).infer_objects()
+    except (ValueError, TypeError) as error:
+        raise ValueError(
+            f"covariates must be a table with a row for each curve ({error})."
+        ) from None
+
+    is_plain_vector = table.shape[1] == 1 and is_default_index(table.index)
+    if is_one_curve and is_plain_vector and len(table) > 1 and np.ndim(covariates) == 1:
+        return table.T.infer_objects()  # the values of several covariates, for the one curve
+    return table
+
+
+def _has_row_labels(covariates: object) -> bool:
+    """Say whether the table's index comes from the caller, and not from making a table."""
+    if isinstance(covariates, Mapping):
+        return any(isinstance(column, pd.Series) for column in covariates.values())
+    return isinstance(covariates, pd.DataFrame | pd.Series)
+
+
+def _without_polars(table: Any) -> Any:
+    """Return polars' tables and columns in a form that pandas takes without pyarrow."""
+    if hasattr(table, "get_columns"):
+        return {column.name: _polars_values(column) for column in table.get_columns()}
+    if isinstance(table, Mapping):
+        return {name: _without_polars(column) for name, column in table.items()}
+    if type(table).__module__.startswith("polars") and hasattr(table, "to_list"):
+        return _polars_values(table)
+    return table
+
+
+def _polars_values(column: Any) -> list[object] | pd.Categorical:
+    """Return a column's values. An Enum keeps the order of its categories."""
+    if type(column.dtype).__name__ == "Enum":
+        return pd.Categorical(column.to_list(), categories=column.dtype.categories.to_list())
+    return column.to_list()

@@ -1,0 +1,164 @@
+"""The one record of a user's data, and the one function that builds it."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._types import Bools, Floats
+from btsinflrm.inputs import missing, regression, scalars
+from btsinflrm.inputs.arrays import as_floats, require_matrix
+from btsinflrm.inputs.columns import TrainingColumns, column_order
+from btsinflrm.inputs.covariates import ColumnsLike, covariate_table, split_off_covariates
+from btsinflrm.inputs.frames import as_labelled, column_labels, row_labels
+from btsinflrm.inputs.grid import checked_grid
+from btsinflrm.inputs.groups import matched_groups
+from btsinflrm.inputs.responses import ResponseKind, Responses, as_responses, require_usable
+from btsinflrm.inputs.rows import RowMatcher
+from btsinflrm.inputs.weights import matched_weights
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Curves and what goes with them, checked, and with their rows in one order.
+
+    Every row that was given is here, so that results can have a row for each. The arrays may be
+    the caller's own: they are never written to, and must be copied to be kept.
+    """
+
+    curves: Floats  # (row, point)
+    grid: Floats
+    column_labels: pd.Index | None
+    row_labels: pd.Index
+    responses: Responses | None
+    covariates: pd.DataFrame | None
+    subjects: pd.Series | None  # what the user calls groups
+    weights: Floats | None
+    retained: Bools  # False for a row that is dropped for missing values
+    n_interpolated: int
+
+    @property
+    def dropped_labels(self) -> pd.Index:
+        """The labels of the rows that are dropped for missing values."""
+        return self.row_labels[~self.retained]
+
+    def select(self, rows: Bools) -> Self:
+        """Return the observations of some rows."""
+        if rows.all():
+            return self
+        responses = self.responses
+        if responses is not None:
+            responses = replace(responses, values=responses.values[rows])
+        return replace(
+            self,
+            curves=self.curves[rows],
+            row_labels=self.row_labels[rows],
+            responses=responses,
+            covariates=None if self.covariates is None else self.covariates[rows],
+            subjects=None if self.subjects is None else self.subjects[rows],
+            weights=None if self.weights is None else self.weights[rows],
+            retained=self.retained[rows],
+        )
+
+
+def observe(
+    X: object,
+    y: object = None,
+    *,
+    covariates: object = None,
+    groups: object = None,
+    sample_weight: object = None,
+    grid: object = None,
+    training_columns: TrainingColumns | None = None,
+    covariate_columns: ColumnsLike | None = None,
+    response_kind: ResponseKind = "numbers",
+    policy: str = "raise",
+    name: str = "X",
+) -> Observations:
+    """Convert each input once, match the rows of all of them, and deal with missing values.
+
+    Training curves may have a `grid`. New curves have `training_columns` instead, and are put in
+    the order of those. `policy` is the user's ``missing``, and `name` is what messages call `X`.
+    """
+    scalars.choice(policy, "missing", missing.POLICIES)
+    X = as_labelled(X)
+    table_of_curves, covariates_in_X = X, None
+    if covariate_columns is not None:
+        if covariates is not None:
+            raise ValueError("The covariates are in X (covariate_columns); leave out covariates=.")
+        table_of_curves, covariates_in_X = split_off_covariates(X, covariate_columns)
+
+    if training_columns is None:
+        curves = as_floats(table_of_curves, name)
+        require_matrix(curves, name)
+    else:
+        curves = _in_training_order(table_of_curves, training_columns, policy, name)
+    labels = row_labels(X, len(curves))
+    matcher = RowMatcher(labels if isinstance(X, pd.DataFrame) else None, len(curves))
+
+    responses = None
+    if y is not None:
+        y = matcher.match(y, "y")
+        responses = as_responses(y, response_kind)
+        _require_one_response_each(curves, responses, name)
+        require_usable(responses, y, response_kind, policy)
+        if not isinstance(X, pd.DataFrame) and matcher.labels is not None:
+            labels = matcher.labels  # those of y
+
+    if training_columns is None:
+        columns = column_labels(table_of_curves)
+        points = checked_grid(grid, columns, curves.shape)
+        missing.require_allowed(curves, table_of_curves, name, policy)
+    else:
+        columns, points = training_columns.labels, training_columns.grid
+    cleaned = missing.clean(
+        curves,
+        rows=labels,
+        grid=points,
+        name=name,
+        policy=policy,
+        lacks_response=None if responses is None else responses.is_missing,
+    )
+
+    table = None if covariates_in_X is None else covariates_in_X.set_axis(labels)
+    if covariates is not None:
+        table = covariate_table(covariates, matcher, labels)
+    return Observations(
+        curves=cleaned.curves,
+        grid=points,
+        column_labels=columns,
+        row_labels=labels,
+        responses=responses,
+        covariates=table,
+        subjects=None if groups is None else matched_groups(groups, matcher, labels),
+        weights=None if sample_weight is None else matched_weights(sample_weight, matcher, labels),
+        retained=cleaned.retained,
+        n_interpolated=cleaned.n_interpolated,
+    )
+
+
+def _in_training_order(
+    new_curves: object, training: TrainingColumns, policy: str, name: str
+) -> Floats:
+    """Return new curves as a matrix with the columns of the training curves."""
+    curves = as_floats(new_curves, name)
+    missing.require_allowed(curves, new_curves, name, policy)
+    n_points = len(training.grid)
+    # For a transposed table, the error about its shape helps more than one about its labels.
+    looks_transposed = curves.ndim == 2 and len(curves) == n_points != curves.shape[1]
+    order = None if looks_transposed else column_order(new_curves, training, name)
+    curves = regression.as_new_curves(curves, name, (training.n_curves, n_points))
+    return curves if order is None else curves[:, order]
+
+
+def _require_one_response_each(curves: Floats, responses: Responses, name: str) -> None:
+    n_responses = len(responses.values)
+    if n_responses == len(curves):
+        return
+    cure = f"Give one response for each row of {name}."
+    if n_responses == curves.shape[1]:
+        cure = f"Curves go in rows: transpose {name} ({name}.T)."
+    raise ValueError(
+        f"{name} has shape {curves.shape} but y has shape {np.shape(responses.values)}. {cure}"
+    )

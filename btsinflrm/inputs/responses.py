@@ -1,0 +1,72 @@
+"""Responses, checked and with their names."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from btsinflrm._types import Bools, Floats
+from btsinflrm.inputs.arrays import as_floats, as_vector, reject_infinite, require_finite
+from btsinflrm.inputs.frames import column_labels
+
+#: One number for each curve; one or several numbers; or a class label.
+ResponseKind: TypeAlias = Literal["number", "numbers", "class"]
+#: An array of class labels, which may be of any type.
+ClassLabels: TypeAlias = NDArray[Any]
+
+_MOST_NAMES_JOINED = 4
+_CURE_FOR_MISSING = 'Responses cannot be interpolated; missing="drop" leaves such curves out.'
+
+
+@dataclass(frozen=True)
+class Responses:
+    """The response of each curve."""
+
+    values: Floats | ClassLabels  # a vector, or a matrix with a column for each of several
+    name: str
+    points: pd.Index | None  # the labels of several responses, or the points of a response curve
+
+    @property
+    def is_missing(self) -> Bools:
+        """For each curve, whether any of its responses is missing."""
+        by_cell = np.reshape(pd.isna(self.values), (len(self.values), -1))
+        return np.asarray(by_cell.any(axis=1))
+
+
+def as_responses(y: object, kind: ResponseKind) -> Responses:
+    """Convert `y`, whose rows are already in the order of the curves."""
+    if kind == "class":
+        return Responses(as_vector(np.asarray(y), "y"), _name_of_single(y), points=None)
+
+    values = as_floats(y, "y")
+    is_several = kind == "numbers" and values.ndim == 2 and 1 not in values.shape
+    if not is_several:
+        return Responses(as_vector(values, "y"), _name_of_single(y), points=None)
+
+    points = column_labels(y)
+    if points is not None and len(points) <= _MOST_NAMES_JOINED:
+        return Responses(values, ", ".join(map(str, points)), points)
+    name = _name_or_y(y.columns.name if isinstance(y, pd.DataFrame) else None)
+    return Responses(values, name, pd.RangeIndex(values.shape[1]) if points is None else points)
+
+
+def require_usable(responses: Responses, y: object, kind: ResponseKind, policy: str) -> None:
+    """Refuse infinite responses, and missing ones unless their curves are to be dropped."""
+    numbers = np.where(responses.is_missing, np.nan, 0.0) if kind == "class" else responses.values
+    if policy == "drop":
+        reject_infinite(numbers, y, "y")
+    else:
+        require_finite(numbers, y, "y", _CURE_FOR_MISSING)
+
+
+def _name_of_single(y: object) -> str:
+    columns = getattr(y, "columns", None)
+    if columns is not None and len(columns) == 1:
+        return _name_or_y(columns[0])
+    return _name_or_y(getattr(y, "name", None))
+
+
+def _name_or_y(name: object) -> str:
+    return name if isinstance(name, str) and name else "y"

@@ -1,0 +1,120 @@
+"""Labels of rows, points and classes keep their types in a saved model."""
+
+import datetime as dt
+from decimal import Decimal
+from fractions import Fraction
+from uuid import UUID
+
+import numpy as np
+import pandas as pd
+import pytest
+from dateutil import tz
+
+from btsinflrm import CurveClassifier, CurveRegressor, ReliabilityWarning, load_model
+from tests.fixtures.write_models import X, Y
+
+START = "2020-03-27"
+INDEXES = {
+    "range": lambda n: pd.RangeIndex(3, 3 + 2 * n, 2, name="row"),
+    "small integers": lambda n: pd.Index(np.arange(n, dtype="uint8")[::-1]),
+    "floats": lambda n: pd.Index(np.arange(n) / 3),
+    "nullable integers": lambda n: pd.Index([None, *range(1, n)], dtype="Int64"),
+    "text": lambda n: pd.Index([f"s{i}" for i in range(n)], name=("a", 1)),
+    "dates": lambda n: pd.date_range(START, periods=n, freq="B", unit="s"),
+    "zoned": lambda n: pd.date_range(START, periods=n, tz="Europe/Paris", name="day"),
+    "offset": lambda n: pd.date_range(f"{START}T00:00+05:30", periods=n),
+    "utc": lambda n: pd.date_range(START, periods=n, tz="UTC"),
+    "durations": lambda n: pd.timedelta_range("1h", periods=n, freq="90min"),
+    "periods": lambda n: pd.period_range(START, periods=n, freq="Q"),
+    "intervals": lambda n: pd.interval_range(0.5, periods=n, closed="left"),
+    "zoned intervals": lambda n: pd.interval_range(pd.Timestamp(START, tz="Asia/Tokyo"), periods=n),
+    "categories": lambda n: pd.CategoricalIndex(range(n), range(n, -1, -1), ordered=True),
+    "calendar days": lambda n: pd.Index([dt.date(2020, 1, 1 + i) for i in range(n)]),
+    "levels": lambda n: pd.MultiIndex.from_arrays(
+        [pd.date_range(START, periods=n, tz="Europe/Paris"), pd.cut(np.arange(n), 2), ["a"] * n],
+        names=["day", None, 3],
+    ),
+}
+SINGLE_LABELS = [
+    "text",
+    2,
+    2.5,
+    True,
+    None,
+    pd.NA,
+    pd.NaT,
+    b"\xff",
+    ("a", (1, dt.date(2020, 1, 1))),
+    dt.time(6, 30),
+    dt.datetime(2020, 1, 1, 6, tzinfo=dt.UTC),
+    dt.timedelta(1, 2, 3),
+    pd.Timestamp("2020-10-25 02:30:00.000000001+01:00").tz_convert("Europe/Paris"),
+    pd.Timestamp(START),
+    pd.Timedelta(1, "ns"),
+    pd.Period("2020-03"),
+    pd.Interval(1, 2.5, "both"),
+    Decimal("1.10"),
+    Fraction(1, 3),
+    UUID(int=7),
+]
+
+
+def reloaded(model, tmp_path):
+    model.save(tmp_path / "a")
+    return load_model(tmp_path / "a")
+
+
+def reloaded_rows(rows, tmp_path):
+    model = CurveRegressor().fit(X[: len(rows)].set_axis(rows), Y.to_numpy()[: len(rows)])
+    return reloaded(model, tmp_path).unusual().index
+
+
+@pytest.mark.filterwarnings("ignore::btsinflrm.ReliabilityWarning")
+@pytest.mark.parametrize("kind", INDEXES)
+def test_an_index_of_rows_points_or_responses(kind, tmp_path):
+    rows, points, responses = (INDEXES[kind](count) for count in (26, 7, 2))
+    curves = pd.DataFrame(X.to_numpy(), rows, points)
+    y = pd.DataFrame(np.column_stack([Y, np.sin(Y)]), rows, responses)
+    model = CurveRegressor(np.arange(7), n_resamples=59).fit(curves, y)
+    loaded = reloaded(model, tmp_path)
+
+    pd.testing.assert_series_equal(loaded.unusual().t2, model.unusual().t2)
+    pd.testing.assert_index_equal(loaded.fitted().training.column_labels, points.to_flat_index())
+    backwards = curves.iloc[:2, ::-1]
+    pd.testing.assert_frame_equal(loaded.intervals(backwards), model.intervals(curves[:2]))
+
+
+def test_labels_of_mixed_types(tmp_path):
+    rows = pd.Index(SINGLE_LABELS, dtype=object, tupleize_cols=False)
+    assert list(map(repr, reloaded_rows(rows, tmp_path))) == list(map(repr, SINGLE_LABELS))
+
+
+def test_a_zone_from_dateutil_keeps_its_name(tmp_path):
+    rows = pd.date_range(START, periods=26, tz=tz.gettz("Europe/Paris"))
+    loaded = reloaded_rows(rows, tmp_path)
+    assert (str(loaded.tz), list(loaded)) == ("Europe/Paris", list(rows))
+
+
+def test_labels_of_an_unknown_type_become_text_with_a_warning(tmp_path):
+    rows = pd.Index([range(number) for number in range(26)], dtype=object, tupleize_cols=False)
+    with pytest.warns(ReliabilityWarning, match="labels of type range, so they are saved as text"):
+        assert reloaded_rows(rows, tmp_path)[3] == "range(0, 3)"
+
+
+@pytest.mark.parametrize(
+    "classes",
+    [
+        pd.qcut(Y, 2),
+        Y > 0,
+        np.where(Y > 0, "ripe", "green"),
+        np.where(Y > 0, 7, -1).astype("int8"),
+        Y.gt(0).map({True: pd.Timestamp(START, tz="UTC"), False: pd.Timestamp(0, tz="UTC")}),
+        Y.gt(0).map({True: ("a", 2), False: ("a", 1)}),
+    ],
+)
+def test_a_loaded_classifier_predicts_the_same_labels(classes, tmp_path):
+    model = CurveClassifier().fit(X, classes)
+    loaded = reloaded(model, tmp_path)
+    assert loaded.classes_.dtype == model.classes_.dtype
+    assert list(loaded.predict(X)) == list(model.predict(X))
+    assert loaded.score(X, classes) == np.mean(model.predict(X) == np.asarray(classes)) > 0.6
