@@ -8,7 +8,9 @@ from parity_tests import stand_in as stand_in_package
 
 collect_ignore = ["scripts"]  # looking for doctests in them would run them
 
-_worst = defaultdict(list)
+# For each test, the worst of each call that it compared.
+_relative_differences = defaultdict(list)
+_shares_of_tolerance = defaultdict(list)
 
 
 @pytest.fixture(scope="session")
@@ -28,20 +30,22 @@ def stand_in(stand_in_library, monkeypatch, tmp_path):
 
 @pytest.fixture
 def assert_agrees(request):
+    """Fails unless a report agrees, and notes its worst difference for the run's summary."""
+
     def check(report):
         assert report.agrees, report
-        numeric = [f for f in report.fields if f.status == "agree" and f.allowed]
-        _worst[request.node.originalname].append(
-            (max(f.relative for f in numeric), max(f.difference / f.allowed for f in numeric))
-        )
+        rows = [row for row in report.fields if row.status == "agree" and row.allowed]
+        test_name = request.node.originalname
+        _relative_differences[test_name].append(max(row.relative for row in rows))
+        _shares_of_tolerance[test_name].append(max(row.difference / row.allowed for row in rows))
 
     return check
 
 
 def pytest_terminal_summary(terminalreporter):
-    for name, rows in _worst.items():
-        relative, share = (max(column) for column in zip(*rows, strict=True))
+    for name, differences in _relative_differences.items():
         terminalreporter.write_line(
-            f"{name}: {len(rows)} calls agree; worst relative difference {relative:.1e}, "
-            f"at most {share:.1%} of the tolerance"
+            f"{name}: {len(differences)} calls agree; "
+            f"worst relative difference {max(differences):.1e}, "
+            f"at most {max(_shares_of_tolerance[name]):.1%} of the tolerance"
         )

@@ -52,7 +52,8 @@ def test_rounding_and_the_shape_of_a_vector_make_no_difference():
 def test_a_change_in_the_seventh_digit_of_one_value_is_a_difference(name):
     values = np.array(ARGUMENTS[name], dtype=float)
     values.flat[1] += 1e-7 * np.abs(values).max()
-    assert compare_pair(call_with(), call_with(**{name: values}))[f"argument {name}"]
+    report = compare_pair(call_with(), call_with(**{name: values}))
+    assert (report.verdict, report[f"argument {name}"].status) == ("differ", "differ")
 
 
 def test_results_are_compared_although_all_before_them_agrees():
@@ -155,8 +156,8 @@ def test_any_two_values_are_judged_and_explained_without_an_error(name, shape, r
     value = rng.normal(size=shape) if constant is None else np.full(shape, constant)
     r_value = rng.normal(size=shape if r_shape is None else r_shape)
     r, python = (
-        RecordedCall("WBinFLRM", ARGUMENTS | {name: given}, np.array([1]), None, "no")
-        for given in (r_value, value)
+        RecordedCall("WBinFLRM", ARGUMENTS | {name: argument}, np.array([1]), None, "no")
+        for argument in (r_value, value)
     )
     drawn = [
         Draws("rnorm", "", [bts.rnorm(0), bts.rnorm(240)], 240),

@@ -243,6 +243,7 @@ def levels_used(shape, name="X", labels=None):
 
 def test_a_level_is_read_from_its_label_and_not_from_its_position():
     assert levels_used(3, labels=(levels(11, 1, 4),)) == [11, 1, 4]
+    assert levels_used(1, labels=(levels(7),)) == [7]
 
 
 def test_a_value_has_the_highest_of_its_levels():
@@ -363,9 +364,9 @@ def test_a_tilde_pvalue_at_a_lost_level_is_counted_once():
 
 @pytest.mark.parametrize("name", ["RBintervals", "PBintervals", "WBintervals"])
 def test_a_nan_in_rs_intervals_is_set_aside_only_with_a_cause(name):
-    assert compared([1, 1, 1], [np.nan, 1, 1], name, nan_cause="why").fields == (
-        FieldReport(name, "agree", 0.0, 1e-9, 0.0, "", 2),
-        FieldReport(f"{name} NaN", "not comparable", np.inf, note="why", count=1),
+    assert compared([1, 1, 1], [np.nan, 1, np.nan], name, nan_cause="why").fields == (
+        FieldReport(name, "agree", 0.0, 1e-9, 0.0, "", 1),
+        FieldReport(f"{name} NaN", "not comparable", np.inf, note="why", count=2),
     )
     assert rows_of(compared([1, 1, 1], [np.nan, 1, 1], name)) == [(name, "differ", 3)]
 

@@ -4,6 +4,7 @@ import builtins
 import os
 import subprocess
 import sys
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -102,7 +103,7 @@ def on_tecator(function, k, h, g, **options):
     ours = run_port(function, arguments, 1)
 
     def report_with(field=None, cell=None, change=0.0):
-        fields = {name: Field(own.values.copy(), own.labels) for name, own in ours.fields.items()}
+        fields = deepcopy(ours.fields)
         if field:
             fields[field].values[cell] += change
         return judge(function, arguments, ours, replace(ours, fields=fields), 1)
@@ -117,18 +118,18 @@ def on_tecator(function, k, h, g, **options):
     st.randoms(),
 )
 def test_a_small_change_in_a_sound_cell_is_caught_whatever_the_other_levels(
-    function, more, which, rng
+    function, other_levels, field_number, rng
 ):
-    ours, report_with = on_tecator(function, *([3, *levels] for levels in more))
-    name, field = list(ours.fields.items())[which]
-    at_level = [bool(axis) and "n=" in axis[0] for axis in field.labels]
-    cell = [
-        0 if own else rng.randrange(size)
-        for own, size in zip(at_level, field.values.shape, strict=True)
-    ]
-    cell = tuple([rng.randrange(3), cell[1]] if name == "est" else cell)
+    ours, report_with = on_tecator(function, *([3, *levels] for levels in other_levels))
+    name, field = list(ours.fields.items())[field_number]
+    cell = []
+    for labels, length in zip(field.labels, field.values.shape, strict=True):
+        runs_over_levels = bool(labels) and "n=" in labels[0]
+        cell.append(0 if runs_over_levels else rng.randrange(length))  # the first level is 3
+    if name == "est":
+        cell[0] = rng.randrange(3)
     assert report_with().agrees
-    assert report_with(name, cell, 1e-6)[name].status == "differ"
+    assert report_with(name, tuple(cell), 1e-6)[name].status == "differ"
 
 
 def test_each_level_has_the_tolerance_of_its_own_conditioning():
@@ -136,13 +137,8 @@ def test_each_level_has_the_tolerance_of_its_own_conditioning():
     curves = load_tecator().spectra[3:]
     spectrum = np.linalg.svd(curves - curves.mean(axis=0), compute_uv=False) ** 2
     cell = 19, np.abs(ours.fields["est"].values[19]).argmax()
-    allowed = (
-        100
-        * np.finfo(float).eps
-        * spectrum[0]
-        / spectrum[19]
-        * abs(ours.fields["est"].values[cell])
-    )
+    tolerance = 100 * np.finfo(float).eps * spectrum[0] / spectrum[19]
+    allowed = tolerance * abs(ours.fields["est"].values[cell])
     assert report_with("est", cell, 0.9 * allowed).agrees
     assert not report_with("est", cell, 1.1 * allowed)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from btsinflrm import ParityUnavailableError, parity
-from btsinflrm.parity import running, watching
+from btsinflrm.parity import installation, watching
 from parity_tests.reading_reports import text_of
 
 pytestmark = [pytest.mark.live_r, pytest.mark.usefixtures("stand_in")]
@@ -87,7 +87,7 @@ def test_recording_changes_nothing_that_the_script_prints(capfd):
     """
     Path(".Rprofile").write_text("options(from_profile = 7)\n")
     outcome = checked(script, args=["--n", "two words"])
-    command = [running.find_rscript(), "a.R", "--n", "two words"]
+    command = [installation.find_rscript(), "a.R", "--n", "two words"]
     plain = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "[1] 7" in plain
     assert capfd.readouterr().err == plain

@@ -9,8 +9,9 @@ import sys
 import numpy as np
 import pytest
 
-from btsinflrm import ParityUnavailableError, parity
+from btsinflrm import ParityUnavailableError, Xsim, parity, set_seed
 from btsinflrm.cli import main
+from btsinflrm.mirror.session import stream_for
 from btsinflrm.parity import bridge
 from r_reference.cases import bootstraps, random_walks
 
@@ -69,6 +70,21 @@ def test_r_alone_is_enough(stand_in, without_rpy2):
 @pytest.mark.live_r
 def test_r_alone_takes_a_state_of_lecuyers_generator(stand_in, without_rpy2):
     assert parity.check("Xsim", 4, [2, 1], np.eye(2), seed=[10407, 1, 2, 3, 4, 5, 6]).agrees
+
+
+@pytest.mark.live_original
+@pytest.mark.parametrize("connection", ["rpy2", "Rscript"])
+@pytest.mark.parametrize("shared", [True, False], ids=["the shared stream", "a private one"])
+def test_a_running_stream_gives_its_state_and_does_not_move(connection, shared, request):
+    if connection == "Rscript":
+        request.getfixturevalue("without_rpy2")
+    set_seed(3)
+    seed = None if shared else stream_for(3)
+    call = "Xsim", 4, [2, 1], np.eye(2)
+    in_r = parity.run_original(*call, seed=seed)
+    assert parity.compare(Xsim(*call[1:], seed=3), in_r).agrees
+    assert parity.check(*call, seed=seed).agrees
+    np.testing.assert_array_equal(stream_for(seed).random_seed, stream_for(3).random_seed)
 
 
 @pytest.mark.live_r

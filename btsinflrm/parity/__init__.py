@@ -1,4 +1,10 @@
-"""Proof that the port gives the original's numbers. Importing this needs neither R nor rpy2."""
+"""Check that Python gives the same numbers as the R package BTSinFLRM.
+
+Here "the original" is that R package, and "the port" is the five Python functions that have its
+names: `RBinFLRM`, `PBinFLRM`, `WBinFLRM`, `Xsim` and `Ysim`. `check` runs one call on both sides.
+`check_saved` and `check_all` repeat calls that R made, and `check_scripts` compares an R script
+with its Python translation. Importing this module needs neither R nor rpy2.
+"""
 
 from btsinflrm.parity.call_report import FieldReport, Report
 from btsinflrm.parity.comparison import compare

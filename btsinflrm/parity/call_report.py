@@ -14,6 +14,7 @@ Status: TypeAlias = Literal["agree", "differ", "not comparable"]
 # Names of the rows that are not about a field of the result.
 OUTCOME = "outcome"  # says what each side did, where one or both gave no numbers
 STREAM_AFTERWARDS = "stream afterwards"
+LONE_CALL = "call"  # the only row of a call that one script does not make
 ARGUMENT = "argument "  # followed by the name of an argument that differs
 
 

@@ -10,14 +10,13 @@ from btsinflrm._types import Floats, Ints
 from btsinflrm.mirror.recording import Draws
 from btsinflrm.mirror.session import INTEGER_NA, stream_for
 from btsinflrm.parity.outputs import Output
-from btsinflrm.parity.replay import r_parameters
+from btsinflrm.parity.signatures import MATRIX_ARGUMENTS, r_parameters
 
 Argument: TypeAlias = Floats | float | str
 
-# The arguments that hold data. X comes first, since X0 and Y are commonly made from it.
-DATA_ARGUMENTS = ("X", "X0", "Y", "ev", "ef", "beta", "tGrid")
-LEVEL_ARGUMENTS = ("kn_vec", "hn_vec", "gn_vec")
-MATRIX_ARGUMENTS = ("X", "X0", "ef")
+# The first integer of .Random.seed is generator + 100 * normal method + 10000 * sample method.
+SAMPLE_METHOD_UNIT = 10000
+_NORMAL_XI = 1  # the value of Xsim's xi_type that needs no degrees of freedom
 
 
 @dataclass(frozen=True)
@@ -33,8 +32,8 @@ class RecordedCall:
     code: str = ""  # what stands on that line
     time: float = 0.0  # when it ended, which orders the calls of different processes
     unevaluated: tuple[str, ...] = ()  # arguments that R was given but never looked at
-    drew_before_stopping: bool = False
-    corrected: bool = False
+    drew_before_stopping: bool = False  # whether R moved its stream and then gave no result
+    corrected: bool = False  # whether Python passed corrected=True
     draws: tuple[Draws, ...] = ()  # what Python's samplers drew since the call before
 
     @cached_property
@@ -45,14 +44,14 @@ class RecordedCall:
             value = self.arguments.get(parameter.name, parameter.default)
             if value is not parameter.empty and parameter.name not in self.unevaluated:
                 values[parameter.name] = _in_standard_shape(parameter.name, value)
-        if np.array_equal(values.get("xi_type", 0), [1]):
-            values.pop("nu_xi", None)  # a normal xi has no degrees of freedom
+        if "xi_type" in values and np.array_equal(values["xi_type"], [_NORMAL_XI]):
+            values.pop("nu_xi", None)  # which then has no effect
         return values
 
     @cached_property
     def stream(self) -> Ints:
         """``.Random.seed`` before the call."""
-        if self.seed is None:
+        if self.seed is None:  # a state that equals no real one
             return np.zeros(1, dtype=np.int32)
         if np.size(self.seed) == 1:  # a call saved by hand may give the number of set.seed
             return stream_for(self.seed).random_seed
@@ -62,12 +61,12 @@ class RecordedCall:
     def stream_key(self) -> bytes:
         """Equal for two calls that start from the same random numbers."""
         # The five functions never use sample(), so its method does not count.
-        generator_and_normal_method = self.stream[:1] % 10000
+        generator_and_normal_method = self.stream[:1] % SAMPLE_METHOD_UNIT
         return generator_and_normal_method.tobytes() + self.stream[1:].tobytes()
 
     @property
     def what_it_did(self) -> str:
-        """The end of a sentence about this call."""
+        """The end of a sentence that begins with "R" or "Python"."""
         if self.output is not None:
             return "returned numbers"
         if not self.error:
@@ -81,10 +80,11 @@ def as_state(values: Floats | Ints) -> Ints:
 
 
 def _in_standard_shape(name: str, value: Argument) -> Floats | str:
+    """Curves as a matrix, and a number or a single row or column of anything else as a vector."""
     if isinstance(value, str):
         return value
     array = np.asarray(value, dtype=float)
     if name in MATRIX_ARGUMENTS:
         return np.atleast_2d(array)
-    is_vector = array.size == max(array.shape, default=1)  # a single row or column counts
+    is_vector = array.size == max(array.shape, default=1)
     return array.ravel() if is_vector else array

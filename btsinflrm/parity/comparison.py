@@ -7,7 +7,6 @@ error are set aside as "not comparable", and never count as agreeing.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from numpy.typing import ArrayLike
 from btsinflrm._types import Bools, Floats, Ints
 from btsinflrm.mirror.labels import ENDS, WORLDS
 from btsinflrm.parity.call_report import STREAM_AFTERWARDS, FieldReport, Report
-from btsinflrm.parity.outputs import Field, Output
+from btsinflrm.parity.outputs import Field, Output, PythonResult
 
 TOLERANCE = 1e-9
 
@@ -30,7 +29,7 @@ _WHY_NOT_TILDE = (
 
 
 def compare(
-    ours: Output | Mapping[str, ArrayLike] | ArrayLike,
+    ours: Output | PythonResult,
     theirs: Output,
     *,
     tolerance: ArrayLike = TOLERANCE,

@@ -5,16 +5,22 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Site:
-    """Where a call stands in the scripts. Whatever is not known is empty.
+    """Where a call stands in the scripts.
 
-    Attributes
+    Whatever is not known is empty.
+
+    Parameters
     ----------
-    function : str
+    function : str, default=""
         The function that is called.
-    r_place, python_place : str
-        The file and line in each script, such as ``"analysis.R, line 12"``.
-    r_code, python_code : str
-        What stands on those lines.
+    r_place : str, default=""
+        The file and line in the R script, such as ``"analysis.R, line 12"``.
+    r_code : str, default=""
+        What stands on that line.
+    python_place : str, default=""
+        The file and line in the Python script.
+    python_code : str, default=""
+        What stands on that line.
     """
 
     function: str = ""
@@ -28,7 +34,7 @@ class Site:
 class Cause:
     """A likely reason for a difference.
 
-    Attributes
+    Parameters
     ----------
     kind : str
         A short name, such as ``"fill order"`` or ``"seed"``. It is ``"unknown"`` where only the
@@ -43,9 +49,9 @@ class Cause:
 
 @dataclass(frozen=True)
 class Parting:
-    """A place where Python and R part.
+    """A call at which the Python script and the R script begin to differ.
 
-    Attributes
+    Parameters
     ----------
     source : str
         The name of the call, as in `Reports.outcomes`.
@@ -65,16 +71,18 @@ class Parting:
 
 @dataclass(frozen=True)
 class ChangedTest:
-    """A test that decides otherwise once a departure is corrected.
+    """A hypothesis test whose decision changes once one of R's departures is corrected.
 
-    Attributes
+    Parameters
     ----------
     where : str
         The call, and the labels of the p-value.
-    in_r, corrected : float
-        The p-value without and with the correction.
+    in_r : float
+        The p-value as R computes it.
+    corrected : float
+        The p-value with the correction.
     ap : float
-        The call's level, which lies between the two.
+        The call's significance level, which lies between the two.
     """
 
     where: str
@@ -87,23 +95,23 @@ class ChangedTest:
 class DepartureEffect:
     """How far one of R's departures from the method moves a script's results.
 
-    Attributes
+    Parameters
     ----------
     code : str
         ``"D1"`` to ``"D8"``, each corrected alone; or ``"all"``, as by ``corrected=True``.
     summary : str
         What the departure is.
-    calls : int
+    calls : int, default=0
         How many calls it touches.
-    width_ratio : float
+    width_ratio : float, default=1.0
         R's width over the corrected width, for the interval that changes most. Intervals of zero
         width count under D1 alone.
-    where : str
+    where : str, default=""
         That interval's call and labels.
-    tests : int
+    tests : int, default=0
         How many p-values those calls gave.
-    changed_tests : tuple of ChangedTest
-        Those that cross their call's level ``ap``.
+    changed_tests : tuple of ChangedTest, default=()
+        Those that cross their call's significance level ``ap``.
     """
 
     code: str

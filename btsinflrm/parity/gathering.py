@@ -12,7 +12,7 @@ from btsinflrm.parity.runs import Run
 
 
 def require_existing(paths: Iterable[Path]) -> None:
-    """Checked before any script runs, so that no work is lost to a mistyped path."""
+    """Refuse a mistyped path before any script runs, so that no work is lost to it."""
     for path in paths:
         if not path.exists():
             raise FileNotFoundError(f"{path}: Cannot open it; check the path.")
@@ -34,27 +34,28 @@ class Gathering:
         self._sites: list[Site | None] = []
         self._departures = DepartureTally()
 
-    def add(
-        self, source: str, site: Site | None, outcome: Report | str, r_call: RecordedCall | None
+    def add_call(
+        self, source: str, site: Site, outcome: Report | str, r_call: RecordedCall | None = None
     ) -> None:
-        """One call's outcome; or, with no `site`, a reason why calls may be missing."""
+        """Add one call's outcome. If R made the call, measure its departures from the method."""
         self._outcomes.append((source, outcome))
         self._sites.append(site)
         if r_call:
             short_name = source.rpartition(": ")[2]  # the place names the script already
             name = f"{r_call.place} ({short_name})" if r_call.place else source
-            self._departures.add(r_call, name)
+            self._departures.measure(r_call, name)
 
     def add_gaps(self, run: Run) -> None:
-        """Whatever keeps a run from being known in full."""
+        """Add whatever keeps a run from being known in full."""
         for file_name, reason in run.unreadable.items():
-            self.add(f"{run.name}: {file_name}", Site(), reason, None)
+            self.add_call(f"{run.name}: {file_name}", Site(), reason)
         for doubt in run.doubts:
-            self.add(run.name, None, doubt, None)
+            self._outcomes.append((run.name, doubt))
+            self._sites.append(None)  # it is about the whole script
         self.notes += run.notes
 
     def reports(self, subject: str) -> Reports:
-        """All of it, under one verdict."""
+        """Put all that was gathered under one verdict."""
         return Reports(
             tuple(self._outcomes),
             subject=subject,

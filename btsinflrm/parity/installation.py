@@ -11,6 +11,7 @@ from pathlib import Path
 from btsinflrm.errors import ParityUnavailableError
 
 ORIGINAL_PAGE = "https://github.com/luckyhm1928/BTSinFLRM"
+# The R packages that the original needs, each with the message for when it is missing.
 MISSING_PACKAGE = {
     "BTSinFLRM": f"The R package BTSinFLRM is not in R's library path. Get it from {ORIGINAL_PAGE}"
     ", or point R_LIBS at the library that holds it.",
@@ -29,42 +30,56 @@ def wrong_home() -> str:
     return f"R_HOME is {home}, which holds no R. Unset it, or set it to what `R RHOME` prints."
 
 
-def rscript() -> str:
+def find_rscript() -> str:
+    """The path of Rscript: that of the R in R_HOME, or else the first on the PATH."""
     if problem := wrong_home():
         raise ParityUnavailableError(problem)
     home = os.environ.get("R_HOME")
-    found = (home and shutil.which("Rscript", path=Path(home) / "bin")) or shutil.which("Rscript")
-    if not found:
+    in_home = shutil.which("Rscript", path=Path(home) / "bin") if home else None
+    path = in_home or shutil.which("Rscript")
+    if not path:
         raise ParityUnavailableError(NO_R)
-    return found
+    return path
 
 
 def r_version() -> tuple[int, int] | None:
+    """R's major and minor version; None if R cannot tell it."""
     try:
-        run = subprocess.run([rscript(), "--version"], capture_output=True, text=True)
+        process = subprocess.run([find_rscript(), "--version"], capture_output=True, text=True)
     except (ParityUnavailableError, OSError):
         return None
-    match = re.search(r"version (\d+)\.(\d+)", run.stdout + run.stderr)
-    return (int(match[1]), int(match[2])) if match else None
+    match = re.search(r"version (?P<major>\d+)\.(?P<minor>\d+)", process.stdout + process.stderr)
+    if not match:
+        return None
+    return int(match["major"]), int(match["minor"])
 
 
 def rpy2_advice(version: tuple[int, int] | None) -> str:
-    old = 'pip uninstall rpy2-rinterface rpy2-robjects, then pip install "rpy2==3.5.17"'
-    new = 'pip install --upgrade "rpy2>=3.6.7"'
+    """A sentence on how to install the rpy2 that suits this version of R."""
+    for_older_r = 'pip uninstall rpy2-rinterface rpy2-robjects, then pip install "rpy2==3.5.17"'
+    for_newer_r = 'pip install --upgrade "rpy2>=3.6.7"'
     if version is None:
-        return f"With R 4.5 or later, run {new}; with an older R, {old}."
-    return f"With R {version[0]}.{version[1]}, run {new if version >= (4, 5) else old}."
+        return f"With R 4.5 or later, run {for_newer_r}; with an older R, {for_older_r}."
+    major, minor = version
+    command = for_newer_r if version >= (4, 5) else for_older_r
+    return f"With R {major}.{minor}, run {command}."
 
 
 @cache
 def why_rpy2_cannot_start(home: str | None) -> str:
-    """Tried in a process of its own, since a fatal error of R's would end this one."""
+    """The last line that rpy2 prints as it fails to start R; empty if it starts.
+
+    It is tried in a process of its own, since a fatal error of R's would end this one. `home` is
+    the value of R_HOME, and serves only to keep one answer for each.
+    """
     command = [sys.executable, "-c", "import rpy2.rinterface as r; r.initr()"]
     try:
-        run = subprocess.run(
+        process = subprocess.run(
             command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_START_SECONDS
         )
     except subprocess.TimeoutExpired:
         return f"no answer in {_START_SECONDS} seconds"
-    lines = (run.stdout + run.stderr).decode(errors="replace").strip().splitlines()
-    return (lines or [f"status {run.returncode}"])[-1] if run.returncode else ""
+    if process.returncode == 0:
+        return ""
+    lines = (process.stdout + process.stderr).decode(errors="replace").strip().splitlines()
+    return lines[-1] if lines else f"status {process.returncode}"

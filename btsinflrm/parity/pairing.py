@@ -5,15 +5,16 @@ Order decides only among calls that their content does not tell apart.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
 
 from btsinflrm.parity.runs import Entry
+from btsinflrm.parity.signatures import BOOTSTRAPS, FUNCTIONS
 
 # Loose, since it only picks a partner. The pair's arguments are then compared value by value.
-_SKETCH_TOLERANCE = 1e-8
+_DATA_SUM_TOLERANCE = 1e-8
 
 
 class Pair(NamedTuple):
@@ -22,102 +23,128 @@ class Pair(NamedTuple):
     r: Entry | None
     python: Entry | None
 
+    @property
+    def either(self) -> Entry:
+        """R's call, or Python's if it stands alone."""
+        entry = self.r or self.python
+        assert entry is not None
+        return entry
+
 
 def pair_calls(r_calls: list[Entry], python_calls: list[Entry]) -> list[Pair]:
     """Every call once, in R's order, with Python's extra calls where it made them."""
-    r_counts, python_counts = (
-        Counter(call.function for call in calls) for calls in (r_calls, python_calls)
-    )
     # If a function is called equally often, the call at the same point of the stream is the
     # translation, right or wrong. If not, that may be the call after one that was left out.
-    balanced = {name for name, count in r_counts.items() if count == python_counts[name]}
+    called_equally = _functions_called_equally_often(r_calls, python_calls)
     # That call may have other options than R's only if R uses some more often than Python does.
-    r_options, python_options = (
-        Counter((call.function, call.options) for call in calls)
-        for calls in (r_calls, python_calls)
-    )
-    with_other_options = balanced & {function for function, _ in r_options - python_options}
+    mistranslated = called_equally & _functions_with_unmatched_options(r_calls, python_calls)
 
+    # The rules run from the surest to the weakest. A call's options include its function.
     matcher = _Matcher(r_calls, python_calls)
     # The same call.
-    matcher.match(lambda call: (call.options, call.shapes, call.stream_key), same_data=True)
+    matcher.match_on("options", "shapes", "stream_key", same_data=True)
     # At the same point of the stream: with other options, with other data, or with both.
-    matcher.match(
-        lambda call: (call.function, call.stream_key), same_data=True, only=with_other_options
-    )
-    matcher.match(lambda call: (call.options, call.stream_key), only=balanced)
-    matcher.match(lambda call: (call.function, call.stream_key), only=with_other_options)
+    matcher.match_on("function", "stream_key", same_data=True, only=mistranslated)
+    matcher.match_on("options", "stream_key", only=called_equally)
+    matcher.match_on("function", "stream_key", only=mistranslated)
     # The same arguments, at another point of the stream.
-    matcher.match(lambda call: (call.options, call.shapes), same_data=True)
+    matcher.match_on("options", "shapes", same_data=True)
     # The same options: at the same point, or else in order.
-    matcher.match(lambda call: (call.options, call.stream_key))
-    matcher.match(lambda call: (call.options, call.shapes))
+    matcher.match_on("options", "stream_key")
+    matcher.match_on("options", "shapes")
     # The same function, likewise.
-    matcher.match(lambda call: (call.function, call.stream_key))
-    matcher.match(lambda call: call.function)
+    matcher.match_on("function", "stream_key")
+    matcher.match_on("function")
     # Another bootstrap: on the same data and stream, or else in order.
-    matcher.match(lambda call: call.stream_key, same_data=True)
-    matcher.match(lambda call: call.shapes, only={"RBinFLRM", "PBinFLRM", "WBinFLRM"})
+    matcher.match_on("stream_key", same_data=True)
+    matcher.match_on("shapes", only=BOOTSTRAPS)
     return _in_order(r_calls, python_calls, matcher.r_partner)
+
+
+def _functions_called_equally_often(r_calls: list[Entry], python_calls: list[Entry]) -> set[str]:
+    r_counts = Counter(call.function for call in r_calls)
+    python_counts = Counter(call.function for call in python_calls)
+    return {function for function in r_counts if r_counts[function] == python_counts[function]}
+
+
+def _functions_with_unmatched_options(r_calls: list[Entry], python_calls: list[Entry]) -> set[str]:
+    """The functions that R calls with some options more often than Python does."""
+    r_counts = Counter((call.function, call.options) for call in r_calls)
+    python_counts = Counter((call.function, call.options) for call in python_calls)
+    return {function for function, _ in r_counts - python_counts}
 
 
 class _Matcher:
     """Pairs the calls that are still single, by one rule after another."""
 
     def __init__(self, r_calls: list[Entry], python_calls: list[Entry]) -> None:
-        self._single_r, self._single_python = r_calls, python_calls
+        self._single_in_r = r_calls
+        self._single_in_python = python_calls
         self.r_partner: dict[Entry, Entry] = {}  # of each paired Python call
 
-    def match(
-        self,
-        key: Callable[[Entry], Hashable],
-        *,
-        same_data: bool = False,
-        only: set[str] | None = None,
+    def match_on(
+        self, *attributes: str, same_data: bool = False, only: Container[str] = FUNCTIONS
     ) -> None:
-        """Pair calls of equal `key`, in order. `only` limits the rule to some functions."""
-        groups: dict[Hashable, tuple[list[Entry], list[Entry]]] = defaultdict(lambda: ([], []))
-        for side, calls in enumerate((self._single_r, self._single_python)):
-            for call in calls:
-                if only is None or call.function in only:
-                    groups[key(call)][side].append(call)
-        for r_calls, python_calls in groups.values():
-            if same_data:
-                self._match_data(r_calls, python_calls)
-            else:
-                self.r_partner.update(zip(python_calls, r_calls, strict=False))
-        paired = {*self.r_partner, *self.r_partner.values()}
-        self._single_r = [call for call in self._single_r if call not in paired]
-        self._single_python = [call for call in self._single_python if call not in paired]
+        """Pair calls that are equal in these attributes of `Entry`.
 
-    def _match_data(self, r_calls: list[Entry], python_calls: list[Entry]) -> None:
-        if not python_calls:
-            return
-        python_sums = np.array([call.sketch[0] for call in python_calls])
-        taken = np.zeros(len(python_calls), dtype=bool)
-        for call in r_calls:
-            sums, sizes = call.sketch
-            distances = (np.abs(python_sums - sums) / np.where(sizes > 0, sizes, 1)).max(axis=1)
-            distances[taken] = np.inf
+        They are paired in order, or with `same_data` by their data. `only` limits the rule to some
+        functions.
+        """
+        r_groups = _grouped(self._single_in_r, attributes, only)
+        python_groups = _grouped(self._single_in_python, attributes, only)
+        for key, r_calls in r_groups.items():
+            if key not in python_groups:
+                continue
+            if same_data:
+                self._match_by_data(r_calls, python_groups[key])
+            else:
+                self.r_partner.update(zip(python_groups[key], r_calls, strict=False))
+
+        paired = {*self.r_partner, *self.r_partner.values()}
+        self._single_in_r = [call for call in self._single_in_r if call not in paired]
+        self._single_in_python = [call for call in self._single_in_python if call not in paired]
+
+    def _match_by_data(self, r_calls: list[Entry], python_calls: list[Entry]) -> None:
+        """Give each of R's calls the free Python call with the nearest data, if near enough."""
+        python_sums = np.array([call.data_sums for call in python_calls])
+        is_taken = np.zeros(len(python_calls), dtype=bool)
+        for r_call in r_calls:
+            sizes = np.where(r_call.data_sizes > 0, r_call.data_sizes, 1)
+            distances = (np.abs(python_sums - r_call.data_sums) / sizes).max(axis=1)
+            distances[is_taken] = np.inf
             nearest = int(distances.argmin())
-            if distances[nearest] <= _SKETCH_TOLERANCE:
-                self.r_partner[python_calls[nearest]] = call
-                taken[nearest] = True
+            if distances[nearest] <= _DATA_SUM_TOLERANCE:
+                self.r_partner[python_calls[nearest]] = r_call
+                is_taken[nearest] = True
+
+
+def _grouped(
+    calls: list[Entry], attributes: tuple[str, ...], functions: Container[str]
+) -> dict[tuple[object, ...], list[Entry]]:
+    """The calls of these functions, grouped by their values of the attributes."""
+    groups = defaultdict(list)
+    for call in calls:
+        if call.function in functions:
+            key = tuple(getattr(call, attribute) for attribute in attributes)
+            groups[key].append(call)
+    return groups
 
 
 def _in_order(
     r_calls: list[Entry], python_calls: list[Entry], r_partner: dict[Entry, Entry]
 ) -> list[Pair]:
-    # An extra call goes after the partner of the last paired call that Python made before it.
-    extra_after: dict[Entry | None, list[Pair]] = defaultdict(list)
-    last_partner = None
-    for call in python_calls:
-        if call in r_partner:
-            last_partner = r_partner[call]
+    """The pairs in R's order. An extra call follows the last paired call that Python made."""
+    extras_after: dict[Entry | None, list[Pair]] = defaultdict(list)
+    last_r_call = None
+    for python_call in python_calls:
+        if python_call in r_partner:
+            last_r_call = r_partner[python_call]
         else:
-            extra_after[last_partner].append(Pair(None, call))
+            extras_after[last_r_call].append(Pair(None, python_call))
+
     python_partner = {r_call: python_call for python_call, r_call in r_partner.items()}
-    pairs = list(extra_after[None])
-    for call in r_calls:
-        pairs += [Pair(call, python_partner.get(call)), *extra_after[call]]
+    pairs = list(extras_after[None])
+    for r_call in r_calls:
+        pairs.append(Pair(r_call, python_partner.get(r_call)))
+        pairs += extras_after[r_call]
     return pairs

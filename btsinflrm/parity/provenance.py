@@ -1,53 +1,76 @@
 """What a filed report must say of a call: its options, its data and the software."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_info
 
+from btsinflrm._types import Floats
 from btsinflrm.display.pages import versions
 from btsinflrm.inputs.arrays import as_floats
-from btsinflrm.mirror.session import INTEGER_NA
+from btsinflrm.mirror.session import INTEGER_NA, SeedLike
+from btsinflrm.parity.signatures import BOOTSTRAPS, DATA_ARGUMENTS, LEVEL_ARGUMENTS, Arguments
 
-_DATA = ("X", "Y", "X0", "tGrid", "beta", "ev", "ef")
-_LEVELS = ("kn_vec", "hn_vec", "gn_vec")
+# The data arguments in the order of their checksum. Filed reports hold that, so it must not change.
+_CHECKSUM_ORDER = ("X", "Y", "X0", "tGrid", "beta", "ev", "ef")
 
 
 def describe_call(
-    function: str, arguments: Mapping[str, Any], seed: Any, r_versions: Mapping[str, str]
-) -> dict[str, Any]:
-    """`arguments` include the defaults. A saved ``.Random.seed`` is given by its checksum."""
-    options = {n: np.ravel(v).tolist()[0] for n, v in arguments.items() if n not in _DATA + _LEVELS}
-    found: dict[str, Any] = {"function": function, "seed": None}
-    if seed is not None:
-        state = np.nan_to_num(np.ravel(seed).astype(float), nan=INTEGER_NA)
-        found["seed"] = int(state[0]) if len(state) == 1 else f".Random.seed, {checksum([state])}"
-    if "M_bts" in options:
-        found["levels"] = {
-            n: as_floats(arguments[n], n).astype(int).ravel().tolist() for n in _LEVELS
+    function: str, arguments: Arguments, seed: SeedLike, r_versions: Mapping[str, str]
+) -> dict[str, object]:
+    """What identifies a call, in the types of JSON. `arguments` must include the defaults."""
+    description: dict[str, object] = {"function": function, "seed": _describe_seed(seed)}
+
+    options = {}
+    for name, value in arguments.items():
+        if name not in DATA_ARGUMENTS + LEVEL_ARGUMENTS:
+            options[name] = np.ravel(value).tolist()[0]  # to R, a number is a vector of length 1
+    if function in BOOTSTRAPS:
+        description["levels"] = {
+            name: as_floats(arguments[name], name).astype(int).ravel().tolist()
+            for name in LEVEL_ARGUMENTS
         }
-        found["resamples"] = int(options.pop("M_bts"))
-    data = [as_floats(arguments[name], name) for name in _DATA if name in arguments]
-    theirs = {
-        own: r_versions.get(n) for n, own in (("R", "R"), ("BTSinFLRM",) * 2, ("BLAS", "R's BLAS"))
+        description["resamples"] = int(options.pop("M_bts"))
+    description["options"] = options
+
+    data = [as_floats(arguments[name], name) for name in _CHECKSUM_ORDER if name in arguments]
+    description["data"] = _checksum(data)
+    description["versions"] = {
+        **versions("numpy", "scipy"),
+        "NumPy's BLAS": _blas_of_numpy(),
+        "R": r_versions.get("R"),
+        "BTSinFLRM": r_versions.get("BTSinFLRM"),
+        "R's BLAS": r_versions.get("BLAS"),
     }
-    return found | {"options": options, "data": checksum(data), "versions": _ours() | theirs}
+    return description
 
 
-def checksum(arrays: list[Any]) -> str:
-    """Of the arrays' numbers, as little-endian doubles by column, which is how R holds them."""
+def _describe_seed(seed: SeedLike) -> int | str | None:
+    """The number that was given to ``set.seed``, or the checksum of a whole ``.Random.seed``."""
+    if seed is None:
+        return None
+    state = np.nan_to_num(np.asarray(seed, dtype=float).ravel(), nan=INTEGER_NA)
+    if len(state) == 1:
+        return int(state[0])
+    return f".Random.seed, {_checksum([state])}"
+
+
+def _checksum(arrays: Sequence[Floats]) -> str:
+    """SHA-256 of the numbers as R holds them: little-endian doubles, column by column."""
     digest = hashlib.sha256()
     for array in arrays:
-        digest.update(np.asarray(array, "<f8").tobytes("F"))
+        digest.update(np.asarray(array, dtype="<f8").tobytes(order="F"))
     return f"sha256:{digest.hexdigest()}"
 
 
 @cache
-def _ours() -> dict[str, str]:
-    pools = [own for own in threadpool_info() if own["user_api"] == "blas"]
-    pools = [own for own in pools if "numpy" in own["filepath"]] or pools
-    blas = [f"{own['internal_api']} {own['version']}" for own in pools]
-    return versions("numpy", "scipy") | {"NumPy's BLAS": blas[0] if blas else "not known"}
+def _blas_of_numpy() -> str:
+    """Its name and version. SciPy and R may each have loaded another BLAS into this process."""
+    libraries = [library for library in threadpool_info() if library["user_api"] == "blas"]
+    if not libraries:
+        return "not known"
+    bundled_with_numpy = [library for library in libraries if "numpy" in library["filepath"]]
+    library = (bundled_with_numpy or libraries)[0]
+    return f"{library['internal_api']} {library['version']}"

@@ -7,7 +7,7 @@
 # can write itself out for the R processes that the script starts. It sees base R alone, so a
 # script's own functions cannot take the place of those that it uses.
 evalq((function() {
-  five <- c("RBinFLRM", "PBinFLRM", "WBinFLRM", "Xsim", "Ysim")
+  five_functions <- c("RBinFLRM", "PBinFLRM", "WBinFLRM", "Xsim", "Ysim")
   # Functions that start socket workers, by package.
   cluster_makers <- c(
     parallel = "makePSOCKcluster", parallelly = "makeClusterPSOCK", snow = "makeSOCKcluster"
@@ -97,7 +97,8 @@ evalq((function() {
     if (name == "source" && length(plain) > 1 && is.character(plain[[2]])) {
       quietly(index_file(plain[[2]]))
     }
-    if (name == ":::" && plain[[2]] == "BTSinFLRM" && !as.character(plain[[3]]) %in% five) {
+    reaches_inside <- name == ":::" && plain[[2]] == "BTSinFLRM"
+    if (reaches_inside && !as.character(plain[[3]]) %in% five_functions) {
       write_log("note", sprintf(
         "%s uses the internal function %s, which the port does not have. It is not checked.",
         context$file$places[entry$line], deparse(plain)
@@ -119,8 +120,8 @@ evalq((function() {
   line_in <- function(enclosing, name, text) {
     naming <- enclosing$lines_left[[name]]
     if (is.null(naming)) {
-      found <- grep(paste0(name, "("), text[enclosing$lines], fixed = TRUE, useBytes = TRUE)
-      naming <- enclosing$lines[if (length(found)) found else 1]
+      hits <- grep(paste0(name, "("), text[enclosing$lines], fixed = TRUE, useBytes = TRUE)
+      naming <- enclosing$lines[if (length(hits)) hits else 1]
     }
     enclosing$lines_left[[name]] <- if (length(naming) > 1) naming[-1] else naming
     naming[1]
@@ -161,11 +162,13 @@ evalq((function() {
     code
   }
 
+  # The entries that pass the test, or all of them if none does.
   prefer <- function(entries, test) {
     passing <- if (length(entries) > 1) Filter(test, entries)
     if (length(passing)) passing else entries
   }
 
+  # Whether a written call is in the top-level expression, or knitr's chunk, that is running now.
   is_in_current_step <- function(entry) {
     chunk <- if (isNamespaceLoaded("knitr")) knitr::opts_current$get("code")
     if (!length(chunk)) {
@@ -242,6 +245,7 @@ evalq((function() {
     result
   }
 
+  # The file gets its name only once it is whole, so that a process which dies leaves no half.
   save_call <- function(saved, supplied) {
     saved$seed_after <- current_seed()
     saved$unevaluated <- setdiff(supplied, names(saved$args))
@@ -286,7 +290,7 @@ evalq((function() {
       BTSinFLRM = getNamespaceVersion(package)[[1]],
       BLAS = basename(extSoftVersion()[["BLAS"]])
     )
-    for (name in five) {
+    for (name in five_functions) {
       original <- get(name, package)
       wrapper <- original
       body(wrapper) <- bquote(
@@ -325,10 +329,11 @@ evalq((function() {
 
   mentions <- function(code, names) any(all.names(code) %in% names)
 
+  # R calls this after each top-level expression of the script.
   count_step <- function(code, ...) {
     if (is.na(steps_done)) {  # this was the step that sourced the recorder
       steps_done <<- Position(function(step) same_code(step, code), steps)
-      if (!is.na(steps_done) && mentions(steps[seq_len(steps_done - 1)], five)) {
+      if (!is.na(steps_done) && mentions(steps[seq_len(steps_done - 1)], five_functions)) {
         write_log("doubt", "The script uses BTSinFLRM above the line that sources the recorder.")
       }
     } else {
@@ -337,13 +342,14 @@ evalq((function() {
     TRUE
   }
 
+  # Runs as R exits, and logs any reason to think that calls were missed.
   finish <- function(...) {
     is_unrecorded <- function(name, place) {
-      found <- get0(name, place, mode = "function", inherits = FALSE)
-      !is.null(found) && is.null(attr(found, "recorded"))
+      definition <- get0(name, place, mode = "function", inherits = FALSE)
+      !is.null(definition) && is.null(attr(definition, "recorded"))
     }
     for (place in c(globalenv(), if (isNamespaceLoaded("BTSinFLRM")) asNamespace("BTSinFLRM"))) {
-      for (name in Filter(function(name) is_unrecorded(name, place), five)) {
+      for (name in Filter(function(name) is_unrecorded(name, place), five_functions)) {
         write_log("doubt", sprintf(
           "The script has a function %s of its own, whose calls are not recorded.", name
         ))
@@ -360,13 +366,19 @@ evalq((function() {
     write_log("end", length(list.files(folder, "[.]rds$")))  # which shows if any is removed
   }
 
+  # ---- Starting ------------------------------------------------------------------------------
+
   command <- commandArgs()
-  script <- gsub("~+~", " ", sub("^--file=", "", grep("^--file=", command, value = TRUE)[1]),
-                 fixed = TRUE)
+  file_option <- grep("^--file=", command, value = TRUE)[1]  # NA unless R is running a script
+  script <- gsub("~+~", " ", sub("^--file=", "", file_option), fixed = TRUE)  # R's form of a space
   is_main <- !nzchar(Sys.getenv("BTSINFLRM_RUNNING"))
   is_worker <- any(grepl("RSOCK", command, fixed = TRUE))
-  start_log(if (is_worker) "worker" else if (!is_main) "child" else if (interactive()) "session"
-            else "main")
+  role_of_process <- function() {
+    if (is_worker) return("worker")
+    if (!is_main) return("child")
+    if (interactive()) "session" else "main"
+  }
+  start_log(role_of_process())
 
   # Every R process sources the file that R_TESTS names as it starts, even with --vanilla.
   sourced_by_hand <- is_main && !nzchar(Sys.getenv("BTSINFLRM_SCRIPT"))

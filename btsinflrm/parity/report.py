@@ -1,7 +1,6 @@
 """The outcome of checking several calls, or whole scripts."""
 
 import json
-from collections import Counter
 from dataclasses import KW_ONLY, asdict, dataclass
 from pathlib import Path
 from typing import Literal
@@ -12,28 +11,37 @@ from btsinflrm.parity import as_text
 from btsinflrm.parity.call_report import FieldReport as FieldReport  # for older pickles
 from btsinflrm.parity.call_report import Report, agreement_on
 from btsinflrm.parity.findings import DepartureEffect, Parting, Site
-from btsinflrm.parity.outline import CheckedCall, Outline, outcome_word
+from btsinflrm.parity.lines import CheckedCall, count_outcomes
+from btsinflrm.parity.outline import Outline
 
 
 @dataclass(frozen=True)
 class Reports(ShownAsText):
-    """Several calls under one verdict. It is true when that is "agree", and prints as a report.
+    """Several calls under one verdict, which is true when that is "agree".
 
-    Attributes
+    Printing it shows a summary, the first difference with its likely cause, and whatever was not
+    compared.
+
+    Parameters
     ----------
     outcomes : tuple of (str, Report or str)
         For each call, its name and its `Report`, or why it has none. Reasons why calls may be
         missing are here too, under the name of their script.
-    subject : str
+    subject : str, default="btsinflrm against BTSinFLRM"
         What was checked against what.
-    sites : tuple of Site or None
+    sites : tuple of (Site or None), default=()
         For each outcome, its lines in the scripts; None for one that is about a whole script.
-    partings : tuple of Parting
-        The first place where Python and R part, and up to four more that do not merely follow.
-    departures : tuple of DepartureEffect
+    partings : tuple of Parting, default=()
+        The first place where Python and R differ, and up to four more that do not merely follow
+        from it.
+    departures : tuple of DepartureEffect, default=()
         R's departures from the method that touch these calls, and how far they move the results.
-    notes : tuple of str
+    notes : tuple of str, default=()
         What the verdict does not cover.
+
+    See Also
+    --------
+    assert_agrees : Fail a test unless the verdict is "agree".
     """
 
     outcomes: tuple[tuple[str, Report | str], ...]
@@ -51,12 +59,19 @@ class Reports(ShownAsText):
 
     @property
     def verdict(self) -> Literal["agree", "differ", "incomplete"]:
-        """It is "agree" only if every call was checked, and some gave numbers."""
-        if any(report.verdict == "differ" for report in self.reports):
+        """One of "agree", "differ" and "incomplete".
+
+        It is "agree" only if every call was checked and agrees, and some call gave numbers.
+        """
+        reports = self.reports
+        if any(report.verdict == "differ" for report in reports):
             return "differ"
-        all_agree = len(self.reports) == len(self.outcomes) and all(self.reports)
-        any_gave_numbers = not all(report.both_stopped for report in self.reports)
-        return "agree" if all_agree and any_gave_numbers else "incomplete"
+        all_were_checked = len(reports) == len(self.outcomes)
+        all_agree = all(report.agrees for report in reports)
+        some_gave_numbers = any(not report.both_stopped for report in reports)
+        if all_were_checked and all_agree and some_gave_numbers:
+            return "agree"
+        return "incomplete"
 
     @property
     def agrees(self) -> bool:
@@ -76,21 +91,29 @@ class Reports(ShownAsText):
     @property
     def conclusion(self) -> str:
         """The verdict, with the number of calls that had each outcome."""
-        counts = Counter(outcome_word(call.outcome) for call in self._calls())
-        listed = ", ".join(f"{count} {word}" for word, count in counts.items()) or "none"
+        counts = count_outcomes(self._calls())
+        tally = ", ".join(f"{count} {word}" for word, count in counts.items()) or "none"
         verdict = agreement_on(self.compared, self.total) if self.agrees else self.verdict
-        return f"{verdict} (calls: {listed})"
+        return f"{verdict} (calls: {tally})"
 
     def __bool__(self) -> bool:
         return self.agrees
 
     def to_dict(self) -> dict[str, object]:
-        """All of it, in the types of JSON."""
+        """Give the whole report in the types of JSON.
+
+        Returns
+        -------
+        dict
+            The verdict, the counts ``compared`` and ``total``, the partings, departures and notes,
+            and under ``calls`` what `Report.to_dict` gives for each call, with its name and site.
+        """
         calls = []
-        for (source, outcome), site in zip(self.outcomes, self._all_sites(), strict=True):
-            details: dict[str, object] = {"verdict": "not checked", "error": outcome}
+        for source, site, outcome in self._outcomes_with_sites():
             if isinstance(outcome, Report):
                 details = outcome.to_dict()
+            else:
+                details = {"verdict": "not checked", "error": outcome}
             calls.append({"source": source, **details, "site": asdict(site) if site else None})
         return {
             "verdict": self.verdict,
@@ -103,7 +126,13 @@ class Reports(ShownAsText):
         }
 
     def to_json(self) -> str:
-        """`to_dict`, as the text of a JSON file."""
+        """Give the whole report as the text of a JSON file.
+
+        Returns
+        -------
+        str
+            What `to_dict` gives, as JSON.
+        """
         return json.dumps(self.to_dict(), indent=1) + "\n"
 
     def report(self, path: str | Path) -> None:
@@ -125,23 +154,39 @@ class Reports(ShownAsText):
     def __repr__(self) -> str:
         return as_text.render(self._outline())
 
-    def _all_sites(self) -> tuple[Site | None, ...]:
-        return self.sites or (Site(),) * len(self.outcomes)
+    def _outcomes_with_sites(self) -> list[tuple[str, Site | None, Report | str]]:
+        """Each outcome with its name and site. Without `sites`, all are calls at unknown lines."""
+        sites = self.sites or (Site(),) * len(self.outcomes)
+        return [
+            (source, site, outcome)
+            for (source, outcome), site in zip(self.outcomes, sites, strict=True)
+        ]
 
     def _calls(self) -> list[CheckedCall]:
-        with_sites = zip(self.outcomes, self._all_sites(), strict=True)
+        """The outcomes that are about one call."""
         return [
-            CheckedCall(source, site, outcome) for (source, outcome), site in with_sites if site
+            CheckedCall(source, site, outcome)
+            for source, site, outcome in self._outcomes_with_sites()
+            if site is not None
+        ]
+
+    def _doubts(self) -> list[str]:
+        """The outcomes that are about a whole script: reasons why calls may be missing."""
+        return [
+            f"{source}: {reason}"
+            for source, site, reason in self._outcomes_with_sites()
+            if site is None
         ]
 
     def _outline(self) -> Outline:
-        with_sites = zip(self.outcomes, self._all_sites(), strict=True)
         return Outline(
             subject=self.subject,
             verdict=self.verdict,
             conclusion=self.conclusion,
+            compared=self.compared,
+            total=self.total,
             calls=self._calls(),
-            doubts=[f"{source}: {reason}" for (source, reason), site in with_sites if not site],
+            doubts=self._doubts(),
             partings=self.partings,
             departures=self.departures,
             notes=self.notes,

@@ -1,4 +1,8 @@
-"""Calling the original through Rscript, which needs R alone. Results come back as saved calls."""
+"""Calling the original through Rscript, which needs R alone.
+
+The arguments go to R in a small binary file, so that no digit is lost. The result comes back as a
+call saved by the recorder.
+"""
 
 import os
 import subprocess
@@ -11,37 +15,45 @@ import numpy as np
 from btsinflrm._types import Floats
 from btsinflrm.errors import ParityUnavailableError
 from btsinflrm.mirror.session import SeedLike, stream_for
-from btsinflrm.parity.installation import MISSING_PACKAGE, rscript
+from btsinflrm.parity.installation import MISSING_PACKAGE, find_rscript
 from btsinflrm.parity.outputs import Output
 from btsinflrm.parity.saved import load_call
 
+#: The R script that saves each call of the five functions, for `check_all` and `check_scripts`.
 RECORDER = Path(__file__).with_name("record.R")
+R_FOLDER_VARIABLE = "BTSINFLRM_CALLS"  # tells the recorder where to save
 
-_ABSENT = """
+_ERROR_CHARACTERS_SHOWN = 300
+
+_PRINT_MISSING_PACKAGES = """
 cat(Filter(function(name) !requireNamespace(name, quietly = TRUE), commandArgs(TRUE)), "")
 """
-_ONE_CALL = """
-given <- commandArgs(TRUE)
-input <- file(given[1], "rb")
-seed <- readBin(input, "integer", readBin(input, "integer"))
+# Takes the file that _encoded_call wrote, and the function's name.
+_MAKE_ONE_CALL = """
+input <- file(commandArgs(TRUE)[1], "rb")
+original <- getExportedValue("BTSinFLRM", commandArgs(TRUE)[2])
+read_integers <- function() readBin(input, "integer", readBin(input, "integer"))
+
+seed <- read_integers()
 args <- list()
 while (length(name <- readBin(input, "character"))) {
-  shape <- readBin(input, "integer", readBin(input, "integer"))
+  shape <- read_integers()
   value <- if (length(shape)) readBin(input, "double", prod(shape)) else readBin(input, "character")
   if (length(shape) > 1) dim(value) <- shape
   args[[name]] <- value
 }
-original <- getExportedValue("BTSinFLRM", given[2])
+
 assign(".Random.seed", seed, globalenv())
 invisible(try(do.call(original, args), silent = TRUE))
 """
 
 
 def require_original() -> None:
-    """Raise `ParityUnavailableError` unless Rscript can load the original."""
-    words = _run(_ABSENT, list(MISSING_PACKAGE), {}).stdout.split()
-    for name, message in MISSING_PACKAGE.items():
-        if name.encode() in words:
+    """Raise `ParityUnavailableError` unless R can load the original and the package it needs."""
+    process = _run_r_code(_PRINT_MISSING_PACKAGES, list(MISSING_PACKAGE), variables={})
+    missing_packages = process.stdout.decode(errors="replace").split()
+    for package, message in MISSING_PACKAGE.items():
+        if package in missing_packages:
             raise ParityUnavailableError(message)
 
 
@@ -49,44 +61,60 @@ def recorder_variables(folder: Path) -> dict[str, str]:
     """The environment in which R starts with the recorder, and saves its calls in `folder`."""
     return {
         "R_TESTS": str(RECORDER),  # R sources this file at every start, before any profile
-        "BTSINFLRM_CALLS": str(folder.resolve()),
+        R_FOLDER_VARIABLE: str(folder.resolve()),
     }
 
 
 def call_original(
     function: str, arguments: Mapping[str, Floats | str], seed: SeedLike
 ) -> Output | str:
-    """Its output, or R's error."""
-    state = stream_for(seed).random_seed
-    content = [_with_length(state.tolist())]
-    for name, value in arguments.items():
-        content.append(name.encode() + b"\0")
-        if isinstance(value, str):
-            content += [_with_length([]), value.encode() + b"\0"]
-        else:
-            content += [_with_length(value.shape), value.tobytes("F")]
-    with tempfile.TemporaryDirectory() as name:
-        path = Path(name) / "arguments"
-        path.write_bytes(b"".join(content))
-        run = _run(_ONE_CALL, [str(path), function], recorder_variables(Path(name)))
-        for saved in Path(name).glob("*.rds"):
-            call = load_call(saved)
+    """Call one of the original's functions. Returns its output, or the text of R's error."""
+    with tempfile.TemporaryDirectory() as folder_name:
+        folder = Path(folder_name)
+        input_file = folder / "arguments"
+        input_file.write_bytes(_encoded_call(arguments, seed))
+        process = _run_r_code(
+            _MAKE_ONE_CALL, [str(input_file), function], variables=recorder_variables(folder)
+        )
+        if call_files := list(folder.glob("*.rds")):
+            call = load_call(call_files[0])
             return call.output or call.error
-    return " ".join(run.stderr.decode(errors="replace").split())[-300:] or "R ended early"
+
+    # R died before it could save the call. Its last words may say why.
+    printed = " ".join(process.stderr.decode(errors="replace").split())
+    return printed[-_ERROR_CHARACTERS_SHOWN:] or "R ended early"
 
 
-def _with_length(integers: Sequence[int]) -> bytes:
-    return np.array([len(integers), *integers], np.int32).tobytes()
+def _encoded_call(arguments: Mapping[str, Floats | str], seed: SeedLike) -> bytes:
+    """``.Random.seed``, and then each argument's name, shape and value. A string has no shape."""
+    parts = [_encoded_integers(stream_for(seed).random_seed.tolist())]
+    for name, value in arguments.items():
+        parts.append(_encoded_text(name))
+        if isinstance(value, str):
+            parts += [_encoded_integers([]), _encoded_text(value)]
+        else:
+            parts += [_encoded_integers(value.shape), value.tobytes(order="F")]
+    return b"".join(parts)
 
 
-def _run(
-    code: str, words: list[str], variables: Mapping[str, str]
+def _encoded_integers(integers: Sequence[int]) -> bytes:
+    """Their count, and then the integers themselves."""
+    return np.array([len(integers), *integers], dtype=np.int32).tobytes()
+
+
+def _encoded_text(text: str) -> bytes:
+    return text.encode() + b"\0"
+
+
+def _run_r_code(
+    code: str, script_arguments: list[str], variables: Mapping[str, str]
 ) -> subprocess.CompletedProcess[bytes]:
-    with tempfile.TemporaryDirectory() as name:
-        path = Path(name) / "run.R"
-        path.write_text(code)
+    """Run `code` as a script with more environment variables, and capture what it prints."""
+    with tempfile.TemporaryDirectory() as folder_name:
+        script = Path(folder_name) / "run.R"
+        script.write_text(code)
         return subprocess.run(
-            [rscript(), str(path), *words],
+            [find_rscript(), str(script), *script_arguments],
             env={**os.environ, **variables},
             stdin=subprocess.DEVNULL,
             capture_output=True,

@@ -14,43 +14,58 @@ from btsinflrm.parity.documents import Cell, cells_of
 
 # These change only what a notebook shows, and some of them fail outside one.
 _DISPLAY_MAGIC = re.compile(
-    r"^([ \t]*)%(matplotlib|config|autoreload|(re)?load_ext +autoreload|%time)\b.*$",
+    r"^(?P<indent>[ \t]*)%(matplotlib|config|autoreload|(re)?load_ext +autoreload|%time)\b.*$",
     re.MULTILINE,
 )
 
 
 def main() -> int:
     """Run in the document's own folder, as Jupyter and Quarto do. Returns the exit status."""
-    sys.argv = sys.argv[1:]
+    sys.argv = sys.argv[1:]  # so that the document is the program, with its own arguments
     path = Path(sys.argv[0]).resolve()
     cells = cells_of(path, "python")
     os.chdir(path.parent)
     sys.path[0] = str(path.parent)
-    # Worker processes look up a notebook's functions in __main__.
-    program = sys.modules["__main__"] = ModuleType("__main__")
-    vars(program)["display"] = print
+    program = _new_main_module()
 
-    sources = [_without_display_magics(cell.code) for cell in cells]
-    if not all(map(_is_plain_python, sources)):
-        sources = list(map(_ipython_translator(program), sources))
+    sources = [_DISPLAY_MAGIC.sub(_in_place_of_magic, cell.code) for cell in cells]
+    if not all(_is_plain_python(source) for source in sources):
+        translate = _ipython_translator(program)
+        sources = [translate(source) for source in sources]
+
     for cell, source in zip(cells, sources, strict=True):
         try:
             _run(cell, source, program)
         except Exception as error:
-            script_frames = error.__traceback__
-            while script_frames and script_frames.tb_frame.f_code.co_filename == __file__:
-                script_frames = script_frames.tb_next
-            traceback.print_exception(type(error), error, script_frames)
+            _print_traceback(error)
             return 1
     return 0
 
 
-def _without_display_magics(code: str) -> str:
+def _new_main_module() -> ModuleType:
+    """The cells' namespace. It is __main__, where worker processes look up their functions."""
+    program = ModuleType("__main__")
+    vars(program)["display"] = print  # which a notebook has without importing it
+    sys.modules["__main__"] = program
+    return program
+
+
+def _in_place_of_magic(magic: re.Match[str]) -> str:
     # An indented one may be a block's only statement. Others may stand above a cell magic.
-    return _DISPLAY_MAGIC.sub(lambda magic: f"{magic[1]}pass" if magic[1] else "", code)
+    indent = magic["indent"]
+    return f"{indent}pass" if indent else ""
+
+
+def _print_traceback(error: Exception) -> None:
+    """Show an error as the document's own, without the frames of this file."""
+    frames = error.__traceback__
+    while frames and frames.tb_frame.f_code.co_filename == __file__:
+        frames = frames.tb_next
+    traceback.print_exception(type(error), error, frames)
 
 
 def _run(cell: Cell, source: str, program: ModuleType) -> None:
+    """Run one cell's `source`, so that errors and recorded calls name the document's lines."""
     # Blank lines in front make Python's line numbers those of the document.
     padding = "\n" * (cell.first_line - 1)
     if not os.path.exists(cell.name):  # a notebook's cell has no file to show its lines from
