@@ -12,6 +12,20 @@ from btsinflrm.display.pictures import as_bytes, new_axes
 from tests.display.drawn import legend, row_names
 
 
+@pytest.fixture
+def render(tmp_path, monkeypatch):
+    """Write a page from the text of a template, which may use the package's own templates."""
+    package_templates = jinja2.PackageLoader("btsinflrm.display")
+
+    def page_of(template, **content):
+        loader = jinja2.ChoiceLoader([jinja2.DictLoader({"a.html": template}), package_templates])
+        monkeypatch.setattr(jinja2, "PackageLoader", lambda package: loader)
+        write_page(tmp_path / "page.html", "a.html", **content)
+        return (tmp_path / "page.html").read_text()
+
+    return page_of
+
+
 def intervals(n_rows=3, **attrs):
     estimates = np.arange(n_rows, 0, -1.0)
     table = pd.DataFrame({"estimate": estimates, "lower": estimates - 1, "upper": estimates + 1})
@@ -171,8 +185,13 @@ def test_missing_letters_give_one_warning_and_none_in_svg(recwarn):
         ("<b>", "&lt;b&gt;"),
     ],
 )
-def test_the_cells_of_a_page(value, cell, tmp_path, monkeypatch):
-    page = jinja2.DictLoader({"cell.html": "{{ value | cell }}"})
-    monkeypatch.setattr(jinja2, "PackageLoader", lambda package: page)
-    write_page(tmp_path / "page.html", "cell.html", value=value)
-    assert (tmp_path / "page.html").read_text() == cell
+def test_the_cells_of_a_page(value, cell, render):
+    assert render("{{ value | cell }}", value=value) == cell
+
+
+def test_a_pages_table_aligns_numbers_and_says_if_it_is_cut_short(render):
+    table = pd.DataFrame({"curve": list("abc"), "fat": [1.5, 2.5, 3.5]})
+    page = render('{% import "parts.html" as parts %}{{ parts.table(table, 2) }}', table=table)
+    assert "<tr><td>b</td><td class=number>2.5</td></tr>" in page
+    assert "3.5" not in page
+    assert "the first 2 of 3 rows" in page

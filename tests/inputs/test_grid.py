@@ -92,7 +92,10 @@ def test_labels_give_the_grid_if_they_are_in_order(labels, points):
 @pytest.mark.parametrize(
     ("labels", "reason"),
     [
-        ([1, 7, 2, 3, 4], r"^The column labels of X \('1', '7', ..., '3', '4'\) are not in order"),
+        (
+            [1, 7, 2, 3, 4],
+            r"^The column labels of X \('1', '7', \.{3}, '3', '4'\) are not in order",
+        ),
         (["01/02/2020", "01/03/2020"], r"'01/03/2020'\) could be read in several ways"),
         (
             ["1", "2", "4", "age"],
