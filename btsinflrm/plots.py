@@ -9,12 +9,11 @@ and returns the axes, so that you can change the labels or save the figure.
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import TYPE_CHECKING, TypedDict, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 import pandas as pd
 
-from btsinflrm._options import Kind
 from btsinflrm._types import Ints
 from btsinflrm.display.axes import axes_or_new, legend_below, plain, zero_line
 from btsinflrm.display.estimates import band, effects, held_out, predictions, unusual
@@ -23,7 +22,7 @@ from btsinflrm.engine.truncation.targets import TARGETS
 from btsinflrm.inputs.aliases import LabelsLike
 from btsinflrm.inputs.groups import checked_groups
 from btsinflrm.paper.flrm import FLRM, Level
-from btsinflrm.paper.result import Bootstrap
+from btsinflrm.paper.result import Bootstrap, IntervalOptions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,11 +44,6 @@ __all__ = [
 _MARKERS = "os^Dv<>P"  # one for each group, so that they differ without colour too
 _LOG_SCALE_RATIO = 10  # errors that differ by more than this factor get a logarithmic axis
 _SIDE_BY_SIDE_WIDTH = 0.6  # of a step in h, shared among the bootstraps
-
-
-class _IntervalOptions(TypedDict, total=False):
-    kind: Kind
-    studentize: bool
 
 
 def curves(model: FLRM, groups: LabelsLike | None = None, *, ax: Axes | None = None) -> Axes:
@@ -213,7 +207,7 @@ def intervals(
     simultaneous: bool = False,
     *,
     ax: Axes | None = None,
-    **options: Unpack[_IntervalOptions],
+    **options: Unpack[IntervalOptions],
 ) -> Axes:
     """Plot each new curve's estimate and interval, as ``boot.plot()`` does.
 

@@ -4,6 +4,7 @@ The fronts call their arguments by different names, so each check is told the na
 """
 
 import numpy as np
+import pandas as pd
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.basis import Basis
@@ -93,8 +94,13 @@ def require_residuals(fit: Fit, k: int, k_name: str, y_name: str) -> None:
         )
 
 
-def require_off_mean(problem: Problem, name: str, cure: str) -> None:
-    """Refuse a new curve that equals the mean curve in its first h components, for any h in use."""
+def require_off_mean(
+    problem: Problem, name: str, cure: str, labels: pd.Index | None = None
+) -> None:
+    """Refuse a new curve that equals the mean curve in its first h components, for any h in use.
+
+    The curve is named by its label, if `labels` are given: dropped curves shift the positions.
+    """
     # A row for each truncation level, and a column for each new curve.
     at_mean = problem.fit.at_mean(problem.new_scores, problem.h_levels)
     if not at_mean.any():
@@ -102,8 +108,9 @@ def require_off_mean(problem: Problem, name: str, cure: str) -> None:
 
     first_curve = int(at_mean.any(axis=0).argmax())
     highest_level = problem.h_levels[at_mean[:, first_curve]].max()
+    label = first_curve if labels is None else labels.tolist()[first_curve]
     raise MeanCurveError(
-        f"{name}[{first_curve}] equals the mean curve of X in its first {highest_level} "
+        f"{name}[{label!r}] equals the mean curve of X in its first {highest_level} "
         f"component(s), so its centred projection is exactly 0 and has no interval. {cure}"
     )
 

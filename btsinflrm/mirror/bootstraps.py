@@ -15,7 +15,7 @@ from btsinflrm.mirror.departures import warn_if_wild_is_badly_hit
 from btsinflrm.mirror.recording import recorded
 from btsinflrm.mirror.resampling import resample
 from btsinflrm.mirror.result import RResult
-from btsinflrm.mirror.session import SeedLike, stream_for
+from btsinflrm.mirror.session import RSeedLike, stream_for
 
 MULTIPLIERS: tuple[RMultiplier, ...] = get_args(RMultiplier)
 
@@ -32,7 +32,7 @@ def RBinFLRM(
     M_bts: int = 1000,
     ap: float = 0.05,
     *,
-    seed: SeedLike = None,
+    seed: RSeedLike = None,
     corrected: bool = False,
     batch_size: int | None = None,
     n_jobs: int | None = -1,
@@ -136,7 +136,7 @@ def PBinFLRM(
     M_bts: int = 1000,
     ap: float = 0.05,
     *,
-    seed: SeedLike = None,
+    seed: RSeedLike = None,
     corrected: bool = False,
     batch_size: int | None = None,
     n_jobs: int | None = -1,
@@ -244,7 +244,7 @@ def WBinFLRM(
     ap: float = 0.05,
     multiplier: RMultiplier = "normal",
     *,
-    seed: SeedLike = None,
+    seed: RSeedLike = None,
     corrected: bool = False,
     batch_size: int | None = None,
     n_jobs: int | None = -1,

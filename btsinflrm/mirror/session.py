@@ -13,7 +13,7 @@ from btsinflrm.streams import r_kinds
 from btsinflrm.streams.r_stream import INTEGER_MAX, RStream
 
 # A whole number, a saved .Random.seed, a stream that is already running, or None.
-SeedLike: TypeAlias = ArrayLike | RStream | None
+RSeedLike: TypeAlias = ArrayLike | RStream | None
 
 INTEGER_NA = -(2**31)  # how R stores a missing integer
 
@@ -22,7 +22,7 @@ _shared: RStream | None = None
 _shared_kind = r_kinds.DEFAULT_KIND
 
 
-def set_seed(seed: SeedLike, *, kind: str | None = None) -> None:
+def set_seed(seed: RSeedLike, *, kind: str | None = None) -> None:
     """Restart the random stream that the R-named functions share, as R's ``set.seed`` does.
 
     It does not seed `FLRM` or the estimators, which use NumPy's generators.
@@ -101,7 +101,7 @@ def get_random_seed() -> Ints:
     return stream_for(None).random_seed
 
 
-def stream_for(seed: SeedLike) -> RStream:
+def stream_for(seed: RSeedLike) -> RStream:
     """The stream that a function's `seed` argument asks for.
 
     Parameters

@@ -14,7 +14,7 @@ from btsinflrm.inputs.regression import as_new_curves, require_one_point_each
 from btsinflrm.mirror.departures import warn_if_uneven
 from btsinflrm.mirror.lists import SimulatedResponses
 from btsinflrm.mirror.recording import recorded
-from btsinflrm.mirror.session import SeedLike, stream_for
+from btsinflrm.mirror.session import RSeedLike, stream_for
 from btsinflrm.streams import r_samplers
 from btsinflrm.streams.r_stream import RStream
 
@@ -65,7 +65,7 @@ def Xsim(
     xi_type: int = 1,
     nu_xi: float = 1,
     *,
-    seed: SeedLike = None,
+    seed: RSeedLike = None,
 ) -> Floats:
     """Simulate curves from the eigenvalues and eigenfunctions of their covariance.
 
@@ -137,7 +137,7 @@ def Ysim(
     var_type: int = 1,
     dep_type: int = 1,
     *,
-    seed: SeedLike = None,
+    seed: RSeedLike = None,
 ) -> SimulatedResponses:
     """Simulate responses for curves: their inner products with a slope, plus errors.
 

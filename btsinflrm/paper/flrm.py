@@ -459,7 +459,7 @@ class FLRM(ShownAsText):
                 n_resamples=n_resamples,
                 hc3=hc3,
             )
-            self._require_can_resample(problem, scheme)
+            self._require_can_resample(problem, scheme, new_labels)
             run = Run(problem, scheme, g_level, copy.deepcopy(generator), execution)
             roots_by_h = run.target_roots(generator, required_level, progress)
 
@@ -546,12 +546,13 @@ class FLRM(ShownAsText):
             raise ValueError(f"folds must be at most the number of curves, {self.n}, not {folds}.")
         return folds
 
-    def _require_can_resample(self, problem: Problem, scheme: Scheme) -> None:
+    def _require_can_resample(self, problem: Problem, scheme: Scheme, new_labels: pd.Index) -> None:
         """Refuse, before any draw, the data for which the bootstrap would divide by zero."""
         regression.require_residuals(problem.fit, int(problem.k_levels[0]), "k", "y")
         options.require_leverage_below_one(problem, self._sample.rows)
         if scheme.target.vanishes_at_mean:
-            regression.require_off_mean(problem, "X_new", 'Leave it out, or use target="mean".')
+            cure = 'Leave it out, or use target="mean".'
+            regression.require_off_mean(problem, "X_new", cure, new_labels)
 
 
 def _numbered_from_one(values: Floats, *, index_name: str, name: str) -> pd.Series[float]:

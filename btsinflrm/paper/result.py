@@ -11,6 +11,7 @@ import pandas as pd
 from btsinflrm._options import Kind, Statistic
 from btsinflrm._types import Bools, Floats, Ints
 from btsinflrm.display.intervals import interval_rows
+from btsinflrm.display.tables import label_text
 from btsinflrm.engine.truncation.roots import Roots
 from btsinflrm.engine.truncation.significance import STATISTICS, joint_test
 from btsinflrm.engine.truncation.stability import StabilityRule
@@ -19,7 +20,13 @@ from btsinflrm.inputs.sample import Sample
 from btsinflrm.inputs.wording import Text, describe_sample
 from btsinflrm.paper.options import checked_alpha
 from btsinflrm.paper.run import Run
-from btsinflrm.paper.summary import describe_h, describe_intervals, describe_k, describe_method
+from btsinflrm.paper.summary import (
+    describe_h,
+    describe_intervals,
+    describe_k,
+    describe_method,
+    name_of_intervals,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -423,14 +430,16 @@ class Bootstrap:
             The axes that were drawn on.
         """
         table = self.intervals(level, simultaneous, **options)
-        names = [f"{label} (h = {h})" for label, h in table["h"].items()]
+        names = [f"{label_text(label)} (h = {h})" for label, h in table["h"].items()]
         ax = interval_rows(table, names, ax)
 
         target = self._run.scheme.target
         if not target.has_intercept:  # a projection is compared with zero
             ax.axvline(0, color="grey", linewidth=0.8, zorder=0)
 
-        intervals_name = "simultaneous intervals" if simultaneous else "intervals"
+        intervals_name = name_of_intervals(target)
+        if simultaneous:
+            intervals_name = f"simultaneous {intervals_name}"
         source = "CLT" if options.get("kind") == "clt" else f"{self.method} bootstrap"
         ax.set(xlabel=target.label, title=f"{100 * level:g}% {intervals_name}, {source}")
         return ax

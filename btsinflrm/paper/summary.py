@@ -38,11 +38,15 @@ def describe_h(chosen: Ints, candidates: Ints, rule: StabilityRule | None) -> st
     return f"{text} (stabilized volatility among {among}, r = {rule.r}, {thresholds})"
 
 
+def name_of_intervals(target: Target) -> str:
+    """What the field calls the intervals for a target."""
+    return "prediction intervals" if target.has_new_error else "confidence intervals"
+
+
 def describe_intervals(target: Target, level: float, simultaneous: bool) -> str:
     """The line above a table of intervals of the default kind."""
-    name = "prediction intervals" if target.has_new_error else "confidence intervals"
     scope = "simultaneous" if simultaneous else "each on its own"
-    return f"{100 * level:g}% {name}, symmetric, studentised, {scope}:"
+    return f"{100 * level:g}% {name_of_intervals(target)}, symmetric, studentised, {scope}:"
 
 
 def _describe_threshold(absolute: float | None, relative: float) -> str:

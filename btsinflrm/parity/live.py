@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from btsinflrm._types import Floats
 from btsinflrm.errors import ParityUnavailableError
 from btsinflrm.inputs.arrays import as_floats
-from btsinflrm.mirror.session import SeedLike, stream_for
+from btsinflrm.mirror.session import RSeedLike, stream_for
 from btsinflrm.parity import bridge, rscript
 from btsinflrm.parity.call_report import Report
 from btsinflrm.parity.outputs import Output
@@ -19,7 +19,7 @@ from btsinflrm.parity.signatures import MATRIX_ARGUMENTS, Arguments, named_argum
 from btsinflrm.streams.r_stream import RStream
 
 
-def check(function: str, /, *args: ArrayLike, seed: SeedLike = 1, **kwargs: ArrayLike) -> Report:
+def check(function: str, /, *args: ArrayLike, seed: RSeedLike = 1, **kwargs: ArrayLike) -> Report:
     """Call one of the five functions in R and in Python on the same seed, and compare.
 
     R runs through rpy2, or through Rscript where rpy2 is absent or cannot start. The check moves
@@ -69,7 +69,7 @@ def check(function: str, /, *args: ArrayLike, seed: SeedLike = 1, **kwargs: Arra
 
 
 def run_original(
-    function: str, /, *args: ArrayLike, seed: SeedLike = 1, **kwargs: ArrayLike
+    function: str, /, *args: ArrayLike, seed: RSeedLike = 1, **kwargs: ArrayLike
 ) -> Output:
     """Call one of the five functions in R, straight after ``set.seed(seed)``.
 
@@ -127,7 +127,7 @@ def connect_to_original() -> ModuleType:
     return connection
 
 
-def _fixed_start(seed: SeedLike) -> ArrayLike:
+def _fixed_start(seed: RSeedLike) -> ArrayLike:
     """A seed that both sides can start from. A running stream is replaced by its present state."""
     if seed is None or isinstance(seed, RStream):
         return stream_for(seed).random_seed

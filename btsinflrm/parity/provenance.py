@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_info
 from btsinflrm._types import Floats
 from btsinflrm.display.pages import versions
 from btsinflrm.inputs.arrays import as_floats
-from btsinflrm.mirror.session import INTEGER_NA, SeedLike
+from btsinflrm.mirror.session import INTEGER_NA, RSeedLike
 from btsinflrm.parity.signatures import BOOTSTRAPS, DATA_ARGUMENTS, LEVEL_ARGUMENTS, Arguments
 
 # The data arguments in the order of their checksum. Filed reports hold that, so it must not change.
@@ -18,7 +18,7 @@ _CHECKSUM_ORDER = ("X", "Y", "X0", "tGrid", "beta", "ev", "ef")
 
 
 def describe_call(
-    function: str, arguments: Arguments, seed: SeedLike, r_versions: Mapping[str, str]
+    function: str, arguments: Arguments, seed: RSeedLike, r_versions: Mapping[str, str]
 ) -> dict[str, object]:
     """What identifies a call, in the types of JSON. `arguments` must include the defaults."""
     description: dict[str, object] = {"function": function, "seed": _describe_seed(seed)}
@@ -47,7 +47,7 @@ def describe_call(
     return description
 
 
-def _describe_seed(seed: SeedLike) -> int | str | None:
+def _describe_seed(seed: RSeedLike) -> int | str | None:
     """The number that was given to ``set.seed``, or the checksum of a whole ``.Random.seed``."""
     if seed is None:
         return None

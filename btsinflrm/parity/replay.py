@@ -12,7 +12,7 @@ from btsinflrm.engine.basis import decompose
 from btsinflrm.engine.truncation.problem import centred_span
 from btsinflrm.errors import RDepartureWarning, ReliabilityWarning
 from btsinflrm.inputs.arrays import as_floats
-from btsinflrm.mirror.session import SeedLike, stream_for
+from btsinflrm.mirror.session import RSeedLike, stream_for
 from btsinflrm.parity.call_report import Report, title_of
 from btsinflrm.parity.comparison import TOLERANCE, compare
 from btsinflrm.parity.outputs import Output
@@ -22,7 +22,7 @@ from btsinflrm.parity.signatures import BOOTSTRAPS, FUNCTIONS, Arguments, with_d
 _ROUNDING_MARGIN = 100  # a tolerance is this many times the rounding error expected of R
 
 
-def run_port(function: str, arguments: Arguments, seed: SeedLike) -> Output:
+def run_port(function: str, arguments: Arguments, seed: RSeedLike) -> Output:
     """What the port returns for R's arguments, and where it leaves the stream of `seed`."""
     stream = stream_for(seed)
     with without_advice():
@@ -40,7 +40,7 @@ def without_advice() -> Iterator[None]:
 
 
 def judge(
-    function: str, arguments: Arguments, ours: Output, theirs: Output, seed: SeedLike = None
+    function: str, arguments: Arguments, ours: Output, theirs: Output, seed: RSeedLike = None
 ) -> Report:
     """Compare Python's output (`ours`) with R's, at the tolerances that these arguments allow.
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.errors import ParityUnavailableError
-from btsinflrm.mirror.session import SeedLike, stream_for
+from btsinflrm.mirror.session import RSeedLike, stream_for
 from btsinflrm.parity.installation import MISSING_PACKAGE, find_rscript
 from btsinflrm.parity.outputs import Output
 from btsinflrm.parity.saved import load_call
@@ -66,7 +66,7 @@ def recorder_variables(folder: Path) -> dict[str, str]:
 
 
 def call_original(
-    function: str, arguments: Mapping[str, Floats | str], seed: SeedLike
+    function: str, arguments: Mapping[str, Floats | str], seed: RSeedLike
 ) -> Output | str:
     """Call one of the original's functions. Returns its output, or the text of R's error."""
     with tempfile.TemporaryDirectory() as folder_name:
@@ -85,7 +85,7 @@ def call_original(
     return printed[-_ERROR_CHARACTERS_SHOWN:] or "R ended early"
 
 
-def _encoded_call(arguments: Mapping[str, Floats | str], seed: SeedLike) -> bytes:
+def _encoded_call(arguments: Mapping[str, Floats | str], seed: RSeedLike) -> bytes:
     """``.Random.seed``, and then each argument's name, shape and value. A string has no shape."""
     parts = [_encoded_integers(stream_for(seed).random_seed.tolist())]
     for name, value in arguments.items():

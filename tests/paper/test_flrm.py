@@ -273,3 +273,11 @@ def test_a_curve_of_leverage_one_is_named_by_its_label_after_rows_are_dropped(fr
         FLRM(X, y, missing="drop").bootstrap(k=3, h=3, hc3=True)
     with pytest.raises(ValueError, match="curve 7 has leverage 1"):
         FLRM(X.to_numpy(), y.to_numpy(), missing="drop").bootstrap(k=3, h=3, hc3=True)
+
+
+@pytest.mark.filterwarnings("ignore::btsinflrm.MissingDataWarning")
+def test_the_mean_curve_is_named_by_its_own_row_after_others_are_dropped(data):
+    X, y, new, _ = data
+    new = np.vstack([np.nan * new[0], new[1], X.mean(axis=0)])
+    with pytest.raises(ValueError, match=r"X_new\[2\] equals the mean curve"):
+        FLRM(X, y, missing="drop").bootstrap(new, target="projection", k=3, h=3)
