@@ -57,7 +57,7 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
     ----------
     n_features_in_ : int
         The number of columns of `X` in `fit`.
-    feature_names_in_ : ndarray of shape (n_features_in_,)
+    feature_names_in_ : ndarray of shape (n_columns,)
         The names of those columns. It is set only if they are all text.
     notes_ : str
         The text that was saved with a loaded model; otherwise empty.
@@ -129,8 +129,9 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
             are replicate scans, and are averaged. A subject's other rows are correlated visits.
         sample_weight : array-like of shape (n_curves,), default=None
             How much each row counts beside the others. A weight of 0 leaves its row out. Without
-            `groups`, small whole numbers give the estimates that repeating the rows would give.
-            Intervals and tests count each row as one observation, whatever its weight.
+            `groups`, small whole numbers give the estimates that repeating the rows would give,
+            with a warning, since those are shrunk too little. Intervals and tests count each row
+            as one observation, whatever its weight.
         progress : bool, default=False
             Whether to show progress on standard error, if the work takes a while.
 

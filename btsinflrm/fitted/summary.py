@@ -6,6 +6,7 @@ from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.significance import slope_test_of
 from btsinflrm.fitted.training import TrainingSet, doubt_about_size
+from btsinflrm.fitted.weights import DOUBT_ABOUT_REPEATS
 from btsinflrm.inputs.doubts import doubt_about_repeats
 from btsinflrm.inputs.missing import doubt_about_filling
 from btsinflrm.inputs.names import listing
@@ -57,6 +58,8 @@ def cautions(model: FittedModel) -> list[str]:
     doubts = []
     if not model.converged:
         doubts.append("The fit did not converge, so its intervals may be wrong.")
+    if training.repeats is not None:
+        doubts.append(DOUBT_ABOUT_REPEATS)
 
     share_interpolated = origin.n_interpolated / (origin.n_rows * len(curves.grid))
     possible_doubts = [

@@ -14,7 +14,7 @@ from btsinflrm.features.covariates import Covariate, fixed_columns, learn_covari
 from btsinflrm.features.step import Curves
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.scans import Scans, least_tied_share
-from btsinflrm.fitted.weights import repeats_for
+from btsinflrm.fitted.weights import DOUBT_ABOUT_REPEATS, repeats_for
 from btsinflrm.inputs import doubts
 from btsinflrm.inputs.columns import TrainingColumns
 from btsinflrm.inputs.observations import Observations
@@ -187,6 +187,8 @@ def _with_weights_settled(training: TrainingSet) -> TrainingSet:
     # With groups, repeated rows would be scans of one sample, and be averaged again.
     has_groups = training.origin.groups_name is not None
     repeats = None if has_groups else repeats_for(weights)
+    if repeats is not None:
+        warn(DOUBT_ABOUT_REPEATS, ReliabilityWarning)
     return replace(training, weights=weights / weights.mean(), repeats=repeats)
 
 

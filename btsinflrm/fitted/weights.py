@@ -14,6 +14,12 @@ from btsinflrm._types import Floats, Ints
 MOST_MEAN_REPEATS = 10
 _ROUNDING = 1e-9
 
+DOUBT_ABOUT_REPEATS = (
+    "The weights are counts, so as in scikit-learn the estimates are those of repeated rows. "
+    "Repeats pass for more evidence, which can make predictions on curves several times worse. To "
+    "weight the rows without repeating them, give groups=range(len(y)) too."
+)
+
 
 def repeats_for(weights: Floats) -> Ints | None:
     """Return how often to repeat each row, or None if the positive `weights` are not counts.

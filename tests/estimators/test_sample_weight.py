@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from btsinflrm import CurveClassifier, CurveRegressor
+from btsinflrm import CurveClassifier, CurveRegressor, ReliabilityWarning
+from btsinflrm.fitted.summary import cautions
 from btsinflrm.fitted.weights import repeats_for
 
-pytestmark = pytest.mark.filterwarnings("ignore::btsinflrm.RepeatedCurvesWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::btsinflrm.RepeatedCurvesWarning", "ignore:The weights are counts"
+)
 COUNTS = np.resize([1, 3, 2, 0, 1], 40)
 
 
@@ -48,6 +51,18 @@ def test_their_intervals_stretch_from_those_that_count_each_row_once(target, lab
     assert shifts.min() < -1e-3 < 1e-3 < shifts.max()
     np.testing.assert_allclose(counted.lower, relative.lower + shifts.clip(upper=0), atol=1e-4)
     np.testing.assert_allclose(counted.upper, relative.upper + shifts.clip(lower=0), atol=1e-4)
+
+
+def test_repeating_is_warned_of_and_the_cure_gives_plain_weights(labelled):
+    X, y, *_ = labelled
+    with pytest.warns(ReliabilityWarning, match=r"weights are counts.*groups=range\(len\(y\)\)"):
+        repeated = CurveRegressor().fit(X, y, sample_weight=COUNTS)
+    assert "weights are counts" in cautions(repeated.fitted())[0]
+
+    cured = CurveRegressor().fit(X, y, groups=range(len(y)), sample_weight=COUNTS)
+    relative = CurveRegressor().fit(X, y, sample_weight=COUNTS * (1 + 1e-8 * np.arange(40)))
+    np.testing.assert_allclose(cured.predict(X), relative.predict(X), atol=1e-5)
+    assert not cautions(cured.fitted())
 
 
 @pytest.mark.parametrize("weight", [1, 1000, 0.01, np.full(40, 2)])
