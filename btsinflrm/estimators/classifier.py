@@ -206,10 +206,11 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         probabilities = self._means(X, covariates, groups)[:, 0]
         labels = self._likelier_classes(probabilities)
         is_dropped = np.isnan(probabilities)
-        if is_dropped.any():
-            labels = labels.astype(object)
-            labels[is_dropped] = None
-        return labels
+        if not is_dropped.any():
+            return labels
+        labels_or_none = labels.astype(object)
+        labels_or_none[is_dropped] = None
+        return labels_or_none
 
     def score(
         self,

@@ -27,12 +27,13 @@ class Response:
     @classmethod
     def checked(cls, responses: Responses, family: Family, row_labels: pd.Index) -> Self:
         """Code classes as 0 and 1, and refuse a response that `family` cannot fit."""
-        classes = None
-        values = responses.values
         if family.name == "binomial":
-            classes = _sorted_classes(values)
-            values = values == classes[-1:]
-        values = np.array(values, dtype=float).reshape(len(values), -1)
+            classes = _sorted_classes(responses.values)
+            values: Floats = np.where(responses.values == classes[-1:], 1.0, 0.0)
+        else:
+            classes = None
+            values = responses.as_numbers()
+        values = values.reshape(len(values), -1)
         _require_suitable(values, family, row_labels)
         return cls(values, family, responses.name, responses.points, classes)
 

@@ -1,7 +1,7 @@
 """Responses, checked and with their names."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from btsinflrm.inputs.frames import column_labels
 #: One number for each curve; one or several numbers; or a class label.
 ResponseKind: TypeAlias = Literal["number", "numbers", "class"]
 #: An array of class labels, which may be of any type.
-ClassLabels: TypeAlias = NDArray[Any]
+ClassLabels: TypeAlias = NDArray[np.generic]
 
 _MOST_NAMES_JOINED = 4
 _CURE_FOR_MISSING = 'Responses cannot be interpolated; missing="drop" leaves such curves out.'
@@ -27,6 +27,10 @@ class Responses:
     values: Floats | ClassLabels  # a vector, or a matrix with a column for each of several
     name: str
     points: pd.Index | None  # the labels of several responses, or the points of a response curve
+
+    def as_numbers(self) -> Floats:
+        """Return a copy of responses that are numbers."""
+        return np.array(self.values, dtype=float)
 
     @property
     def is_missing(self) -> Bools:
@@ -54,7 +58,8 @@ def as_responses(y: object, kind: ResponseKind) -> Responses:
 
 def require_usable(responses: Responses, y: object, kind: ResponseKind, policy: str) -> None:
     """Refuse infinite responses, and missing ones unless their curves are to be dropped."""
-    numbers = np.where(responses.is_missing, np.nan, 0.0) if kind == "class" else responses.values
+    is_class = kind == "class"
+    numbers = np.where(responses.is_missing, np.nan, 0.0) if is_class else responses.as_numbers()
     if policy == "drop":
         reject_infinite(numbers, y, "y")
     else:

@@ -38,12 +38,13 @@ class Sample:
         complete = observations.select(observations.retained)
         if complete.responses is None:
             raise TypeError("y is None; give one response for each curve.")
-        require_one_response_each(complete.curves, complete.responses.values, "y")
+        responses = complete.responses.as_numbers()
+        require_one_response_each(complete.curves, responses, "y")
 
         root_weights = np.sqrt(cell_widths(complete.grid))
         sample = cls(
             weighted=complete.curves * root_weights,
-            y=complete.responses.values.copy(),
+            y=responses,
             grid=complete.grid,
             root_weights=root_weights,
             rows=complete.row_labels,
