@@ -19,7 +19,7 @@ def check(**columns):
 @pytest.mark.parametrize("unit", [1, 1e-12, 1e12])
 def test_only_the_later_of_dependent_columns_is_marked_in_any_unit(unit):
     fixed = unit * np.column_stack([AGE, 0 * AGE, DOSE, AGE - 2 * DOSE, MASS])
-    assert independent_columns(fixed).tolist() == [True, False, True, False, True]
+    np.testing.assert_array_equal(fixed[:, independent_columns(fixed)], fixed[:, [0, 2, 4]])
 
 
 @pytest.mark.parametrize(("difference", "is_independent"), [(1e-5, True), (1e-9, False)])

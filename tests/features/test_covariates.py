@@ -62,7 +62,7 @@ def test_columns_are_named_by_text(columns, names):
     ],
 )
 def test_categories_are_in_their_declared_order_or_else_sorted(values, categories):
-    assert learned(values).categories == categories
+    assert learned(values) == Covariate("z", categories, centre=0.0)
 
 
 def test_categories_that_differ_only_in_case_stay_apart():

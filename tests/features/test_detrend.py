@@ -11,7 +11,7 @@ UNEVEN_GRID = np.array([0.0, 1, 3, 4, 8, 9, 15, 17])
 
 
 @pytest.mark.parametrize("degree", [0, 1, 2, 6])
-@pytest.mark.parametrize("grid", [UNEVEN_GRID, 1e6 - UNEVEN_GRID, 1e-9 * UNEVEN_GRID])
+@pytest.mark.parametrize("grid", [UNEVEN_GRID, 1e6 - UNEVEN_GRID, 1e-30 * UNEVEN_GRID])
 def test_the_least_squares_polynomial_is_removed_wherever_the_grid_lies(degree, grid):
     curves = random_curves(grid)
     residuals = [curve - Polynomial.fit(grid, curve, degree)(grid) for curve in curves.values]

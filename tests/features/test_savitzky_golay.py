@@ -41,6 +41,11 @@ def test_steps_that_widen_slowly_are_accepted():
     assert_allclose(slopes[0, 1:-1], 4)
 
 
+def test_a_step_may_be_a_tenth_longer_than_the_one_before():
+    level_curve = curves_of([[5, 5, 5]], grid=[-1, 0, 1.1])
+    assert_allclose(SavitzkyGolay(3, 1, 0).apply(level_curve), 5)
+
+
 @pytest.mark.parametrize("later_step", [1.11, 1 / 1.11])
 def test_one_sudden_change_of_step_is_refused(later_step):
     grid = np.cumsum([0, 1, 1, 1, later_step, later_step])

@@ -59,6 +59,7 @@ def test_a_default_index_is_a_guess_that_is_stated(curve_labels, labels, expecte
         (list("abc"), list("abd")),
         (list("aab"), list("aba")),
         (list("abc"), list("aab")),
+        (list("aab"), list("abc")),
         ([1, 2, 3], ["1", "2", "3"]),
         ([0, 1, 2], [3, 1, 2]),
     ],
@@ -78,6 +79,13 @@ def test_without_labelled_curves_later_inputs_are_matched_to_the_first(curve_lab
         assert matcher.match(pd.Series(VALUES, list("cba")), "groups").tolist() == REVERSED
     with pytest.raises(ValueError, match="are not those of y"):
         matcher.match(pd.Series(VALUES, list("xyz")), "groups")
+
+
+def test_without_labelled_curves_shuffled_row_numbers_are_matched_to_a_numbered_input():
+    matcher = RowMatcher(None, 3)
+    matcher.match(pd.Series(VALUES), "y")
+    with pytest.warns(ReliabilityWarning, match="taken to be in the order of y"):
+        assert matcher.match(pd.Series(VALUES, [2, 1, 0]), "groups").tolist() == REVERSED
 
 
 def test_arrays_and_wrong_lengths_are_left_to_the_caller():
