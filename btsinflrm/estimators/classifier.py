@@ -21,7 +21,7 @@ from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
 from btsinflrm.inputs.covariates import ColumnsLike
 from btsinflrm.inputs.frames import as_labelled
 from btsinflrm.inputs.names import listing
-from btsinflrm.inputs.responses import ClassLabels
+from btsinflrm.inputs.responses import ClassLabels, as_class_labels
 
 
 class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
@@ -272,4 +272,4 @@ def _as_one_column(y: object) -> pd.Series | ClassLabels:
     y = as_labelled(y)
     if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
         return y.iloc[:, 0]
-    return y if isinstance(y, pd.Series) else column_or_1d(y, warn=True)
+    return y if isinstance(y, pd.Series) else column_or_1d(as_class_labels(y), warn=True)

@@ -15,6 +15,7 @@ from btsinflrm._types import Floats
 from btsinflrm.inputs.frames import is_default_index
 from btsinflrm.inputs.names import listing
 
+_ROUNDING = 1e-14  # as a share of the largest value
 _MOST_NUMBERS_AS_CATEGORIES = 10  # a column of text with more is taken for mistyped numbers
 
 
@@ -31,6 +32,7 @@ class Covariate:
         """Tell numbers from categories by the type of the training values."""
         _require_complete(name, values)
         if values.dtype.kind in "iuf":
+            _refuse_rounding_error(name, values.to_numpy(float))
             return cls(name, categories=None, centre=float(values.mean()))
         if values.dtype.kind in "mMc":
             raise TypeError(
@@ -140,6 +142,12 @@ def as_text(labels: Iterable[object]) -> list[str]:
 def _with_text_names(table: pd.DataFrame) -> pd.DataFrame:
     prefix = "x" if is_default_index(table.columns) else ""
     return table.set_axis([f"{prefix}{name}" for name in table.columns], axis=1)
+
+
+def _refuse_rounding_error(name: str, numbers: Floats) -> None:
+    """Once centred, the last digits of a constant would pass for a covariate."""
+    if np.isfinite(numbers).all() and 0 < np.ptp(numbers) <= _ROUNDING * np.abs(numbers).max():
+        raise ValueError(f"The covariate {name!r} is constant; leave it out.")
 
 
 def _refuse_mistyped_numbers(name: str, categories: list[str]) -> None:

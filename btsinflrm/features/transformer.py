@@ -36,7 +36,10 @@ class TransformerStep(Step):
         from sklearn.base import clone
 
         fresh_transformer = clone(self.transformer, safe=False)
-        return replace(self, transformer=fresh_transformer.fit(curves.values.copy(), y))
+        fitted_transformer = fresh_transformer.fit(curves.values.copy(), y)
+        if fitted_transformer is None:  # scikit-learn's own return themselves
+            fitted_transformer = fresh_transformer
+        return replace(self, transformer=fitted_transformer)
 
     def apply(self, curves: Curves) -> Floats:
         output = self.transformer.transform(curves.values.copy())

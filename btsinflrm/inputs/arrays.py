@@ -6,12 +6,15 @@ the user passed, so that a message can quote its row and column labels.
 
 import numbers
 from decimal import Decimal
-from typing import TypeGuard
+from typing import TypeGuard, TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from btsinflrm._types import Bools, Floats
+
+Scalar = TypeVar("Scalar", bound=np.generic)
 
 _REMOVE_OR_FILL = "Remove or fill in such values first."
 
@@ -104,7 +107,7 @@ def locate(source: object, name: str, flagged: Bools) -> str:
     return f"{cell} ({', '.join(labels)})"
 
 
-def as_vector(array: Floats, name: str) -> Floats:
+def as_vector(array: NDArray[Scalar], name: str) -> NDArray[Scalar]:
     """Flatten a scalar, a vector, a single row or a single column, and refuse anything larger."""
     is_row_or_column = array.ndim == 2 and 1 in array.shape
     if array.ndim > 1 and not is_row_or_column:

@@ -63,12 +63,13 @@ def _are_shuffled_positions(labels: pd.Index) -> bool:
 
 def _order_by_grid(labels: pd.Index, grid: Floats, name: str) -> Ints | None:
     """Match labelled new curves to training curves that had no column labels."""
+    order = order_of_points(labels, None, grid)
+    if order is not None:
+        return order
     if _are_shuffled_positions(labels):
         return np.argsort(labels.to_numpy())
-    order = order_of_points(labels, None, grid)
-    if order is None:
-        warn_if_other_points(labels, grid, name)
-    return order
+    warn_if_other_points(labels, grid, name)
+    return None
 
 
 def _order_by_name(labels: pd.Index, training_labels: pd.Index, name: str) -> Ints | None:

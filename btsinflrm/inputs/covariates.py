@@ -1,12 +1,14 @@
 """Covariates, in whatever form they are given, as a table with a row for each curve."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.inputs.frames import as_labelled, is_default_index
+from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.rows import RowMatcher
 
 #: The names or positions of some columns of a table, or of a single one.
@@ -20,27 +22,28 @@ def covariate_table(covariates: object, matcher: RowMatcher, rows: pd.Index) -> 
     labelled table of another length, in which each curve is looked up.
     """
     covariates = as_labelled(covariates)
+    if isinstance(covariates, Mapping):
+        covariates = _with_each_series_matched(covariates, matcher, rows)
     table = _as_table(covariates, rows)
-    has_labels = _has_row_labels(covariates)
+    has_labels = isinstance(covariates, pd.DataFrame | pd.Series)
     has_ids = has_labels and table.index.is_unique and not is_default_index(table.index)
 
-    if has_ids and matcher.labels is not None:
-        if len(table) != len(rows) and matcher.labels.isin(table.index).all():
-            return table.loc[matcher.labels].set_axis(rows)
-    elif len(table) == 1:
+    curve_labels = matcher.labels if has_ids else None
+    if len(table) == 1 and curve_labels is None:
+        if has_ids and len(rows) == 1:
+            _warn_if_of_another_curve(table.index, rows)
         return table.iloc[np.zeros(len(rows), dtype=int)].set_axis(rows)
-
-    if len(table) != len(rows):
-        raise ValueError(f"covariates has {len(table)} rows for {len(rows)} curves; give one each.")
-    if has_labels:
-        table = matcher.match(table, "covariates")
-    return table.set_axis(rows)
+    if len(table) == len(rows):
+        return (matcher.match(table, "covariates") if has_labels else table).set_axis(rows)
+    if curve_labels is not None and curve_labels.isin(table.index).all():
+        return _looked_up(table, curve_labels).set_axis(rows)
+    raise ValueError(f"covariates has {len(table)} rows for {len(rows)} curves; give one each.")
 
 
 def split_off_covariates(X: object, columns: ColumnsLike) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the curves and the covariates of a table that holds both."""
     table = X.to_frame().T if isinstance(X, pd.Series) else pd.DataFrame(_without_polars(X))
-    wanted = [columns] if isinstance(columns, str | int) else columns
+    wanted = [columns] if isinstance(columns, str) or not isinstance(columns, Iterable) else columns
     positions = [_position_of(column, table) for column in wanted]
 
     curves = table.iloc[:, np.delete(np.arange(table.shape[1]), positions)].infer_objects()
@@ -83,11 +86,40 @@ def _as_table(covariates: Any, rows: pd.Index) -> pd.DataFrame:
     return table
 
 
-def _has_row_labels(covariates: object) -> bool:
-    """Say whether the table's index comes from the caller, and not from making a table."""
-    if isinstance(covariates, Mapping):
-        return any(isinstance(column, pd.Series) for column in covariates.values())
-    return isinstance(covariates, pd.DataFrame | pd.Series)
+def _with_each_series_matched(
+    columns: Mapping[str, object], matcher: RowMatcher, rows: pd.Index
+) -> dict[str, object]:
+    """Put each labelled column in the order of the curves, apart from the others.
+
+    pandas would instead align the columns with each other, and give their labels to plain arrays.
+    """
+    matched = dict(columns)
+    for name, column in columns.items():
+        column = as_labelled(column)
+        if isinstance(column, pd.Series):
+            matched[name] = covariate_table(column.to_frame(), matcher, rows).iloc[:, 0].array
+    return matched
+
+
+def _looked_up(table: pd.DataFrame, curve_labels: pd.Index) -> pd.DataFrame:
+    if is_default_index(curve_labels):
+        warn(
+            f"covariates has {len(table)} rows, and the curves are only numbered, so the rows "
+            f"labelled 0 to {len(curve_labels) - 1} are taken. Give the curves their own labels, "
+            "or give one row of covariates for each curve.",
+            ReliabilityWarning,
+        )
+    return table.loc[curve_labels]
+
+
+def _warn_if_of_another_curve(label: pd.Index, curve_label: pd.Index) -> None:
+    """A single curve may be asked about with any covariates, but another's are often a slip."""
+    if not is_default_index(curve_label) and label[0] != curve_label[0]:
+        warn(
+            f"The curve {listing(curve_label)} is given the covariates of {listing(label)}. If "
+            "that is meant, pass them as a dict.",
+            ReliabilityWarning,
+        )
 
 
 def _without_polars(table: Any) -> Any:

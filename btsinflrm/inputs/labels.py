@@ -42,20 +42,26 @@ def label_values(labels: pd.Index, dates: bool = True) -> Floats | None:
     return parsed.values
 
 
-def order_of_points(given: pd.Index, trained: pd.Index | None, grid: Floats) -> Ints | None:
-    """Where each training point is among the labels `given`, or None if they name other points.
+def order_of_points(
+    new_labels: pd.Index, training_labels: pd.Index | None, grid: Floats
+) -> Ints | None:
+    """Where each training point is among `new_labels`, or None if they name other points.
 
     Labels are compared by value, so "X900" matches 900.0. The training points are those that the
-    labels `trained` name, or `grid` if they name none.
+    labels `training_labels` name, or `grid` if they name none.
     """
     try:
-        new_points = label_values(given, dates=False)
-        training_points = None if trained is None else label_values(trained, dates=False)
+        new_points = label_values(new_labels, dates=False)
+        training_points = (
+            None if training_labels is None else label_values(training_labels, dates=False)
+        )
     except ReadError:
         return None
     if new_points is None:
         return None
-    if trained is not None and _counts_other_variable(given, new_points, trained):
+    if training_labels is not None and _counts_other_variable(
+        new_labels, new_points, training_labels
+    ):
         return None
 
     if training_points is None:
@@ -63,13 +69,13 @@ def order_of_points(given: pd.Index, trained: pd.Index | None, grid: Floats) -> 
     return order_by_value(new_points, training_points)
 
 
-def warn_if_other_points(given: pd.Index, grid: Floats, name: str) -> None:
-    """Warn if new curves are matched by position though their labels, `given`, name other points.
+def warn_if_other_points(new_labels: pd.Index, grid: Floats, name: str) -> None:
+    """Warn if new curves are matched by position though `new_labels` name other points.
 
     This is for a training set that had no column labels to match them with.
     """
     try:
-        new_points = label_values(given, dates=False)
+        new_points = label_values(new_labels, dates=False)
     except ReadError:
         return
     if new_points is None or len(new_points) != len(grid) or len(grid) < 2:

@@ -146,7 +146,8 @@ def _in_training_order(
     missing.require_allowed(curves, new_curves, name, policy)
     n_points = len(training.grid)
     # For a transposed table, the error about its shape helps more than one about its labels.
-    looks_transposed = curves.ndim == 2 and len(curves) == n_points != curves.shape[1]
+    has_wrong_width = curves.ndim == 2 and curves.shape[1] != n_points
+    looks_transposed = has_wrong_width and len(curves) == n_points
     order = None if looks_transposed else column_order(new_curves, training, name)
     curves = regression.as_new_curves(curves, name, (training.n_curves, n_points))
     return curves if order is None else curves[:, order]

@@ -150,20 +150,20 @@ def strays(names: Sequence[str]) -> list[str]:
     ]
 
 
-def order_by_value(given: Floats, wanted: Floats) -> Ints | None:
-    """The order for which ``given[order]`` equals `wanted` but for rounding, if there is one."""
-    if len(given) != len(wanted):
+def order_by_value(values: Floats, wanted: Floats) -> Ints | None:
+    """The order for which ``values[order]`` equals `wanted` but for rounding, if there is one."""
+    if len(values) != len(wanted):
         return None
-    if np.array_equal(given, wanted):
-        return np.arange(len(given))
+    if np.array_equal(values, wanted):
+        return np.arange(len(values))
 
     # Pair the points by rank: the smallest with the smallest, and so on.
     wanted_ranks = np.argsort(np.argsort(wanted))
-    order = np.argsort(given)[wanted_ranks]
+    order = np.argsort(values)[wanted_ranks]
 
     shortest_step = np.diff(np.sort(wanted)).min(initial=np.inf)
     tolerance = min(_RELATIVE_ROUNDING * np.abs(wanted).max(), _ROUNDING_IN_STEPS * shortest_step)
-    if (np.abs(given[order] - wanted) <= tolerance).all():
+    if (np.abs(values[order] - wanted) <= tolerance).all():
         return order
     return None
 

@@ -42,7 +42,7 @@ class Responses:
 def as_responses(y: object, kind: ResponseKind) -> Responses:
     """Convert `y`, whose rows are already in the order of the curves."""
     if kind == "class":
-        return Responses(as_vector(np.asarray(y), "y"), _name_of_single(y), points=None)
+        return Responses(as_vector(as_class_labels(y), "y"), _name_of_single(y), points=None)
 
     values = as_floats(y, "y")
     is_several = kind == "numbers" and values.ndim == 2 and 1 not in values.shape
@@ -56,10 +56,22 @@ def as_responses(y: object, kind: ResponseKind) -> Responses:
     return Responses(values, name, pd.RangeIndex(values.shape[1]) if points is None else points)
 
 
+def as_class_labels(y: object) -> ClassLabels:
+    """Return labels as an array, in which a NaN among text stays missing and is not "nan"."""
+    labels = np.asarray(y)
+    if labels.dtype.kind in "SU" and not isinstance(y, np.ndarray):
+        objects = np.asarray(y, dtype=object)
+        if np.any(pd.isna(objects)):
+            return objects
+    return labels
+
+
 def require_usable(responses: Responses, y: object, kind: ResponseKind, policy: str) -> None:
     """Refuse infinite responses, and missing ones unless their curves are to be dropped."""
     is_class = kind == "class"
     numbers = np.where(responses.is_missing, np.nan, 0.0) if is_class else responses.as_numbers()
+    if responses.is_missing.all():
+        raise ValueError("y is missing for every curve. Give the responses.")
     if policy == "drop":
         reject_infinite(numbers, y, "y")
     else:

@@ -58,8 +58,7 @@ class RowMatcher:
 
     def _order(self, labels: pd.Index, wanted: pd.Index, name: str) -> Ints | None:
         """Return the position of each wanted label among `labels`, or None to go by position."""
-        if labels.dtype.kind == wanted.dtype.kind == "f":  # 0.1 + 0.2 labels the same row as 0.3
-            labels, wanted = labels.map("{:.12g}".format), wanted.map("{:.12g}".format)
+        labels, wanted = _without_rounding_error(labels, wanted)
         if labels.equals(wanted):
             return None
 
@@ -109,6 +108,20 @@ def aligned(values: object, rows: pd.Index, name: str) -> Any:
     if is_labelled and is_default_index(rows) and not _are_the_same_labels(values.index, rows):
         return values
     return RowMatcher(rows, len(rows)).match(values, name)
+
+
+def _without_rounding_error(labels: pd.Index, wanted: pd.Index) -> tuple[pd.Index, pd.Index]:
+    """Let 0.1 + 0.2 label the same row as 0.3. Whole numbers, such as long ids, are exact."""
+    if not labels.dtype.kind == wanted.dtype.kind == "f":
+        return labels, wanted
+    rounded_labels, rounded_wanted = labels.map(_rounded), wanted.map(_rounded)
+    if rounded_labels.nunique() < labels.nunique() or rounded_wanted.nunique() < wanted.nunique():
+        return labels, wanted
+    return rounded_labels, rounded_wanted
+
+
+def _rounded(label: float) -> float:
+    return label if float(label).is_integer() else float(f"{label:.12g}")
 
 
 def _are_the_same_labels(labels: pd.Index, wanted: pd.Index) -> bool:

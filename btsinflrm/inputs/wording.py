@@ -1,4 +1,4 @@
-"""How the fronts describe their data."""
+"""Descriptions of data for summaries, and text that shows well in a notebook."""
 
 import html
 
