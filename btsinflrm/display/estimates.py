@@ -235,6 +235,7 @@ def unusual(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
 
     for draw_limit in (ax.axhline, ax.axvline):
         draw_limit(1, color="black", linestyle="--", linewidth=GUIDE_WIDTH)
+    ax.tick_params(which="minor", labelbottom=False, labelleft=False)  # they would overlap
     ax.margins(0.12)  # room for the names
     ax.set(xlabel="Extreme size (T² over its limit)", ylabel="Strange shape (Q over its limit)")
     ax.set_title(f"{n_unusual} of {len(table)} curves unusual")

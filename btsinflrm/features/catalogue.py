@@ -1,6 +1,5 @@
 """Every kind of step, and the names by which users ask for them."""
 
-import re
 from collections.abc import Sequence
 from typing import TypeAlias
 
@@ -14,27 +13,23 @@ from btsinflrm.features.transformer import Transformer, TransformerStep
 #: Names of steps, alone or joined by commas; a transformer; or a list of both.
 PreprocessLike: TypeAlias = str | Transformer | Sequence[str | Transformer]
 
+#: The steps that users can ask for by name. A new one is added here.
+NAMED_STEPS: tuple[type[Step], ...] = (
+    StandardNormalVariate,
+    MultiplicativeScatterCorrection,
+    Detrend,
+    SavitzkyGolay,
+)
 #: The steps that a saved model can hold, by their kind.
-STEP_CLASSES: dict[str, type[Step]] = {
-    step_class.kind: step_class
-    for step_class in (
-        StandardNormalVariate,
-        MultiplicativeScatterCorrection,
-        Detrend,
-        SavitzkyGolay,
-        Quadrature,
-    )
-}
+STEP_CLASSES: dict[str, type[Step]] = {step_class.kind: step_class for step_class in NAMED_STEPS}
+STEP_CLASSES[Quadrature.kind] = Quadrature
+
 _SHORT_NAMES = {
     "detrend": "detrend:2",
     "smooth": "savgol:11:2:0",
     "d1": "savgol:11:2:1",
     "d2": "savgol:11:2:2",
 }
-_FULL_NAME = re.compile(r"snv|msc|detrend:\d|savgol:\d+:\d:\d")
-_KNOWN_NAMES = (
-    "snv, msc, detrend, detrend:DEGREE, smooth, d1, d2 or savgol:WINDOW:DEGREE:DERIVATIVE"
-)
 
 
 def requested_steps(preprocess: object) -> list[Step]:
@@ -50,13 +45,25 @@ def requested_steps(preprocess: object) -> list[Step]:
         elif isinstance(request, Transformer) and not isinstance(request, type):
             steps.append(TransformerStep(request))
         else:
-            raise TypeError(f"preprocess takes {_KNOWN_NAMES}, or a transformer; not {request!r}.")
+            raise TypeError(
+                f"preprocess takes {_known_names()}, or a transformer; not {request!r}."
+            )
     return steps
 
 
 def _step_named(name: str) -> Step:
-    full_name = _SHORT_NAMES.get(name, name)
-    if not _FULL_NAME.fullmatch(full_name):
-        raise ValueError(f"preprocess has the step {name!r}; the steps are {_KNOWN_NAMES}.")
-    kind, *settings = full_name.split(":")
-    return STEP_CLASSES[kind](*map(int, settings))
+    kind, *settings = _SHORT_NAMES.get(name, name).split(":")
+    for step_class in NAMED_STEPS:
+        has_its_settings = len(settings) == len(step_class.setting_names)
+        if kind == step_class.kind and has_its_settings and all(map(str.isdecimal, settings)):
+            return step_class(*map(int, settings))
+    raise ValueError(f"preprocess has the step {name!r}; the steps are {_known_names()}.")
+
+
+def _known_names() -> str:
+    """Return the forms that a name can have, such as detrend:DEGREE."""
+    full_names = [
+        ":".join([step_class.kind, *map(str.upper, step_class.setting_names)])
+        for step_class in NAMED_STEPS
+    ]
+    return ", ".join([*full_names, *_SHORT_NAMES])

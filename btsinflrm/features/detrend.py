@@ -8,13 +8,22 @@ import numpy as np
 from btsinflrm._types import Floats
 from btsinflrm.features.step import Curves, Step, StoredStep
 
+_HIGHEST_DEGREE = 9  # higher powers of the grid lose too many digits
+
 
 @dataclass(frozen=True)
 class Detrend(Step):
     """Subtracts from each curve its least-squares polynomial."""
 
     kind: ClassVar[str] = "detrend"
+    setting_names: ClassVar[tuple[str, ...]] = ("degree",)
     degree: int
+
+    def __post_init__(self) -> None:
+        if self.degree > _HIGHEST_DEGREE:
+            raise ValueError(
+                f"preprocess has {self.name!r}; the degree is at most {_HIGHEST_DEGREE}."
+            )
 
     @property
     def name(self) -> str:

@@ -9,6 +9,7 @@ from btsinflrm._types import Floats
 from btsinflrm.features.step import Curves, Step, StoredStep
 from btsinflrm.inputs.grid import segments
 
+_HIGHEST_DEGREE = 9  # higher powers lose too many digits
 _GAP_RATIO = 1.5  # a filter counts points, so a single absent one is a gap
 # Between neighbouring steps. Even wavenumbers, turned to wavelengths, stay below it.
 _LARGEST_STEP_RATIO = 1.1
@@ -19,6 +20,7 @@ class SavitzkyGolay(Step):
     """Fits a polynomial in a moving window, and takes its value or a derivative."""
 
     kind: ClassVar[str] = "savgol"
+    setting_names: ClassVar[tuple[str, ...]] = ("window", "degree", "derivative")
     window: int
     degree: int
     derivative: int
@@ -29,6 +31,10 @@ class SavitzkyGolay(Step):
             raise ValueError(
                 f"preprocess has {self.name!r}, but the window must be odd and above the degree, "
                 "and the derivative no more than the degree, as in savgol:11:2:1."
+            )
+        if self.degree > _HIGHEST_DEGREE:
+            raise ValueError(
+                f"preprocess has {self.name!r}; the degree is at most {_HIGHEST_DEGREE}."
             )
 
     @property

@@ -42,10 +42,13 @@ class StoredStep:
 class Step(ABC):
     """One transformation, which training curves and new curves go through alike.
 
-    Steps are immutable. The defaults here suit a step that has no settings and learns nothing.
+    A step is a frozen dataclass, whose first fields are its whole-number settings. The defaults
+    here suit one that has no fields. Any other needs its own `stored`, and if it learns arrays, its
+    own `fitted` and `restored` too.
     """
 
     kind: ClassVar[str]
+    setting_names: ClassVar[tuple[str, ...]] = ()  # as users and saved models know them, in order
     needs_grid: ClassVar[bool] = True
 
     @property
@@ -63,9 +66,11 @@ class Step(ABC):
 
     def stored(self) -> StoredStep:
         """Return all that `restored` needs."""
+        if vars(self):
+            raise NotImplementedError(f"{type(self).__name__} must say how its fields are stored.")
         return StoredStep(self.kind)
 
     @classmethod
     def restored(cls, stored: StoredStep) -> Self:
         """Return the step that was stored."""
-        return cls(**stored.settings)
+        return cls(*(stored.settings[name] for name in cls.setting_names))

@@ -13,6 +13,7 @@ from btsinflrm.features.collinearity import independent_columns
 from btsinflrm.fitted.model import FittedModel, fit_model
 from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.tables import Tables, interval_table, table_index
+from btsinflrm.inputs import scalars
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.resources import progress_of
 
@@ -36,6 +37,8 @@ def held_out_tables(
     several responses hold all of a curve's at once.
     """
     model.require_residuals()
+    if "response" in targets:
+        _require_subjects_in_folds(model, level)
     n_folds = int(model.folds.max()) + 1
     rows_by_fold = []
     tables_by_fold = []
@@ -66,13 +69,27 @@ def held_out_tables(
 
 def attainable_targets(model: FittedModel, level: float, in_folds: bool) -> list[Target]:
     """Return the targets that the model, or each of its folds, has subjects enough for."""
-    n_subjects = model.training.n_subjects
-    if in_folds:
-        first_rows = np.unique(model.training.subjects, return_index=True)[1]
-        n_subjects -= np.bincount(model.folds[first_rows]).max()
+    n_subjects = _fewest_fitted_subjects(model) if in_folds else model.training.n_subjects
     if model.family.is_linear and n_subjects >= fewest_subjects(level):
         return ["mean", "response"]
     return ["mean"]
+
+
+def _fewest_fitted_subjects(model: FittedModel) -> int:
+    """Return the number of subjects that are left without the largest fold."""
+    first_rows = np.unique(model.training.subjects, return_index=True)[1]
+    return model.training.n_subjects - int(np.bincount(model.folds[first_rows]).max())
+
+
+def _require_subjects_in_folds(model: FittedModel, level: float) -> None:
+    needed = fewest_subjects(scalars.probability(level, "level", 0.95))
+    n_left = _fewest_fitted_subjects(model)
+    if model.family.is_linear and n_left < needed:
+        raise ValueError(
+            f"A level of {100 * level:.4g}% for each new measurement cannot be attained in "
+            f"cross-validation: it takes {needed} independent curves, and holding out a fold "
+            f'leaves {n_left}. Lower the level, or use target="mean".'
+        )
 
 
 def _refit_without(model: FittedModel, fold: int) -> tuple[FittedModel, NewCurves] | None:

@@ -19,7 +19,7 @@ from btsinflrm.errors import PerfectFitError
 from btsinflrm.features.chain import Features, fit_features
 from btsinflrm.features.step import Step
 from btsinflrm.fitted.folds import assign_folds
-from btsinflrm.fitted.limits import range_check_of
+from btsinflrm.fitted.limits import folds_for_limits
 from btsinflrm.fitted.training import TrainingSet
 from btsinflrm.inputs.doubts import response_column
 from btsinflrm.inputs.resources import counting
@@ -54,7 +54,9 @@ class FittedModel:
     converged: bool
     n_resamples: int
     seed: int
-    stored_folds: Ints | None = None  # a saved model keeps the folds that it had
+    # A saved model keeps the folds that it had.
+    stored_folds: Ints | None = None
+    stored_limit_folds: Ints | None = None
 
     @property
     def family(self) -> Family:
@@ -90,6 +92,13 @@ class FittedModel:
         return assign_folds(self.training, self.seed)
 
     @cached_property
+    def limit_folds(self) -> Ints:
+        """The fold of each training row in setting the limits of `range_check`."""
+        if self.stored_limit_folds is not None:
+            return self.stored_limit_folds
+        return folds_for_limits(self.training_matrix(), self.fit.design, self.folds)
+
+    @cached_property
     def training_distances(self) -> Floats:
         """The distance of each training curve from the mean curve."""
         return distances(self.training_matrix(), self.fit.design.mean_curve)
@@ -102,7 +111,9 @@ class FittedModel:
     @cached_property
     def range_check(self) -> RangeCheck:
         """The limits beyond which a curve is unusual."""
-        return range_check_of(self.training_matrix(), self.fit.design, self.folds)
+        folds = self.limit_folds
+        with single_threaded_blas():
+            return RangeCheck.of(self.training_matrix(), self.fit.design, folds)
 
     @cached_property
     def _cause_of_perfect_fit(self) -> str | None:

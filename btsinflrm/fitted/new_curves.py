@@ -44,9 +44,8 @@ def new_curves(
         return NewCurves(model.features.matrix(curves), fixed, curves.labels, observations.retained)
 
     # Dropped rows are grouped too, so that a group without a usable scan keeps its place.
-    scans = Scans.among(
-        observations.subjects, covariate_codes(model, observations), observations.row_labels
-    )
+    codes = _with_unknown_codes_filled(covariate_codes(model, observations), observations.subjects)
+    scans = Scans.among(observations.subjects, codes, observations.row_labels)
     curve_of_row = scans.curve_of_row[observations.retained]
     usable_curves, first_rows = np.unique(curve_of_row, return_index=True)
     averages = average_rows(complete.curves, curve_of_row)
@@ -56,7 +55,10 @@ def new_curves(
 
 
 def covariate_codes(model: FittedModel, observations: Observations) -> Floats:
-    """Return a column for each covariate, in which equal values have equal codes."""
+    """Return a column for each covariate, in which equal values have equal codes.
+
+    A missing or unknown value has the code -1.
+    """
     codes = np.zeros((len(observations.curves), len(model.training.covariates)))
     if observations.covariates is not None:
         pairs = paired_with_values(model.training.covariates, observations.covariates)
@@ -70,3 +72,13 @@ def mean_responses(model: FittedModel, new: NewCurves) -> Floats:
     means = np.full((len(new.retained), model.training.response.values.shape[1]), np.nan)
     means[new.retained] = model.family.mean(model.linear_predictor(new.matrix, new.fixed))
     return means
+
+
+def _with_unknown_codes_filled(codes: Floats, subjects: pd.Series) -> Floats:
+    """Let a dropped row that lacks a covariate join the first complete row of its subject."""
+    is_unknown = (codes < 0).any(axis=1, keepdims=True)
+    if not is_unknown.any():
+        return codes
+    known_codes = pd.DataFrame(np.where(is_unknown, np.nan, codes))
+    first_known = known_codes.groupby(pd.factorize(subjects)[0]).transform("first")
+    return known_codes.fillna(first_known).fillna(-1).to_numpy()

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Floats
+from btsinflrm.features.covariates import as_text
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import covariate_codes, mean_responses, new_curves
 from btsinflrm.fitted.scans import Scans, least_tied_share
@@ -66,6 +67,7 @@ def _in_training_order(responses: Responses, training_points: pd.Index | None) -
         return measured
     if is_default_index(points) or is_default_index(training_points):
         return measured
+    points, training_points = pd.Index(as_text(points)), pd.Index(as_text(training_points))
     if not (points.is_unique and training_points.is_unique and training_points.isin(points).all()):
         raise ValueError(
             f"y has the columns {listing(points)}, but the model was fitted to "

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Floats, Ints
-from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.inputs.frames import column_labels, is_default_index
 from btsinflrm.inputs.labels import order_of_points, warn_if_other_points
 from btsinflrm.inputs.names import listing
@@ -28,7 +27,8 @@ def column_order(new_curves: object, training: TrainingColumns, name: str) -> In
     """
     labels = column_labels(new_curves)
     if labels is None:
-        return _order_of_numbered_columns(new_curves, training.labels, name)
+        _refuse_doubtful_numbering(new_curves, training.labels, name)
+        return None
     if training.labels is None:
         return _order_by_grid(labels, training.grid, name)
     if labels.equals(training.labels):
@@ -42,19 +42,17 @@ def column_order(new_curves: object, training: TrainingColumns, name: str) -> In
     return _order_by_name(labels, training.labels, name)
 
 
-def _order_of_numbered_columns(
+def _refuse_doubtful_numbering(
     new_curves: object, training_labels: pd.Index | None, name: str
-) -> Ints | None:
-    """Take pandas' columns 0, 1, 2, ... as labels if the training curves had those, reordered."""
+) -> None:
+    """pandas' columns 0, 1, 2, ... may be labels if the training curves had those, reordered."""
     is_pandas = isinstance(new_curves, pd.DataFrame | pd.Series)
-    if not is_pandas or training_labels is None or not _are_shuffled_positions(training_labels):
-        return None
-    warn(
-        f"{name} and the training curves have the column labels 0 to {len(training_labels) - 1} in "
-        f"different orders, and are matched by label. Pass {name}.to_numpy() to go by position.",
-        ReliabilityWarning,
-    )
-    return training_labels.to_numpy()
+    if is_pandas and training_labels is not None and _are_shuffled_positions(training_labels):
+        raise ValueError(
+            f"{name} and the training curves have the column labels 0 to "
+            f"{len(training_labels) - 1} in different orders. Put them in the same order, or pass "
+            f"{name}.to_numpy() to match by position."
+        )
 
 
 def _are_shuffled_positions(labels: pd.Index) -> bool:
@@ -83,17 +81,20 @@ def _order_by_name(labels: pd.Index, training_labels: pd.Index, name: str) -> In
         problems.append(f"lacks {listing(absent)}")
     extra = labels.difference(training_labels)
     if len(extra):
-        problems.append(f"has {listing(extra)}, which X has not")
+        problems.append(f"has {listing(extra)}, which they have not")
     if problems:
         raise ValueError(
-            f"{name} is matched to X by column name, but {' and '.join(problems)}. Give it the "
-            f"columns of X, or pass {name}.to_numpy() to match by position."
+            f"{name} is matched to the training curves by column name, but "
+            f"{' and '.join(problems)}. Give it their columns, or pass {name}.to_numpy() to match "
+            "by position."
         )
 
     if labels.equals(training_labels):
         return None
     if labels.has_duplicates or training_labels.has_duplicates:
-        raise ValueError(f"{name} or X repeats a column name; put their columns in the same order.")
+        raise ValueError(
+            f"{name} or the training set repeats a column name; put the columns in the same order."
+        )
     return labels.get_indexer(training_labels)
 
 

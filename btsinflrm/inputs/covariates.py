@@ -37,7 +37,10 @@ def covariate_table(covariates: object, matcher: RowMatcher, rows: pd.Index) -> 
         return (matcher.match(table, "covariates") if has_labels else table).set_axis(rows)
     if curve_labels is not None and curve_labels.isin(table.index).all():
         return _looked_up(table, curve_labels).set_axis(rows)
-    raise ValueError(f"covariates has {len(table)} rows for {len(rows)} curves; give one each.")
+    example = ", as with covariates.loc[X.index]" if has_labels else ""
+    raise ValueError(
+        f"covariates has {len(table)} rows for {len(rows)} curves; give one each{example}."
+    )
 
 
 def split_off_covariates(X: object, columns: ColumnsLike) -> tuple[pd.DataFrame, pd.DataFrame]:

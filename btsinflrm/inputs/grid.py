@@ -13,7 +13,7 @@ from btsinflrm.inputs.arrays import as_vector, finite_floats
 from btsinflrm.inputs.labels import label_values, order_of_points
 from btsinflrm.inputs.names import brief
 from btsinflrm.inputs.points import strays
-from btsinflrm.inputs.regression import is_even, require_one_point_each
+from btsinflrm.inputs.regression import require_one_point_each
 
 _GAP_RATIO = 5.0  # a gap is more than this many times as long as the steps around it
 _NEIGHBOURS = 3  # how many steps on each side it is compared with
@@ -124,9 +124,7 @@ def _grid_from_labels(columns: pd.Index) -> Floats | None:
 
     if _first_out_of_order(points) is None:
         return points
-    # The points of an even grid have equal weights in any order, so shuffling them needs no word.
-    if not is_even(np.sort(points)):
-        _warn_of_even_spacing(f"{the_labels} are not in order")
+    _warn_of_even_spacing(f"{the_labels} are not in order")
     return None
 
 

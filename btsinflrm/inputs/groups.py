@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, ValuesView
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,8 @@ def matched_groups(groups: object, matcher: RowMatcher, rows: pd.Index) -> pd.Se
 
 
 def _one_label_each(labels: Any, rows: pd.Index) -> pd.Series:
+    if isinstance(labels, Iterator | ValuesView):
+        labels = list(labels)
     if np.ndim(labels) != 1 or len(labels) != len(rows):
         raise ValueError(
             f"groups has shape {np.shape(labels)}; give {len(rows)} labels, one for each curve."

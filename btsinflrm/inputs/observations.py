@@ -94,17 +94,17 @@ def observe(
         require_matrix(curves, name)
     else:
         curves = _in_training_order(table_of_curves, training_columns, policy, name)
-    labels = row_labels(X, len(curves))
+    labels = row_labels(X, len(curves)).copy()  # the caller may rename its index later
     matcher = RowMatcher(labels if isinstance(X, pd.DataFrame) else None, len(curves))
 
     responses = None
     if y is not None:
         y = matcher.match(y, "y")
-        responses = as_responses(y, response_kind)
+        responses = as_responses(y, response_kind, is_one_curve=len(curves) == 1)
         _require_one_response_each(curves, responses, name)
         require_usable(responses, y, response_kind, policy)
         if not isinstance(X, pd.DataFrame) and matcher.labels is not None:
-            labels = matcher.labels  # those of y
+            labels = matcher.labels.copy()  # those of y
 
     if training_columns is None:
         columns = column_labels(table_of_curves)

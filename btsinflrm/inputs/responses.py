@@ -39,13 +39,15 @@ class Responses:
         return np.asarray(by_cell.any(axis=1))
 
 
-def as_responses(y: object, kind: ResponseKind) -> Responses:
+def as_responses(y: object, kind: ResponseKind, is_one_curve: bool = False) -> Responses:
     """Convert `y`, whose rows are already in the order of the curves."""
     if kind == "class":
         return Responses(as_vector(as_class_labels(y), "y"), _name_of_single(y), points=None)
 
     values = as_floats(y, "y")
-    is_several = kind == "numbers" and values.ndim == 2 and 1 not in values.shape
+    has_columns = values.ndim == 2 and values.shape[1] != 1
+    # A single row holds the one response of each curve, unless there is only one curve.
+    is_several = kind == "numbers" and has_columns and (len(values) > 1 or is_one_curve)
     if not is_several:
         return Responses(as_vector(values, "y"), _name_of_single(y), points=None)
 

@@ -2,14 +2,12 @@
 
 Two labelled inputs are matched by label, or refused. An input without labels goes by position.
 
-pandas' default index, 0, 1, 2, ..., needs care, since it may be true labels or none at all:
+pandas' default index, 0, 1, 2, ..., needs care, since it may be true labels or none at all.
+Whatever is done with it is a guess, and so is stated in a warning.
 
-- Beside the same numbers in another order it is taken as labels, with a warning.
-- Beside any other labels of the curves it is taken as none. ``pd.Series(values)`` has no labels
-  that anyone chose.
-- Where the curves have it, and another input has labels of its own, that input may have been sorted
-  since. It is refused if its labels are row numbers out of order, and otherwise goes by position
-  with a warning.
+- Where the curves have it, and another input has the same numbers in another order, that input is
+  taken to have been sorted, and is matched by label.
+- Otherwise it is taken as no labels, unless the other side shows that its rows were reordered.
 """
 
 from typing import Any
@@ -22,6 +20,9 @@ from btsinflrm.inputs.frames import as_labelled, is_default_index
 from btsinflrm.inputs.names import listing
 
 _CURVES = "the curves"
+# Row numbers with no more than this share beyond the default index are that index, shifted or with
+# a few rows gone. A random split into a training set and a test set leaves more.
+_MOST_OTHER_NUMBERS = 0.05
 
 
 class RowMatcher:
@@ -43,7 +44,7 @@ class RowMatcher:
             return values
 
         if self.labels is not None:
-            order = self._order(values.index, self.labels, name)
+            order = self._order(values, self.labels, name)
             if order is not None:
                 return values.iloc[order]
         if self.labels is None or is_default_index(self.labels):
@@ -56,29 +57,30 @@ class RowMatcher:
             self.labels = labels
             self._owner_of_labels = name
 
-    def _order(self, labels: pd.Index, wanted: pd.Index, name: str) -> Ints | None:
-        """Return the position of each wanted label among `labels`, or None to go by position."""
+    def _order(self, values: pd.Series | pd.DataFrame, wanted: pd.Index, name: str) -> Ints | None:
+        """Return the position of each wanted label in `values`, or None to go by position."""
+        labels = _with_levels_in_order(values.index, wanted)
         labels, wanted = _without_rounding_error(labels, wanted)
         if labels.equals(wanted):
             return None
 
-        if _are_the_same_labels(labels, wanted):
+        # Beside shuffled curves, a default index is as likely to be new as to be the old one.
+        if _are_the_same_labels(labels, wanted) and not is_default_index(labels):
             self._warn_if_order_is_in_doubt(labels, wanted, name)
             return labels.get_indexer(wanted)
-        if is_default_index(labels):
-            return None
-        if is_default_index(wanted) and not _are_row_numbers_out_of_order(labels):
-            warn(
-                f"{name} has row labels ({listing(labels)}), but the rows of "
-                f"{self._owner_of_labels} are only numbered, so they are matched by position. "
-                f"{_cure(name)}",
-                ReliabilityWarning,
-            )
-            return None
-        raise ValueError(
+
+        mismatch = (
             f"The row labels of {name} ({listing(labels)}) are not those of "
-            f"{self._owner_of_labels} ({listing(wanted)}). {_cure(name)}"
+            f"{self._owner_of_labels} ({listing(wanted)})"
         )
+        if not _can_go_by_position(values, wanted):
+            raise ValueError(f"{mismatch}. {_cure(name)}")
+        warn(
+            f"{mismatch}. One of them is only numbered, so they are matched by position. "
+            f"{_cure(name)}",
+            ReliabilityWarning,
+        )
+        return None
 
     def _warn_if_order_is_in_doubt(self, labels: pd.Index, wanted: pd.Index, name: str) -> None:
         owner = self._owner_of_labels
@@ -88,10 +90,10 @@ class RowMatcher:
                 f"labels, and are taken to be in the order of {owner}. Label them to be sure.",
                 ReliabilityWarning,
             )
-        elif is_default_index(labels) or is_default_index(wanted):
+        elif is_default_index(wanted):
             warn(
                 f"{name} and the curves have the row labels 0 to {len(labels) - 1} in different "
-                "orders, and are matched by label. If one of them has only lost its index, pass "
+                "orders, and are matched by label. If the curves have only lost their index, pass "
                 f"{name}.to_numpy() to match by position.",
                 ReliabilityWarning,
             )
@@ -108,6 +110,15 @@ def aligned(values: object, rows: pd.Index, name: str) -> Any:
     if is_labelled and is_default_index(rows) and not _are_the_same_labels(values.index, rows):
         return values
     return RowMatcher(rows, len(rows)).match(values, name)
+
+
+def _with_levels_in_order(labels: pd.Index, wanted: pd.Index) -> pd.Index:
+    """Match the levels of an index by their names, where both have the same ones."""
+    names = wanted.names
+    has_those_levels = len(set(names)) == labels.nlevels and set(labels.names) == set(names)
+    if isinstance(labels, pd.MultiIndex) and has_those_levels:
+        return labels.reorder_levels(names)
+    return labels
 
 
 def _without_rounding_error(labels: pd.Index, wanted: pd.Index) -> tuple[pd.Index, pd.Index]:
@@ -131,12 +142,34 @@ def _are_the_same_labels(labels: pd.Index, wanted: pd.Index) -> bool:
     return bool(wanted.to_flat_index().isin(labels.to_flat_index()).all())
 
 
-def _are_row_numbers_out_of_order(labels: pd.Index) -> bool:
-    """Say whether the labels look like a default index that was sorted or shuffled."""
+def _can_go_by_position(values: pd.Series | pd.DataFrame, wanted: pd.Index) -> bool:
+    """Say whether one side has the default index, and the other shows no sign of reordering."""
+    if is_default_index(values.index):
+        return not _are_shuffled_row_numbers(wanted)
+    if is_default_index(wanted):
+        return not (_are_shuffled_row_numbers(values.index) or _is_sorted_by_value(values))
+    return False
+
+
+def _are_shuffled_row_numbers(labels: pd.Index) -> bool:
+    """Say whether the labels are nearly those of the default index, but out of order."""
     if labels.dtype.kind not in "iu" or labels.is_monotonic_increasing:
         return False
-    return bool(labels.isin(range(len(labels))).any())
+    n_other_numbers = int((~labels.isin(range(len(labels)))).sum())
+    return n_other_numbers <= max(1, _MOST_OTHER_NUMBERS * len(labels))
+
+
+def _is_sorted_by_value(values: pd.Series | pd.DataFrame) -> bool:
+    """Say whether distinct measurements are in order while their labels are not."""
+    if not isinstance(values, pd.Series) or values.dtype.kind != "f":
+        return False
+    is_in_order = values.is_monotonic_increasing or values.is_monotonic_decreasing
+    are_mostly_distinct = values.nunique() > len(values) / 2
+    return is_in_order and are_mostly_distinct and not values.index.is_monotonic_increasing
 
 
 def _cure(name: str) -> str:
-    return f"Give both the same index, or pass {name}.to_numpy() to match by position."
+    return (
+        f"Give both the same index, as with {name}.loc[X.index], or pass {name}.to_numpy() to "
+        "match by position."
+    )

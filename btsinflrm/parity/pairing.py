@@ -33,10 +33,11 @@ class Pair(NamedTuple):
 
 def pair_calls(r_calls: list[Entry], python_calls: list[Entry]) -> list[Pair]:
     """Every call once, in R's order, with Python's extra calls where it made them."""
-    # If a function is called equally often, the call at the same point of the stream is the
-    # translation, right or wrong. If not, that may be the call after one that was left out.
+    # Two calls at the same point of the random stream are usually a call and its translation, even
+    # if their arguments differ. But where one script left a call out, its next call stands at that
+    # point. So this is trusted only for functions that both scripts call equally often.
     called_equally = _functions_called_equally_often(r_calls, python_calls)
-    # That call may have other options than R's only if R uses some more often than Python does.
+    # Calls with different options are paired only if some of R's options lack a twin in Python.
     mistranslated = called_equally & _functions_with_unmatched_options(r_calls, python_calls)
 
     # The rules run from the surest to the weakest. A call's options include its function.

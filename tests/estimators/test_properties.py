@@ -107,7 +107,7 @@ def test_changing_units_changes_nothing(problem, curve_digits, grid_digits, othe
     if inputs["covariates"] is not None:
         inputs["covariates"] = inputs["covariates"].assign(age=lambda table: table.age * factor + 1)
     if inputs["sample_weight"] is not None:
-        inputs["sample_weight"] = inputs["sample_weight"] * factor
+        inputs["sample_weight"] = inputs["sample_weight"] * 1001  # whole weights stay whole
     pd.testing.assert_frame_equal(problem.intervals(problem.fitted(X), X), expected, rtol=1e-5)
 
 

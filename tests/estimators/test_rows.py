@@ -53,6 +53,8 @@ def test_score_matches_several_responses_by_name(labelled):
     expected = r2_score(Y, model.predict(X))
     assert model.score(X, Y[["water", "fat"]]) == pytest.approx(expected, rel=1e-12)
     assert model.score(X, Y.to_numpy()) == pytest.approx(expected, rel=1e-12)
+    numbered = CurveRegressor().fit(X, Y.set_axis([1, 2], axis=1))
+    assert numbered.score(X, Y.set_axis(["1", "2"], axis=1)) == pytest.approx(expected, rel=1e-12)
     with pytest.raises(ValueError, match="y has the columns 'FAT', 'WATER'"):
         model.score(X, Y.rename(columns=str.upper))
     with pytest.raises(ValueError, match=r"y has 1 column\(s\), but the model was fitted to 2"):
@@ -115,6 +117,17 @@ def test_a_dropped_visit_keeps_its_place_among_its_subjects(labelled):
     new.iloc[1] = np.nan
     expected = model.predict(X[:3], covariates) * [1, np.nan, 1]
     np.testing.assert_allclose(model.predict(new, covariates, groups=list("aab")), expected)
+
+
+def test_a_dropped_scan_without_its_covariate_stays_in_its_group(labelled):
+    X, y, *_ = labelled
+    model = CurveRegressor(missing="drop").fit(X, y, {"age": np.arange(40.0) % 7})
+    new = X[:6].copy()
+    new.iloc[[0, 4, 5]] = np.nan
+    ages, groups = {"age": [np.nan, 3, 5, 5, np.nan, np.nan]}, list("aabbcc")
+    expected = [*model.predict(X[1:4], {"age": [3, 5, 5]}, list("abb")), np.nan]
+    np.testing.assert_allclose(model.predict(new, ages, groups), expected)
+    assert model.intervals(new, covariates=ages, groups=groups).index.tolist() == ["a", "b"]
 
 
 def test_a_dict_of_arrays_goes_by_position_whatever_the_curves_labels(labelled):

@@ -9,7 +9,7 @@ from btsinflrm.fitted.summary import cautions
 from btsinflrm.fitted.weights import repeats_for
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore::btsinflrm.RepeatedCurvesWarning", "ignore:The weights are counts"
+    "ignore::btsinflrm.RepeatedCurvesWarning", "ignore:The weights are whole"
 )
 COUNTS = np.resize([1, 3, 2, 0, 1], 40)
 
@@ -55,14 +55,16 @@ def test_their_intervals_stretch_from_those_that_count_each_row_once(target, lab
 
 def test_repeating_is_warned_of_and_the_cure_gives_plain_weights(labelled):
     X, y, *_ = labelled
-    with pytest.warns(ReliabilityWarning, match=r"weights are counts.*groups=range\(len\(y\)\)"):
+    with pytest.warns(ReliabilityWarning, match=r"weights are whole.*divide the weights by"):
         repeated = CurveRegressor().fit(X, y, sample_weight=COUNTS)
-    assert "weights are counts" in cautions(repeated.fitted())[0]
+    assert "weights are whole" in cautions(repeated.fitted())[0]
 
-    cured = CurveRegressor().fit(X, y, groups=range(len(y)), sample_weight=COUNTS)
+    cured = CurveRegressor().fit(X, y, sample_weight=COUNTS / COUNTS.mean())
     relative = CurveRegressor().fit(X, y, sample_weight=COUNTS * (1 + 1e-8 * np.arange(40)))
     np.testing.assert_allclose(cured.predict(X), relative.predict(X), atol=1e-5)
     assert not cautions(cured.fitted())
+    grouped = CurveRegressor().fit(X, y, groups=range(len(y)), sample_weight=COUNTS)
+    np.testing.assert_allclose(grouped.predict(X), cured.predict(X))
 
 
 @pytest.mark.parametrize("weight", [1, 1000, 0.01, np.full(40, 2)])
@@ -119,7 +121,7 @@ def test_each_fold_is_fitted_with_its_rows_weights(labelled):
     ("weights", "repeats"),
     [
         ([1, 2, 3], [1, 2, 3]),
-        ([0.1, 0.2, 0.3], [1, 2, 3]),
+        ([0.5, 1.0], None),
         ([20, 30], [2, 3]),
         ([1, 19], [1, 19]),
         ([1, 20], None),

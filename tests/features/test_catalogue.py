@@ -1,12 +1,14 @@
 """The names by which users ask for steps, and the form in which steps are stored."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pytest
 from sklearn.preprocessing import StandardScaler
 
 from btsinflrm.features.catalogue import STEP_CLASSES, requested_steps
 from btsinflrm.features.chain import fit_features
-from btsinflrm.features.step import StoredStep
+from btsinflrm.features.step import Step, StoredStep
 from tests.features.curves import random_curves
 
 
@@ -56,3 +58,23 @@ def test_a_stored_matrix_in_place_of_a_vector_is_refused(kind, array):
     stored = StoredStep(kind, arrays={array: np.ones((4, 1))})
     with pytest.raises(ValueError, match=f"the {array} of the step {kind} is not a vector"):
         STEP_CLASSES[kind].restored(stored)
+
+
+@pytest.mark.parametrize("name", ["detrend:{}", "savgol:21:{}:0"])
+def test_degrees_go_up_to_nine(name):
+    assert requested_steps(name.format(9))[0].degree == 9
+    with pytest.raises(ValueError, match="degree is at most 9"):
+        requested_steps(name.format(10))
+
+
+def test_a_new_step_with_fields_cannot_be_saved_until_it_says_how():
+    @dataclass(frozen=True)
+    class Shift(Step):
+        kind = "shift"
+        offset: float
+
+        def apply(self, curves):
+            return curves.values + self.offset
+
+    with pytest.raises(NotImplementedError, match="Shift must say how"):
+        Shift(1.0).stored()

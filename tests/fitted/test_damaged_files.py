@@ -97,6 +97,7 @@ def test_newer_or_edited_files(version, place, value, message, tmp_path):
         (2, "fixed_columns", bare_header((10**12,), "<U0"), "cut short"),
         (2, "rows labels", a_range(10**12), "claims 1000000000000 labels"),
         (2, "rows labels", {"kind": "levels", "levels": [a_range(10**8)]}, "a range where"),
+        (2, "origin dropped_labels", a_range(10**8), "a range where"),
         (2, "curves 0 steps", lambda steps: steps + steps[1:2] * 98, "claims 101 steps"),
         (2, "curves 0 steps 0 arrays reference", np.ones((7, 1, 1)), "not a vector"),
     ],

@@ -61,6 +61,11 @@ def test_stored_files_keep_their_options_labels_and_folds_also_when_saved_again(
     assert model.n_features_in_ == curves.shape[1]
 
 
+def test_a_file_of_format_1_keeps_the_folds_of_its_limits():
+    model = load_model(FOLDERS[1] / "gaussian.model").fitted()
+    assert model.stored_limit_folds.tolist() == (SUBJECTS % 10).tolist()
+
+
 @pytest.mark.parametrize("columns", [["age", "site"], np.array([7, 8]), ("age", np.int64(8))])
 def test_covariates_among_the_columns_survive(columns, tmp_path):
     table = X.join(COVARIATES)

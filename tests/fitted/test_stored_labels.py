@@ -16,7 +16,7 @@ from tests.fixtures.write_models import X, Y
 START = "2020-03-27"
 INDEXES = {
     "range": lambda n: pd.RangeIndex(3, 3 + 2 * n, 2, name="row"),
-    "small integers": lambda n: pd.Index(np.arange(n, dtype="uint8")[::-1]),
+    "small integers": lambda n: pd.Index(np.arange(n, dtype="uint8")[::-1] + 1),
     "floats": lambda n: pd.Index(np.arange(n) / 3),
     "nullable integers": lambda n: pd.Index([None, *range(1, n)], dtype="Int64"),
     "text": lambda n: pd.Index([f"s{i}" for i in range(n)], name=("a", 1)),

@@ -55,9 +55,9 @@ def test_columns_stand_if_the_labels_agree_or_one_side_has_none(labels, training
     assert matched(labels, training_labels) == [10, 20, 30]
 
 
-def test_numbered_columns_are_labels_if_training_had_them_shuffled():
-    with pytest.warns(ReliabilityWarning, match="column labels 0 to 2 in different orders"):
-        assert matched(None, [2, 0, 1]) == [30, 10, 20]
+def test_numbered_columns_are_refused_if_training_had_them_shuffled():
+    with pytest.raises(ValueError, match="column labels 0 to 2 in different orders"):
+        matched(None, [2, 0, 1])
 
 
 def test_an_array_always_goes_by_position():
@@ -73,7 +73,7 @@ def test_points_that_are_not_those_of_the_grid_go_by_position_with_a_warning():
     ("labels", "training_labels", "message"),
     [
         (list("abc"), list("abcd"), "but lacks 'd'. Give"),
-        (list("abc"), list("ab"), "but has 'c', which X has not. Give"),
+        (list("abc"), list("ab"), "but has 'c', which they have not. Give"),
         (list("abd"), list("abc"), "but lacks 'c' and has 'd', which"),
         ([900, 910, 930], GRID, "but lacks '920.0' and has '930', which"),
         (["900", "910", "fat"], [900, 910, 920], "but lacks '920' and has 'fat', which"),

@@ -82,7 +82,6 @@ def test_labels_that_are_the_grid_in_another_order_are_doubted(labels):
         (["910 nm", "902 nm", "900 nm"], [910, 902, 900]),
         (DATES, [4, 1, 0]),
         (["a", "b", "c"], [0, 1, 2]),
-        ([10, 30, 20], [0, 1, 2]),  # shuffled, but even
     ],
 )
 def test_labels_give_the_grid_if_they_are_in_order(labels, points):
@@ -96,6 +95,7 @@ def test_labels_give_the_grid_if_they_are_in_order(labels, points):
             [1, 7, 2, 3, 4],
             r"^The column labels of X \('1', '7', \.{3}, '3', '4'\) are not in order",
         ),
+        ([10, 30, 20], "are not in order"),
         (["01/02/2020", "01/03/2020"], r"'01/03/2020'\) could be read in several ways"),
         (
             ["1", "2", "4", "age"],

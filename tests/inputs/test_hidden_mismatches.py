@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 from btsinflrm import CurveClassifier, CurveRegressor, ReliabilityWarning
 from btsinflrm.inputs.columns import TrainingColumns
@@ -91,3 +92,30 @@ def test_a_transformer_whose_fit_returns_nothing():
     np.testing.assert_allclose(
         model.predict(CURVES), CurveRegressor().fit(CURVES, AGES).predict(CURVES)
     )
+
+
+def test_groups_may_come_from_any_iterable():
+    for groups in (dict.fromkeys(IDS, "a").values(), ("a" for _ in IDS)):
+        assert observe(CURVES.to_numpy(), groups=groups).subjects.tolist() == ["a"] * 12
+
+
+def test_renaming_the_callers_index_later_changes_no_record():
+    curves, y = CURVES.copy(), AGES.copy()
+    records = observe(curves), observe(curves.to_numpy(), y)
+    curves.index.name = y.index.name = "renamed"
+    assert [record.row_labels.name for record in records] == [None, None]
+
+
+def test_one_curve_may_have_several_responses():
+    assert observe(CURVES[:1], [[1, 2]], **NEW).responses.values.tolist() == [[1, 2]]
+
+
+def test_an_xarray_dataset_of_covariates_is_matched_by_label():
+    dataset = xr.Dataset({"age": ("id", AGES.to_numpy())}, {"id": list(IDS)}).sortby("id")
+    for covariates in (dataset, {"age": dataset.age}):
+        assert observe(CURVES, covariates=covariates).covariates.age.tolist() == AGES.tolist()
+
+
+def test_even_points_that_were_sorted_as_text_are_warned_of():
+    with pytest.warns(ReliabilityWarning, match="are not in order"):
+        observe(CURVES.set_axis(["1000", "996", "998"], axis=1))

@@ -28,8 +28,6 @@ def matched(curve_labels, labels):
         ([7, 8, 9], [9, 8, 7], REVERSED),
         ([0.1, 0.2, 0.3], [0.1 + 0.2, 0.2, 0.1], REVERSED),
         ([("a", 1), ("a", 2), ("b", 1)], [("b", 1), ("a", 2), ("a", 1)], REVERSED),
-        (list("cba"), [0, 1, 2], VALUES),
-        ([5, 0, 1], [0, 1, 2], VALUES),
         (None, list("cba"), VALUES),
         (None, [2, 1, 0], VALUES),
     ],
@@ -42,8 +40,9 @@ def test_what_is_matched_without_a_word(curve_labels, labels, expected):
     ("curve_labels", "labels", "expected", "message"),
     [
         ([0, 1, 2], [2, 1, 0], REVERSED, "labels 0 to 2 in different orders.*matched by label"),
-        ([2, 1, 0], [0, 1, 2], REVERSED, "matched by label"),
-        ([0, 1, 2], list("cba"), VALUES, "only numbered, so they are matched by position"),
+        ([0, 1, 2], list("abc"), VALUES, "only numbered, so they are matched by position"),
+        (list("cba"), [0, 1, 2], VALUES, "matched by position"),
+        ([5, 0, 4], [0, 1, 2], VALUES, "matched by position"),
         ([0, 1, 2], [1, 2, 3], VALUES, "matched by position"),
         ([0, 1, 2], [903, 901, 902], VALUES, "matched by position"),
     ],
@@ -62,6 +61,8 @@ def test_a_default_index_is_a_guess_that_is_stated(curve_labels, labels, expecte
         (list("aab"), list("abc")),
         ([1, 2, 3], ["1", "2", "3"]),
         ([0, 1, 2], [3, 1, 2]),
+        ([3, 1, 2], [0, 1, 2]),
+        ([2, 1, 0], [0, 1, 2]),
     ],
 )
 def test_what_is_refused(curve_labels, labels):
@@ -74,7 +75,7 @@ def test_without_labelled_curves_later_inputs_are_matched_to_the_first(curve_lab
     matcher = RowMatcher(curve_labels, 3)
     with warnings.catch_warnings(action="ignore"):
         matcher.match(pd.Series(VALUES, list("abc")), "y")
-    assert matcher.match(pd.Series(VALUES), "groups").tolist() == VALUES
+        assert matcher.match(pd.Series(VALUES), "groups").tolist() == VALUES
     with pytest.warns(ReliabilityWarning, match="taken to be in the order of y"):
         assert matcher.match(pd.Series(VALUES, list("cba")), "groups").tolist() == REVERSED
     with pytest.raises(ValueError, match="are not those of y"):
@@ -98,3 +99,46 @@ def test_the_numbered_rows_of_a_result_are_not_taken_for_labels():
     groups = pd.Series(VALUES, [5, 0, 1])
     assert aligned(groups, pd.RangeIndex(3), "groups").tolist() == VALUES
     assert aligned(groups, pd.Index([1, 0, 5]), "groups").tolist() == REVERSED
+
+
+@pytest.mark.parametrize(("n_other_numbers", "is_refused"), [(5, True), (6, False), (25, False)])
+def test_a_random_split_goes_by_position_but_shifted_row_numbers_do_not(
+    n_other_numbers, is_refused
+):
+    y = pd.Series(np.sin(np.arange(100)), np.arange(100)[::-1] + n_other_numbers)
+    outcome = (
+        pytest.raises(ValueError, match="row labels")
+        if is_refused
+        else pytest.warns(ReliabilityWarning)
+    )
+    with outcome:
+        assert RowMatcher(pd.RangeIndex(100), 100).match(y, "y") is y
+
+
+@pytest.mark.parametrize(
+    ("values", "labels", "is_refused"),
+    [
+        ([1.5, 2.5, 3.5, 4.5], "cadb", True),
+        ([4.5, 3.5, 2.5, 2.5], "cadb", True),
+        ([1.5, 2.5, 3.5, 4.5], "abcd", False),
+        ([1.5, 3.5, 2.5, 4.5], "cadb", False),
+        ([0.0, 0.0, 1.0, 1.0], "cadb", False),
+    ],
+)
+def test_measurements_that_were_sorted_are_refused_beside_numbered_curves(
+    values, labels, is_refused
+):
+    y = pd.Series(values, list(labels))
+    outcome = (
+        pytest.raises(ValueError, match="row labels")
+        if is_refused
+        else pytest.warns(ReliabilityWarning)
+    )
+    with outcome:
+        assert RowMatcher(pd.RangeIndex(4), 4).match(y, "y") is y
+
+
+def test_levels_are_matched_by_their_names():
+    rows = pd.MultiIndex.from_product([range(2), range(2)], names=["row", "column"])
+    y = pd.Series([1, 2, 3, 4], rows).swaplevel().sort_index()
+    assert RowMatcher(rows, 4).match(y, "y").tolist() == [1, 2, 3, 4]

@@ -54,18 +54,18 @@ class HeadAndTail:
         """The curves' scores along vectors that lie in the tail."""
         return _rough_product(in_tail, self._rough_tail)
 
-    def rough_tail_image(self, scores: Floats, counts: Floats) -> Floats:
+    def rough_tail_product(self, scores: Floats, counts: Floats) -> Floats:
         """The scatter matrix times the vectors that have these `scores`, in the tail alone."""
         return _rough_product(centred_and_counted(scores, counts), self._rough_tail.T)
 
-    def tail_step(self, tail_residuals: Floats, values: Floats) -> Floats:
+    def tail_step(self, tail_residuals: Floats, eigenvalues: Floats) -> Floats:
         """The change of the vectors that would cancel their residuals in the tail.
 
         It takes the resample's scatter matrix within the tail to be the data's, which is diagonal.
         """
         # A resample of low rank can have an eigenvalue that is not above those of the tail.
-        safe_values = np.maximum(values[:, :, None], 2 * self.tail_scatter[0])
-        gaps = safe_values - self.tail_scatter
+        safe_eigenvalues = np.maximum(eigenvalues[:, :, None], 2 * self.tail_scatter[0])
+        gaps = safe_eigenvalues - self.tail_scatter
         return tail_residuals / gaps
 
 

@@ -79,7 +79,7 @@ def refine(
         scores += score_step
         head_residuals += head_step @ head_scatter
         head_residuals -= values[:, :, None] * head_step + value_step[:, :, None] * in_head
-        tail_residuals += data.rough_tail_image(score_step, counts)
+        tail_residuals += data.rough_tail_product(score_step, counts)
         tail_residuals -= values[:, :, None] * tail_step + value_step[:, :, None] * in_tail
         values += value_step
 

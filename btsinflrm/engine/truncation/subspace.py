@@ -141,7 +141,7 @@ class SubspaceIteration:
         head_values, head_vectors = descending_eigh(head_scatter)
         in_head = head_vectors[:, : self._top]
         scores = stacked_product(in_head, self._data.head)
-        tail_residuals = self._data.rough_tail_image(scores, counts)
+        tail_residuals = self._data.rough_tail_product(scores, counts)
         return Approximation(
             values=head_values[:, : self._top],
             in_head=in_head,

@@ -52,6 +52,7 @@ def upgraded(old: Fields) -> schema.Document:
             "labels": _labels(sample["rows"]),
             "subjects": training["subjects"],
             "folds": _folds(training["subjects"], sample["weighted"]),
+            "limit_folds": training["subjects"] % 10,
             "weights": None,
             "repeats": None,
         },

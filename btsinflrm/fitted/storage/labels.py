@@ -79,19 +79,19 @@ def _contents(labels: pd.Index) -> StoredLabels:
             }
         case pd.MultiIndex():
             levels = [labels.get_level_values(level) for level in range(labels.nlevels)]
-            return {"kind": "levels", "levels": [_encode_part(level) for level in levels]}
+            return {"kind": "levels", "levels": [encode_in_full(level) for level in levels]}
         case pd.CategoricalIndex():
             return {
                 "kind": "categories",
-                "categories": _encode_part(labels.categories),
+                "categories": encode_in_full(labels.categories),
                 "codes": np.asarray(labels.codes),
                 "ordered": bool(labels.ordered),
             }
         case pd.IntervalIndex():
             return {
                 "kind": "intervals",
-                "left": _encode_part(labels.left),
-                "right": _encode_part(labels.right),
+                "left": encode_in_full(labels.left),
+                "right": encode_in_full(labels.right),
                 "closed": labels.closed,
             }
         case pd.PeriodIndex():
@@ -118,14 +118,14 @@ def _index_from(stored: StoredLabels) -> pd.Index:
                 raise ValueError(f"it claims {len(numbers)} labels")
             return pd.RangeIndex.from_range(numbers)
         case "levels":
-            return pd.MultiIndex.from_arrays([_decode_part(level) for level in stored["levels"]])
+            return pd.MultiIndex.from_arrays([decode_in_full(level) for level in stored["levels"]])
         case "categories":
-            categories = _decode_part(stored["categories"])
+            categories = decode_in_full(stored["categories"])
             return pd.CategoricalIndex(
                 pd.Categorical.from_codes(stored["codes"], categories, stored["ordered"])
             )
         case "intervals":
-            left, right = _decode_part(stored["left"]), _decode_part(stored["right"])
+            left, right = decode_in_full(stored["left"]), decode_in_full(stored["right"])
             return pd.IntervalIndex.from_arrays(left, right, stored["closed"])
         case "periods":
             return pd.PeriodIndex.from_ordinals(stored["values"], freq=stored["frequency"])
@@ -141,14 +141,15 @@ def _index_from(stored: StoredLabels) -> pd.Index:
     raise ValueError(f"it has labels of the unknown kind {stored['kind']!r}")
 
 
-def _encode_part(labels: pd.Index) -> StoredLabels:
-    """Encode an index that is part of another. pandas expands such ranges, so none is stored."""
+def encode_in_full(labels: pd.Index) -> StoredLabels:
+    """Encode an index whose length nothing else bounds. It is never stored as a range."""
     if isinstance(labels, pd.RangeIndex):
         labels = pd.Index(labels.to_numpy(), name=labels.name)
     return encode_labels(labels)
 
 
-def _decode_part(stored: StoredLabels) -> pd.Index:
+def decode_in_full(stored: StoredLabels) -> pd.Index:
+    """Return the index that `encode_in_full` was given."""
     if stored["kind"] == "range":
         raise ValueError("it has a range where labels belong")
     return decode_labels(stored)

@@ -24,7 +24,7 @@ from btsinflrm.fitted.folds import MOST_UNITS_ONE_BY_ONE
 from btsinflrm.fitted.model import Coefficients, FittedModel
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.storage import schema
-from btsinflrm.fitted.storage.labels import decode_classes, decode_labels
+from btsinflrm.fitted.storage.labels import decode_classes, decode_in_full, decode_labels
 from btsinflrm.fitted.storage.record import SavedModel, check_values
 from btsinflrm.fitted.training import Origin, TrainingSet
 from btsinflrm.fitted.weights import MOST_MEAN_REPEATS
@@ -55,6 +55,7 @@ def model_from(document: schema.Document) -> SavedModel:
 
     training = _training_set(document)
     (curve_entry,), (fit_entry,) = document["curves"], document["fits"]
+    rows = document["rows"]
     sizes = _Sizes(
         rows=training.n_rows,
         matrix_columns=len(training.curves.grid),  # no step that can be stored changes that
@@ -69,7 +70,8 @@ def model_from(document: schema.Document) -> SavedModel:
         converged=fit_entry["converged"],
         n_resamples=n_resamples,
         seed=scalars.whole_number(options["seed"], "seed", minimum=0),
-        stored_folds=_codes(document["rows"]["folds"], sizes.rows, MOST_UNITS_ONE_BY_ONE),
+        stored_folds=_codes(rows["folds"], sizes.rows, MOST_UNITS_ONE_BY_ONE),
+        stored_limit_folds=_codes(rows["limit_folds"], sizes.rows, MOST_UNITS_ONE_BY_ONE),
     )
 
     expected = document["check_values"]
@@ -143,7 +145,7 @@ def _origin(document: schema.Document) -> Origin:
     entry = document["origin"]
     return Origin(
         policy=scalars.choice(document["options"]["missing"], "missing", POLICIES),
-        dropped_labels=decode_labels(entry["dropped_labels"]),
+        dropped_labels=decode_in_full(entry["dropped_labels"]),
         n_interpolated=entry["n_interpolated"],
         n_zero_weights=entry["n_zero_weights"],
         n_rows=entry["n_rows_used"],

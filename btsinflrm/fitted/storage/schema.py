@@ -48,7 +48,8 @@ class RowsEntry(TypedDict):
 
     labels: StoredLabels  # (n)
     subjects: Ints  # (n), from 0
-    folds: Ints  # (n), from 0
+    folds: Ints  # (n), from 0; for held-out predictions
+    limit_folds: Ints  # (n), from 0; for the limits of unusual curves
     weights: Floats | None  # (n)
     repeats: Ints | None  # (n)
 

@@ -9,7 +9,7 @@ from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.storage import schema
 from btsinflrm.fitted.storage.archive import FORMAT
-from btsinflrm.fitted.storage.labels import encode_classes, encode_labels
+from btsinflrm.fitted.storage.labels import encode_classes, encode_in_full, encode_labels
 from btsinflrm.fitted.storage.record import SavedModel, check_values
 from btsinflrm.fitted.training import Origin
 
@@ -32,6 +32,7 @@ def document_of(saved: SavedModel) -> schema.Document:
             "labels": encode_labels(training.curves.labels),
             "subjects": training.subjects,
             "folds": model.folds,
+            "limit_folds": model.limit_folds,
             "weights": training.weights,
             "repeats": training.repeats,
         },
@@ -73,7 +74,7 @@ def _options(saved: SavedModel) -> schema.OptionsEntry:
 def _origin(origin: Origin) -> schema.OriginEntry:
     return {
         "n_rows_used": origin.n_rows,
-        "dropped_labels": encode_labels(origin.dropped_labels),
+        "dropped_labels": encode_in_full(origin.dropped_labels),
         "n_interpolated": origin.n_interpolated,
         "n_zero_weights": origin.n_zero_weights,
         "groups_name": origin.groups_name,
