@@ -96,3 +96,43 @@ def test_a_kind_of_curve_in_every_tenth_row_does_not_hide_strange_curves():
     model = CurveRegressor().fit(curves, curves[:, 3] + rng.normal(size=100))
     assert model.unusual(curves + 1.2 * rng.normal(size=curves.shape)).unusual.all()
     assert model.unusual().unusual.mean() < 0.05
+
+
+def test_each_of_two_rare_categories_is_spread_over_all_folds():
+    sites = np.array(list("aaabaaacaa"))[POSITIONS % 10]
+    covariates = {"age": np.sin(POSITIONS), "site": sites, "dose": np.cos(POSITIONS)}
+    folds = folds_of(X, Y, covariates=covariates)
+    assert sorted(folds[sites == "b"]) == sorted(folds[sites == "c"]) == list(range(10))
+
+
+def test_numeric_covariates_change_no_fold():
+    covariates = {"age": np.sin(POSITIONS), "site": ["a", "b"] * 50, "dose": np.cos(POSITIONS)}
+    expected = folds_of(X, Y, covariates={"site": covariates["site"]})
+    assert np.array_equal(folds_of(X, Y, covariates=covariates), expected)
+
+
+def test_subjects_with_a_rare_class_are_spread_however_many_visits_they_have():
+    subjects = np.r_[0:50, 0:50:2, 0:50:2]
+    is_case = subjects < 10
+    folds = folds_of(X, is_case, CurveClassifier(), groups=subjects)
+    assert sorted(folds[:10]) == list(range(10))
+
+
+def test_curves_that_differ_in_a_single_point_are_no_copies():
+    curves = X[:20].copy()
+    curves[[5, 9]] = curves[2]
+    curves[9, -1] += 1e-9
+    assert folds_of(curves, Y[:20]).tolist() == [0, 1, 2, 3, 4, 2, *range(5, 19)]
+
+
+@pytest.mark.parametrize(("n_sharing", "n_folds"), [(2, 19), (10, 11), (11, 20)])
+def test_a_shared_curve_joins_up_to_half_of_the_subjects(n_sharing, n_folds):
+    curves = X[:40].copy()
+    curves[: 2 * n_sharing : 2] = curves[0]
+    folds = folds_of(curves, Y[:40], groups=POSITIONS[:40] // 2)
+    assert sorted(set(folds)) == list(range(n_folds))
+
+
+def test_folds_do_not_depend_on_the_order_of_the_rows():
+    order = np.random.default_rng(1).permutation(100)
+    assert np.array_equal(folds_of(X[order], Y[order]), folds_of(X, Y)[order])
