@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import same_color
 from sklearn.decomposition import PCA
 
 from btsinflrm.fitted import figures
@@ -112,7 +113,7 @@ def test_residuals_are_translucent_pixels_in_a_figure_that_matches_its_neighbour
     points, zero_line = only_axes(residuals).lines
     assert points.get_alpha() < 1
     assert points.get_rasterized()
-    assert zero_line.get_color() != points.get_color()
+    assert not same_color(zero_line.get_color(), points.get_color())
 
 
 def test_with_both_targets_the_means_intervals_go_inside_the_prediction_intervals(monkeypatch):

@@ -111,13 +111,6 @@ def test_numeric_covariates_change_no_fold():
     assert np.array_equal(folds_of(X, Y, covariates=covariates), expected)
 
 
-def test_subjects_with_a_rare_class_are_spread_however_many_visits_they_have():
-    subjects = np.r_[0:50, 0:50:2, 0:50:2]
-    is_case = subjects < 10
-    folds = folds_of(X, is_case, CurveClassifier(), groups=subjects)
-    assert sorted(folds[:10]) == list(range(10))
-
-
 def test_curves_that_differ_in_a_single_point_are_no_copies():
     curves = X[:20].copy()
     curves[[5, 9]] = curves[2]
@@ -136,3 +129,22 @@ def test_a_shared_curve_joins_up_to_half_of_the_subjects(n_sharing, n_folds):
 def test_folds_do_not_depend_on_the_order_of_the_rows():
     order = np.random.default_rng(1).permutation(100)
     assert np.array_equal(folds_of(X[order], Y[order]), folds_of(X, Y)[order])
+
+
+def test_adding_one_baseline_to_all_curves_changes_no_fold():
+    assert np.array_equal(folds_of(X + 10 * np.arange(12), Y), folds_of(X, Y))
+
+
+def test_the_number_of_visits_makes_no_stratum():
+    # The ten subjects of site "b" are cases. Half of them, and some other cases, have two visits.
+    subjects = np.r_[0:60, 5:15]
+    covariates = {"site": np.where(subjects < 10, "b", "a"), "day": POSITIONS[:70] % 7}
+    is_case = subjects < 30
+    folds = folds_of(X[:70], is_case, CurveClassifier(), covariates=covariates, groups=subjects)
+    assert sorted(folds[:10]) == list(range(10))
+
+
+def test_a_subject_that_was_entered_again_under_a_new_name_shares_its_fold():
+    rows = np.r_[0:38, 0, 1]
+    folds = folds_of(X[rows], Y[rows], groups=POSITIONS[:40] // 2)
+    assert folds.tolist() == (rows // 2).tolist()

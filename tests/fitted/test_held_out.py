@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from btsinflrm import CurveClassifier, ReliabilityWarning
+from btsinflrm.errors import PerfectFitError
 from btsinflrm.fitted.held_out import attainable_targets, held_out_tables
 from tests.fitted.small_data import (
     COVARIATES,
@@ -114,3 +115,17 @@ def test_the_largest_fold_decides_the_targets_and_is_counted_in_subjects():
 @pytest.mark.parametrize("kind", ["count", "class"])
 def test_counts_and_classes_have_no_prediction_intervals(kind):
     assert attainable_targets(fitted_to(kind).fitted(), 0.5, in_folds=False) == ["mean"]
+
+
+def test_one_fold_that_can_be_predicted_is_enough():
+    y = np.column_stack([np.where(ROWS < 10, 1, FAT), np.where(ROWS < 10, 2, X[:, 0] ** 2)])
+    # Both responses are constant in the first fold, so it cannot predict the second.
+    model = replace(regressor().fit(X, y).fitted(), stored_folds=np.where(ROWS < 10, 0, 1))
+    with pytest.warns(ReliabilityWarning, match="no held-out prediction of '10', '11'"):
+        table = held_out_tables(model, ["mean"], 0.9)["mean"]
+    np.testing.assert_allclose(table.estimate, regressor().fit(X[10:], y[10:]).predict(X[:10]).flat)
+
+
+def test_a_perfect_fit_is_refused_even_if_its_folds_are_too_small_to_show_it():
+    with pytest.raises(PerfectFitError):
+        regressor().fit(X[:10], X[:10].sum(axis=1)).held_out()

@@ -1,5 +1,7 @@
 """What fitting passes to the steps, and what it records."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from sklearn.base import BaseEstimator, TransformerMixin
@@ -47,3 +49,18 @@ def test_effective_components_are_those_of_the_response_that_needs_most():
     sums = [shrinkage_factors.sum() for shrinkage_factors in model.fit.shrinkage_factors]
     assert min(sums) < max(sums) <= 8
     assert model.effective_components == pytest.approx(max(sums))
+
+
+def test_progress_counts_the_steps_of_both_fits_where_weights_are_counts(monkeypatch):
+    steps = []
+    counter = nullcontext(lambda: steps.append("step"))
+    monkeypatch.setattr("btsinflrm.fitted.model.counting", lambda unit, shown: counter)
+    fitted_to("number", sample_weight=1 + ROWS % 2, progress=True)
+    assert len(steps) == 4  # each has a pilot fit and a weighted one
+
+
+def test_curves_that_need_no_conversion_are_still_copied():
+    curves = X.copy()
+    model = regressor().fit(curves, FAT)
+    curves[:] = 0
+    np.testing.assert_array_equal(model.fitted().training.curves.values, X)

@@ -19,12 +19,20 @@ def test_scans_of_a_group_are_averaged_only_where_their_covariates_agree():
 def test_score_averages_scans_by_weight_and_gives_them_their_mean_weight():
     model, weights = fitted_to("number"), 1.0 + ROWS % 3
     score = model.score(
-        np.vstack([X + 3, X - 1]),
+        np.vstack([X + weights[:, None], X - 1]),  # whose weighted mean is X
         np.tile(FAT, 2),
-        sample_weight=np.r_[weights, 3 * weights],
+        sample_weight=np.r_[np.ones(40), weights],
         groups=np.tile(ROWS, 2),
     )
-    assert score == pytest.approx(r2_score(FAT, model.predict(X), sample_weight=weights))
+    assert score == pytest.approx(r2_score(FAT, model.predict(X), sample_weight=1 + weights))
+
+
+@pytest.mark.parametrize("question", ["predict", "intervals", "score"])
+def test_a_model_with_covariates_needs_them_for_new_curves(question):
+    ask = getattr(fitted_to("number", covariates=COVARIATES), question)
+    arguments = [X, FAT] if question == "score" else [X]
+    with pytest.raises(ValueError, match="has the covariates 'age', 'site'; give covariates="):
+        ask(*arguments)
 
 
 def test_score_leaves_visits_apart_that_tie_by_chance():

@@ -144,3 +144,8 @@ def test_progress_is_shown_only_on_request(page, capsys, monkeypatch):
 def test_a_percentage_for_the_level_is_refused(page):
     with pytest.raises(ValueError, match="like 0.95, not 95"):
         fitted_to("number").report(PATH, level=95)
+
+
+def test_a_level_that_the_folds_cannot_attain_gives_confidence_intervals_alone(page):
+    fitted_to("number", n_rows=8).report(PATH, level=0.88)  # which takes eight curves
+    assert page["intervals"].columns.tolist() == ["curve", *ENDS, "unusual", "measured"]

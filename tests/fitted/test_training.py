@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from btsinflrm import ReliabilityWarning, RepeatedCurvesWarning
+from btsinflrm.fitted.weights import repeats_for
 from tests.fitted.small_data import COVARIATES, FAT, ROWS, X, fitted_to, regressor
 
 
@@ -85,3 +86,17 @@ def test_weights_are_equal_only_up_to_rounding(difference, are_equal):
 def test_with_groups_whole_weights_repeat_no_rows():
     model = fitted_to("number", groups=ROWS // 2, sample_weight=1 + ROWS % 3)
     assert model.fitted().training.repeats is None
+
+
+@pytest.mark.parametrize(
+    ("weights", "repeats"), [([2e12, 3e12], [2, 3]), ([2, 3, 1e20], None), ([2e-10, 5e-10], None)]
+)
+def test_huge_and_tiny_weights_do_not_upset_the_search_for_counts(weights, repeats):
+    counts = repeats_for(np.array(weights))
+    assert (None if counts is None else counts.tolist()) == repeats
+
+
+def test_the_weights_of_a_fold_are_scaled_afresh():
+    training = fitted_to("number", sample_weight=1 + ROWS).fitted().training
+    first_three = training.subset(ROWS < 3, fixed_columns=np.array([True]))
+    np.testing.assert_allclose(first_three.relative_weights, [0.5, 1, 1.5])

@@ -75,19 +75,19 @@ def test_the_covariates_need_not_be_given():
 @pytest.mark.parametrize(
     ("means", "limits", "chosen"),
     [
-        ([6, 6], [9, 9], "in turn"),  # twice as large is not yet inflated
-        ([6.1, 3], [9, 9], "shuffled"),
-        ([3, 6.1], [9, 9], "shuffled"),
-        ([30, 3], [5, 9], "in turn"),  # the limit of the inflated statistic is no wider
+        ([6, 60], [9, 9], "in turn"),  # twice as large is not yet inflated
+        ([6.1, 30], [9, 9], "shuffled"),
+        ([3, 61], [9, 9], "shuffled"),
+        ([90, 30], [5, 9], "in turn"),  # the limit of the inflated statistic is no wider
     ],
 )
 def test_shuffled_folds_set_the_limits_if_folds_in_turn_inflate_them(
     means, limits, chosen, monkeypatch
 ):
     model = fitted_to("number").fitted()
-    checks = {
+    checks = {  # in the shuffled folds, T² has a mean of 3 and Q of 30
         "in turn": SimpleNamespace(held_out=np.tile(means, (40, 1)), limits=np.array(limits)),
-        "shuffled": SimpleNamespace(held_out=np.tile([[1, 5], [5, 1]], (20, 1)), limits=[5, 5]),
+        "shuffled": SimpleNamespace(held_out=np.tile([[1, 25], [5, 35]], (20, 1)), limits=[5, 5]),
     }
 
     def check_for(matrix, design, folds):

@@ -30,6 +30,11 @@ def test_no_window_spans_a_gap_if_there_are_windows_enough(count, sizes):
     assert np.concatenate(windows).tolist() == list(range(20))
 
 
+def test_each_stretch_gets_windows_in_proportion_to_its_points():
+    windows = points_of_windows(np.r_[0:8, 100:106].astype(float), 4)
+    assert [len(points) for points in windows] == [4, 4, 3, 3]
+
+
 def test_both_ends_belong_to_a_window_in_either_order():
     assert windows_of(EVEN, [(11, 13), (15, 12.5)]) == [[1, 2, 3], [3, 4, 5]]
 
