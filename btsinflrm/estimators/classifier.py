@@ -13,6 +13,7 @@ from sklearn.utils import Tags, column_or_1d
 from btsinflrm._options import Policy
 from btsinflrm._types import Floats
 from btsinflrm.engine.shrinkage.families import FAMILIES
+from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.estimators import protocol
 from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.protocol import RandomStateLike
@@ -248,12 +249,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
             X, y, covariates=covariates, groups=groups, sample_weight=sample_weight
         )
         true_classes = scored.measured[:, 0]
-        is_first, is_second = true_classes == self.classes_[:1], true_classes == self.classes_[1:]
-        if not (is_first | is_second).any():
-            raise ValueError(
-                f"y has the labels {listing(pd.unique(true_classes))}, but the model's classes are "
-                f"{listing(self.classes_)}. Give labels of the same type and spelling."
-            )
+        self._check_labels(true_classes)
         is_correct = true_classes == self._likelier_classes(scored.means[:, 0])
         return float(np.average(is_correct, weights=scored.weights))
 
@@ -262,6 +258,19 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         tags.classifier_tags.multi_class = False
         tags.input_tags.allow_nan = self.missing != "raise"
         return tags
+
+    def _check_labels(self, labels: ClassLabels) -> None:
+        """Warn of labels that are not the model's classes, and refuse them if there is no other."""
+        is_known = (labels == self.classes_[:1]) | (labels == self.classes_[1:])
+        if is_known.all():
+            return
+        mismatch = (
+            f"y has the labels {listing(pd.unique(labels[~is_known]))}, but the model's classes "
+            f"are {listing(self.classes_)}."
+        )
+        if not is_known.any():
+            raise ValueError(f"{mismatch} Give labels of the same type and spelling.")
+        warn(f"{mismatch} Their curves count as wrongly classified.", ReliabilityWarning)
 
     def _likelier_classes(self, of_second_class: Floats) -> ClassLabels:
         return self.classes_[(of_second_class > 0.5).astype(int)]

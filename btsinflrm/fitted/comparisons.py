@@ -19,8 +19,8 @@ def contrast_table(
     has_single_side = len(first.retained) == 1 or len(second.retained) == 1
     if not (are_paired or has_single_side):
         raise ValueError(
-            f"X_a has {len(first.labels)} usable curves and X_b {len(second.labels)}. Give them in "
-            "complete pairs, or a single curve on one side."
+            f"X_a has {len(first.labels)} usable curves and X_b {len(second.labels)}, which do not "
+            "all have a partner. Give them in complete pairs, or a single curve on one side."
         )
     first_names, second_names = np.broadcast_arrays(
         [label_text(label) for label in first.labels],
@@ -65,7 +65,11 @@ def effect_table(
     no_covariates = np.zeros((len(members), model.training.fixed.shape[1]))
 
     ends = np.array([(grid[points].min(), grid[points].max()) for points in members])
-    labels = pd.Index([f"{start:g} to {end:g}" for start, end in ends], name="window")
+    # Six digits do not tell apart the points of every grid, such as times in seconds since 1970.
+    are_distinct = len({f"{end:g}" for end in ends.flat}) == len(set(ends.flat))
+    digits = 6 if are_distinct else 15
+    names = [f"{start:.{digits}g} to {end:.{digits}g}" for start, end in ends]
+    labels = pd.Index(names, name="window")
     table = linear_table(
         model, matrix, no_covariates, labels=labels, level=level, simultaneous=simultaneous
     )

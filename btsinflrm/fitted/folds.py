@@ -49,11 +49,14 @@ def _units(training: TrainingSet) -> Ints:
     from scipy.sparse.csgraph import connected_components
 
     subjects, n_subjects = training.subjects, training.n_subjects
+    # A curve that most subjects share is a blank or a baseline, and no copy.
+    holders = pd.Series(subjects).groupby(originals).transform("nunique").to_numpy()
+    linked_subjects = np.where(holders > n_subjects / 2, subjects, subjects[originals])
     links = coo_array(
-        (np.ones(len(subjects)), (subjects, subjects[originals])), shape=(n_subjects, n_subjects)
+        (np.ones(len(subjects)), (subjects, linked_subjects)), shape=(n_subjects, n_subjects)
     )
     unit_of_subject = connected_components(links, directed=False)[1]
-    # A curve that most subjects share is a blank or a baseline, and would leave nothing to fit.
+    # Curves of a few values, such as scores, can chain most subjects, and leave nothing to fit.
     if np.bincount(unit_of_subject).max() > n_subjects / 2:
         return subjects
     return pd.factorize(unit_of_subject[subjects])[0]

@@ -99,7 +99,7 @@ def _refit_without(model: FittedModel, fold: int) -> tuple[FittedModel, NewCurve
     if not is_fitted.any() or not np.ptp(training.response.values[is_fitted], axis=0).any():
         return None
     is_estimable = independent_columns(training.fixed[is_fitted])
-    is_predicted = ~is_fitted & _follow_the_fitted_rows(training.fixed, is_fitted, is_estimable)
+    is_predicted = ~is_fitted & _are_predictable(training.fixed, is_fitted, is_estimable)
     if not is_predicted.any():
         return None
 
@@ -119,10 +119,12 @@ def _refit_without(model: FittedModel, fold: int) -> tuple[FittedModel, NewCurve
     return fold_model, new
 
 
-def _follow_the_fitted_rows(fixed: Floats, is_fitted: Bools, is_estimable: Bools) -> Bools:
-    """Mark the rows whose inestimable columns follow from the others as in the fitted rows.
+def _are_predictable(fixed: Floats, is_fitted: Bools, is_estimable: Bools) -> Bools:
+    """Mark the rows that the fitted rows can say something about.
 
-    A row of a category that the fitted rows lack does not, and cannot be predicted.
+    Without a fold, a fixed column may become a combination of the others, and be left out of the
+    fit. A row can be predicted if it obeys that same combination. A row of a category that the
+    fitted rows lack does not.
     """
     estimable, inestimable = fixed[:, is_estimable], fixed[:, ~is_estimable]
     relation = np.linalg.lstsq(estimable[is_fitted], inestimable[is_fitted])[0]

@@ -21,7 +21,7 @@ from btsinflrm.features.step import Step
 from btsinflrm.fitted.folds import assign_folds
 from btsinflrm.fitted.limits import folds_for_limits
 from btsinflrm.fitted.training import TrainingSet
-from btsinflrm.inputs.doubts import response_column
+from btsinflrm.inputs.doubts import copied_rows, response_column
 from btsinflrm.inputs.resources import counting
 
 
@@ -70,7 +70,9 @@ class FittedModel:
 
     def linear_predictor(self, matrix: Floats, fixed: Floats) -> Floats:
         """Return the estimate for each row on the scale of the link, as (row, response)."""
-        return (self.fit_to_repeats or self.fit).evaluate(matrix, fixed)
+        if self.fit_to_repeats is not None:
+            return self.fit_to_repeats.evaluate(matrix, fixed)
+        return self.fit.evaluate(matrix, fixed)
 
     def training_matrix(self) -> Floats:
         """Return the engine's matrix of the training curves, which is too large to keep."""
@@ -79,9 +81,16 @@ class FittedModel:
     def require_residuals(self) -> None:
         """Refuse a perfect fit, from which no interval or test can be made."""
         if self._cause_of_perfect_fit:
+            training = self.training
+            cure = "Check that y is not computed from X or the covariates."
+            if copied_rows(training.curves.values, training.response.values).any():
+                cure = (
+                    "Some rows repeat others exactly, which does that where there are more points "
+                    "than distinct curves. Remove the copies, or give groups= to average them."
+                )
             raise PerfectFitError(
                 f"The fit is perfect: {self._cause_of_perfect_fit}. That leaves no errors to make "
-                "intervals from. Check that y is not computed from X or the covariates."
+                f"intervals from. {cure}"
             )
 
     @cached_property

@@ -44,7 +44,7 @@ def write_report(
     if intervals is None and new is not None:
         intervals = {
             target: interval_table(model, new, target, level, simultaneous=False)
-            for target in held_out
+            for target in attainable_targets(model, level, in_folds=False)
         }
     intervals = intervals or held_out
 
@@ -88,13 +88,13 @@ def write_report(
 
 
 def _cross_validate(
-    model: FittedModel, level: float, known: Tables | None, progress: bool
+    model: FittedModel, level: float, at_hand: Tables | None, progress: bool
 ) -> tuple[Tables, list[str]]:
-    """Return the held-out tables, and what making them warned of. `known` ones may serve."""
+    """Return the held-out tables, and what making them warned of. Those `at_hand` may serve."""
     targets = attainable_targets(model, level, in_folds=True)
     n_lines = model.training.response.values.size
-    if known is not None and list(known) == targets and len(known["mean"]) == n_lines:
-        return known, []
+    if at_hand is not None and list(at_hand) == targets and len(at_hand["mean"]) == n_lines:
+        return at_hand, []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         tables = held_out_tables(model, targets, level, progress=progress)

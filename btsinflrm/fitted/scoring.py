@@ -65,7 +65,8 @@ def _in_training_order(responses: Responses, training_points: pd.Index | None) -
     points = responses.points
     if points is None or training_points is None or points.equals(training_points):
         return measured
-    if is_default_index(points) or is_default_index(training_points):
+    are_reordered = set(points) == set(training_points)
+    if is_default_index(points) or (is_default_index(training_points) and not are_reordered):
         return measured
     points, training_points = pd.Index(as_text(points)), pd.Index(as_text(training_points))
     if not (points.is_unique and training_points.is_unique and training_points.isin(points).all()):

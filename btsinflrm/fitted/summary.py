@@ -7,6 +7,7 @@ from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.significance import slope_test_of
 from btsinflrm.fitted.training import TrainingSet, doubt_about_size
 from btsinflrm.fitted.weights import DOUBT_ABOUT_REPEATS
+from btsinflrm.inputs import scalars
 from btsinflrm.inputs.doubts import doubt_about_repeats
 from btsinflrm.inputs.missing import doubt_about_filling
 from btsinflrm.inputs.names import listing
@@ -23,6 +24,7 @@ def description(model: FittedModel) -> Text:
 
 def summary(model: FittedModel, level: float) -> Text:
     """Return the description, the test of the slope, and the covariates' coefficients."""
+    level = scalars.probability(level, "level", 0.95)
     lines = [description(model), _line("Test", str(slope_test_of(model)))]
     if model.training.covariates:
         table = coefficient_table(model, level, simultaneous=False)

@@ -16,7 +16,7 @@ WindowsLike: TypeAlias = int | ArrayLike
 
 def points_of_windows(grid: Floats, windows: WindowsLike) -> list[Ints]:
     """Return the positions of the grid points in each window."""
-    if np.ndim(windows) == 0:
+    if not isinstance(windows, list | tuple) and np.ndim(windows) == 0:
         count = min(scalars.whole_number(windows, "windows"), len(grid))
         return _equal_windows(grid, count)
     return _windows_between(grid, np.atleast_2d(finite_floats(windows, "windows")))
@@ -42,7 +42,7 @@ def _equal_windows(grid: Floats, count: int) -> list[Ints]:
 
 
 def _windows_between(grid: Floats, ends: Floats) -> list[Ints]:
-    if ends.ndim != 2 or ends.shape[1] != 2:
+    if ends.ndim != 2 or ends.shape[1] != 2 or not len(ends):
         raise ValueError(
             "windows must be a number, or pairs of ends like [(900, 950), (950, 990)]."
         )

@@ -6,7 +6,7 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from btsinflrm._types import Floats, Ints
+from btsinflrm._types import Bools, Floats, Ints
 from btsinflrm.errors import ReliabilityWarning, RepeatedCurvesWarning, warn
 from btsinflrm.inputs.names import listing, normalised
 
@@ -69,6 +69,13 @@ def first_copies(rows: Floats) -> Ints:
     return first_positions
 
 
+def copied_rows(curves: Floats, y: Floats) -> Bools:
+    """Mark the rows that repeat an earlier one, in both curve and response."""
+    responses = y.reshape(len(y), -1)
+    originals = first_copies(curves)
+    return (originals != np.arange(len(y))) & (responses[originals] == responses).all(axis=1)
+
+
 def doubt_about_repeats(curves: Floats, y: Floats, row_labels: pd.Index) -> str | None:
     """Return a caution if ids repeat, or whole rows with their responses."""
     if row_labels.has_duplicates:
@@ -76,9 +83,7 @@ def doubt_about_repeats(curves: Floats, y: Floats, row_labels: pd.Index) -> str 
         where = f" in {str(row_labels.name)!r}" if row_labels.name else ""
         return f"The ids {listing(repeated_ids)}{where} repeat. {TAKEN_AS_INDEPENDENT}"
 
-    responses = y.reshape(len(y), -1)
-    originals = first_copies(curves)
-    is_copy = (originals != np.arange(len(y))) & (responses[originals] == responses).all(axis=1)
+    is_copy = copied_rows(curves, y)
     if is_copy.any():
         return (
             f"{is_copy.sum()} row(s) repeat earlier ones exactly ({listing(row_labels[is_copy])}). "

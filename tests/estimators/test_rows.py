@@ -173,3 +173,17 @@ def test_a_model_keeps_its_own_copy_of_the_data(labelled):
     expected = CurveRegressor().fit(X.copy(), y.copy(), sample_weight=weights.copy()).held_out()
     X[:], y[:], weights[:] = 0, 0, 0
     pd.testing.assert_frame_equal(model.held_out(), expected)
+
+
+def test_score_matches_numbered_responses_that_were_reordered(labelled):
+    X, y, *_ = labelled
+    Y = pd.DataFrame({0: y, 1: np.sin(y)})
+    model = CurveRegressor().fit(X, Y)
+    assert model.score(X, Y[[1, 0]]) == pytest.approx(model.score(X, Y))
+
+
+def test_a_misspelt_class_in_score_is_warned_of(labelled):
+    X, y, *_ = labelled
+    classes = (y > y.median()).map({True: "ripe", False: "green"})
+    with pytest.warns(ReliabilityWarning, match="labels 'Ripe', but .* count as wrongly"):
+        assert CurveClassifier().fit(X, classes).score(X, classes.replace("ripe", "Ripe")) <= 0.5

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from btsinflrm import CurveClassifier, CurveRegressor, ReliabilityWarning
+from btsinflrm import CurveClassifier, CurveRegressor, PerfectFitError, ReliabilityWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore::btsinflrm.RepeatedCurvesWarning")
 RNG = np.random.default_rng(0)
@@ -148,3 +148,33 @@ def test_a_subject_that_was_entered_again_under_a_new_name_shares_its_fold():
     rows = np.r_[0:38, 0, 1]
     folds = folds_of(X[rows], Y[rows], groups=POSITIONS[:40] // 2)
     assert folds.tolist() == (rows // 2).tolist()
+
+
+def test_a_shared_baseline_does_not_part_the_copies_of_other_curves():
+    curves = np.where(POSITIONS[:, None] % 2, X, 0)
+    curves[51::2] = curves[1:50:2]
+    folds = folds_of(curves, Y, groups=POSITIONS // 2)
+    assert np.array_equal(folds[:50], folds[50:])
+
+
+def test_copies_in_the_training_set_do_not_make_ordinary_curves_unusual():
+    curves = np.random.default_rng(2).normal(size=(121, 60)).cumsum(axis=1)
+    model = CurveRegressor().fit(curves[:21].repeat(3, axis=0), Y[:63])
+    assert model.unusual(curves[21:]).unusual.mean() < 0.1
+
+
+def test_a_copy_that_makes_the_fit_perfect_is_named_as_the_cause():
+    rows = [0, *range(10)]
+    with pytest.warns(ReliabilityWarning, match="only 11 curves"):
+        model = CurveRegressor().fit(X[rows], Y[rows])
+    with pytest.raises(PerfectFitError, match="Some rows repeat others.*give groups="):
+        model.intervals(X[0])
+
+
+def test_nineteen_curves_give_prediction_intervals_but_not_in_cross_validation(tmp_path):
+    model = CurveRegressor().fit(X[:19], Y[:19])
+    with pytest.raises(ValueError, match="takes 19 independent curves.*a fold leaves 18"):
+        model.held_out("response")
+    model.report(tmp_path / "report.html", X[20:22])
+    assert "measurement_lower" in (tmp_path / "report.html").read_text()
+    assert len(CurveRegressor().fit(X[:20], Y[:20]).held_out("response")) == 20

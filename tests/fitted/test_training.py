@@ -74,7 +74,7 @@ def test_the_name_of_the_groups_is_recorded(groups, name):
 def test_weights_are_scaled_to_a_mean_of_one_in_any_units(unit):
     training = fitted_to("number", sample_weight=unit * np.resize([2, 6], 40)).fitted().training
     np.testing.assert_allclose(training.weights, np.resize([0.5, 1.5], 40))
-    assert training.repeats.tolist() == [1, 3] * 20
+    assert (training.repeats is not None) == (unit == 1)  # the others are no counts of rows
 
 
 @pytest.mark.parametrize(("difference", "are_equal"), [(1e-15, True), (1e-7, False)])

@@ -8,7 +8,7 @@ import pytest
 from sklearn.decomposition import PCA
 
 from btsinflrm.engine.shrinkage.range_check import RangeCheck
-from btsinflrm.fitted.limits import range_check_of
+from btsinflrm.fitted.limits import folds_for_limits
 from btsinflrm.fitted.unusual import are_unusual, unusual_table
 from tests.fitted.small_data import COVARIATES, NEW, ROWS, X, fitted_to
 
@@ -94,4 +94,5 @@ def test_shuffled_folds_set_the_limits_if_folds_in_turn_inflate_them(
         return checks["shuffled" if folds is model.folds else "in turn"]
 
     monkeypatch.setattr(RangeCheck, "of", check_for)
-    assert range_check_of(X, model.fit.design, model.folds) is checks[chosen]
+    folds = folds_for_limits(X, model.fit.design, model.folds)
+    assert check_for(X, model.fit.design, folds) is checks[chosen]
