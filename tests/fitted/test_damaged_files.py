@@ -12,18 +12,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.lib import format as npy
 
-from btsinflrm import ModelFileError, load_model
+from btsinflrm import CurveRegressor, ModelFileError, load_model
+from btsinflrm.fitted.storage import archive
 from tests import FIXTURES
-from tests.fixtures.write_models import intervals
+from tests.fixtures.write_models import X, Y, intervals
 
 FILES = {version: FIXTURES / f"models_v{version}" / "gaussian.model" for version in (1, 2)}
 CALIBRATION = "state calibration_ fields"
 TRAINING = f"{CALIBRATION} training fields"
+SUBJECTS = f"{CALIBRATION} fit fields design fields subjects fields"
 
 
-def edited(version, place, value, path, compression=zipfile.ZIP_STORED):
+def edited(version, place, value, path, compression=zipfile.ZIP_STORED, original=None):
     """Write a copy of a fixture. `place` is a path into model.json; bytes replace its array."""
-    with zipfile.ZipFile(FILES[version]) as source:
+    with zipfile.ZipFile(original or FILES[version]) as source:
         members = {name: source.read(name) for name in source.namelist()}
     index = json.loads(members["model.json"])
     *keys, last = (int(key) if key.isdigit() else key for key in place.split())
@@ -74,6 +76,18 @@ def a_range(length):
         (2, "fits 0 correlation", 1, "correlation of 1"),
         (2, "fits 0 u", np.ones((26, 1)), r"array of shape \(26, 1\)"),
         (2, "rows labels", a_range(25), "25 labels where 26"),
+        (2, "rows labels kind", "matrix", "unknown kind 'matrix'"),
+        (2, "rows labels dtype", "S1000", "unknown kind 'list'"),
+        (2, "options n_resamples", 1, "n_resamples must be"),
+        (2, "fits 0 correlation", -0.1, "correlation of -0.1"),
+        (2, "fits 0 mean", np.ones(7, dtype=int), r"array of shape \(7,\)"),
+        (2, "fits 0 mean", np.ones((7, 1)), r"array of shape \(7, 1\)"),
+        (2, "rows subjects", np.arange(26.0), r"array of shape \(26,\)"),
+        (2, "rows folds", np.arange(26) + 1, "folds up to 26"),
+        (2, "response classes", {"kind": "list", "values": [1, 2, 3]}, "has 3 classes"),
+        (1, f"{TRAINING} sample fields root_weights", np.ones(1), "do not suit its grid"),
+        (1, f"{SUBJECTS} codes", np.arange(26) + 1, "more subjects than rows"),
+        (1, f"{SUBJECTS} codes", np.full(26, -1), "more subjects than rows"),
     ],
 )
 def test_newer_or_edited_files(version, place, value, message, tmp_path):
@@ -105,6 +119,73 @@ def test_newer_or_edited_files(version, place, value, message, tmp_path):
 def test_absurd_sizes(version, place, value, message, tmp_path):
     with pytest.raises(ModelFileError, match=message):
         load_model(edited(version, place, value, tmp_path / "a"))
+
+
+@pytest.mark.parametrize("n_resamples", [2, 10**7])
+def test_the_fewest_and_the_most_resamples_can_be_saved_and_loaded(n_resamples, tmp_path):
+    CurveRegressor(n_resamples=n_resamples).fit(X, Y).save(tmp_path / "a")
+    assert load_model(tmp_path / "a").n_resamples == n_resamples
+
+
+def test_the_most_steps_can_be_saved_and_loaded(tmp_path):
+    """The quadrature weights are the hundredth step."""
+    CurveRegressor(preprocess=["snv"] * 99).fit(X, Y).save(tmp_path / "a")
+    assert load_model(tmp_path / "a").preprocess.count("snv") == 99
+
+
+@pytest.mark.parametrize(
+    ("place", "value", "message"),
+    [
+        ("rows weights", np.r_[0.0, np.ones(25)], "weights that are not positive"),
+        ("rows weights", np.ones(25), r"array of shape \(25,\)"),
+        ("rows repeats", np.r_[0, [1] * 25], "impossible repeats"),
+        ("rows repeats", np.r_[11, [10] * 25], "impossible repeats"),
+        ("rows repeats", np.ones(26), r"array of shape \(26,\)"),
+    ],
+)
+def test_impossible_weights(place, value, message, tmp_path):
+    path = tmp_path / "a"
+    CurveRegressor().fit(X, Y, sample_weight=[1, 2] * 13).save(path)
+    with pytest.raises(ModelFileError, match=message):
+        load_model(edited(2, place, value, path, original=path))
+
+
+def test_more_folds_than_cross_validation_ever_has(tmp_path):
+    original = FIXTURES / "models_v2" / "filled.model"
+    path = edited(2, "rows folds", np.arange(36) % 31, tmp_path / "a", original=original)
+    with pytest.raises(ModelFileError, match="folds up to 30"):
+        load_model(path)
+
+
+def test_fitted_values_may_be_off_by_a_millionth_of_the_largest(tmp_path):
+    """That allows for another machine's rounding."""
+
+    def shifted_by(share):
+        def shift(values):
+            return (np.array(values) + share * np.abs(values).max()).tolist()
+
+        return edited(2, "check_values", shift, tmp_path / "a")
+
+    assert intervals(load_model(shifted_by(0.9e-6))).equals(intervals(load_model(FILES[2])))
+    with pytest.raises(ModelFileError, match="no longer gives its own"):
+        load_model(shifted_by(1.1e-6))
+
+
+@pytest.mark.parametrize(("place", "value"), [("version", 3), ("format", "a zip")])
+def test_the_message_begins_with_the_file(place, value, tmp_path):
+    path = edited(2, place, value, tmp_path / "a")
+    with pytest.raises(ModelFileError) as refusal:
+        load_model(path)
+    assert str(refusal.value).startswith(str(path))
+
+
+def test_running_out_of_memory_is_not_blamed_on_the_file(monkeypatch):
+    def fail(*arguments, **options):
+        raise MemoryError
+
+    monkeypatch.setattr(archive, "read_document", fail)
+    with pytest.raises(MemoryError):
+        load_model(FILES[2])
 
 
 def test_a_model_may_be_compressed_but_not_unpack_to_a_hundred_times_its_size(tmp_path):

@@ -9,6 +9,8 @@ from sklearn.base import clone
 from sklearn.preprocessing import StandardScaler
 
 from btsinflrm import CurveRegressor, ModelFileError, load_model
+from btsinflrm.fitted.storage import format_1, read_model
+from btsinflrm.fitted.storage.archive import read_document
 from tests import FIXTURES
 from tests.fixtures import write_labelled_models as labelled
 from tests.fixtures.write_models import COVARIATES, FAMILIES, SUBJECTS, X, Y, intervals
@@ -39,6 +41,7 @@ def test_stored_files_give_the_intervals_that_they_gave(family, version):
     np.testing.assert_allclose(intervals(model).to_numpy(float), expected, rtol=1e-8)
     assert model.notes_ == "A fixture"
     assert model.feature_names_in_.tolist() == list(X.columns)
+    assert model.feature_names_in_.dtype == object
     assert model.get_params() == FAMILIES[family][0].get_params()
 
 
@@ -89,3 +92,56 @@ def test_a_model_that_could_not_be_loaded_is_not_saved_and_the_old_file_stays(
     with pytest.raises(ModelFileError, match=message):
         CurveRegressor(**options).fit(X, Y).save(tmp_path / "a")
     assert (tmp_path / "a").read_text() == "old"
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [
+        pytest.param([1, 2] * 13, id="counts"),
+        pytest.param([1, 19] * 13, id="the largest counts"),
+        pytest.param(np.linspace(0.3, 2, 26) ** 0.5, id="not counts"),
+        pytest.param([0, 0] + [1] * 24, id="zeros"),
+    ],
+)
+def test_sample_weights_are_kept(weights, tmp_path):
+    model = CurveRegressor(n_resamples=59).fit(X, Y, COVARIATES, sample_weight=weights)
+    model.save(tmp_path / "a")
+    loaded = load_model(tmp_path / "a")
+    pd.testing.assert_frame_equal(intervals(loaded), intervals(model), check_exact=True)
+    assert loaded.describe() == model.describe()
+    np.testing.assert_equal(loaded.fitted().training.repeats, model.fitted().training.repeats)
+
+
+def test_equal_models_give_equal_files(tmp_path):
+    for name in "ab":
+        CurveRegressor().fit(X, Y).save(tmp_path / name)
+    assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
+
+
+def test_an_upgraded_document_has_the_keys_and_the_version_of_format_2():
+    documents = {}
+    for version, folder in FOLDERS.items():
+        with (folder / "gaussian.model").open("rb") as file:
+            documents[version] = read_document(file, newest_version=2)
+    upgraded = format_1.upgraded(documents[1])
+    assert upgraded.keys() == documents[2].keys()
+    assert upgraded["version"] == 2
+
+
+@pytest.mark.parametrize(
+    ("subjects", "curves", "folds"),
+    [
+        pytest.param(range(30), range(30), range(30), id="thirty are left out one by one"),
+        pytest.param(range(31), range(31), np.arange(31) % 10, id="more are dealt in turn"),
+        pytest.param([0, 1, 2, 3], [5, 6, 5, 7], [0, 1, 0, 2], id="copies stay together"),
+        pytest.param([0, 1, 1, 2], [5, 6, 7, 5], [0, 1, 1, 2], id="only subjects count"),
+    ],
+)
+def test_the_folds_of_format_1(subjects, curves, folds):
+    curves = np.outer(curves, [1.0, 2.0])
+    np.testing.assert_array_equal(format_1._folds(np.array(subjects), curves), folds)
+
+
+def test_a_missing_file_is_not_called_damaged(tmp_path):
+    with pytest.raises(FileNotFoundError):
+        read_model(tmp_path / "absent")

@@ -3,6 +3,7 @@
 import datetime as dt
 from decimal import Decimal
 from fractions import Fraction
+from unittest.mock import Mock
 from uuid import UUID
 
 import numpy as np
@@ -11,6 +12,14 @@ import pytest
 from dateutil import tz
 
 from btsinflrm import CurveClassifier, CurveRegressor, ReliabilityWarning, load_model
+from btsinflrm.fitted.storage import format_1
+from btsinflrm.fitted.storage.label_values import (
+    decode_label,
+    decode_zone,
+    encode_label,
+    encode_zone,
+)
+from btsinflrm.fitted.storage.labels import decode_labels, encode_labels
 from tests.fixtures.write_models import X, Y
 
 START = "2020-03-27"
@@ -118,3 +127,68 @@ def test_a_loaded_classifier_predicts_the_same_labels(classes, tmp_path):
     assert loaded.classes_.dtype == model.classes_.dtype
     assert list(loaded.predict(X)) == list(model.predict(X))
     assert loaded.score(X, classes) == np.mean(model.predict(X) == np.asarray(classes)) > 0.6
+
+
+@pytest.mark.parametrize("kind", INDEXES)
+@pytest.mark.parametrize("length", [0, 3])
+def test_an_index_keeps_its_type_name_and_frequency_even_if_empty(kind, length):
+    labels = INDEXES[kind](3)[:length]
+    decoded = decode_labels(encode_labels(labels))
+    pd.testing.assert_index_equal(decoded, labels, exact="equiv")
+    assert type(decoded) is type(labels)
+    assert getattr(decoded, "freq", None) == getattr(labels, "freq", None)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        pd.Index([("a", 1), ("b", 2)], tupleize_cols=False),
+        pd.Index([1, 2], dtype=object),
+        pd.MultiIndex.from_arrays([["a", "b"]], names=["only"]),
+        pd.MultiIndex.from_arrays([[np.nan, 1.5], ["a", None]]),
+        pd.CategoricalIndex(["b", None, "a"]),
+        pd.CategoricalIndex(pd.Categorical.from_codes([1, 0], pd.RangeIndex(2, name="dose"))),
+        pd.PeriodIndex([None, "2020-03"], freq="M"),
+    ],
+    ids=["tuples", "objects", "one level", "gaps", "categories", "a named range", "periods"],
+)
+def test_an_unusual_index_is_not_turned_into_another(labels):
+    pd.testing.assert_index_equal(decode_labels(encode_labels(labels)), labels, exact="equiv")
+
+
+def test_a_calendar_with_holidays_keeps_its_dates():
+    days = pd.bdate_range(START, periods=5, freq="C", holidays=["2020-03-31"])
+    assert list(decode_labels(encode_labels(days))) == list(days)
+
+
+def test_a_range_may_have_a_hundred_million_labels():
+    assert len(decode_labels(encode_labels(pd.RangeIndex(10**8)))) == 10**8
+    with pytest.raises(ValueError, match="claims 100000001 labels"):
+        decode_labels(encode_labels(pd.RangeIndex(10**8 + 1)))
+
+
+@pytest.mark.parametrize(
+    ("label", "expected"),
+    [
+        (np.int8(3), 3),
+        (np.str_("a"), "a"),
+        (np.datetime64(START, "ns"), pd.Timestamp(START)),
+        (np.timedelta64(5, "ns"), pd.Timedelta(5, "ns")),
+    ],
+)
+def test_a_numpy_scalar_becomes_the_same_value_in_python_or_pandas(label, expected):
+    decoded = decode_label(encode_label(label))
+    assert (type(decoded), decoded) == (type(expected), expected)
+
+
+def test_a_zone_without_a_name_or_a_fixed_offset_becomes_utc_with_a_warning():
+    zone = Mock(spec=dt.tzinfo)
+    zone.utcoffset.return_value = None  # as for any zone with summer time
+    with pytest.warns(ReliabilityWarning, match="has no name .* saved in UTC"):
+        assert decode_zone(encode_zone(zone)) == dt.UTC
+
+
+def test_tuples_in_an_index_of_format_1_stay_single_labels():
+    old = {"labels": [{"tuple": ["a", 1]}, {"tuple": ["b", 2]}], "names": ["plot"]}
+    expected = pd.Index([("a", 1), ("b", 2)], name="plot", tupleize_cols=False)
+    pd.testing.assert_index_equal(decode_labels(format_1._labels(old)), expected)
