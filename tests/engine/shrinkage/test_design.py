@@ -105,3 +105,24 @@ def test_a_subject_that_alone_decides_a_coefficient_has_a_finite_left_out_residu
     residuals = design.residuals(np.cos(np.arange(N)), factors)
     assert design.leverage(factors).max() < 1
     assert np.abs(design.left_out_residuals(residuals, factors)).max() < 10
+
+
+def test_a_row_that_alone_decides_a_coefficient_keeps_a_billionth_of_its_freedom():
+    design = unweighted_design(COLUMNS, covariate=np.arange(N) == 0)
+    assert 1 - design.leverage(np.ones(3))[0] == pytest.approx(1e-9, rel=1e-6)
+
+
+def test_with_many_rows_the_rank_is_the_one_that_numpy_finds():
+    curves = np.random.default_rng(2).normal(size=(400, 2)) * [1, 1e-14]
+    assert unweighted_design(curves).rank == np.linalg.matrix_rank(curves) == 1
+
+
+def test_the_rounding_of_an_offset_is_no_component_however_many_rows_add_to_it():
+    curves = np.outer(np.random.default_rng(2).normal(size=2000), [1, 2, 3]) + 1e9
+    assert unweighted_design(curves).rank == 1
+
+
+def test_several_small_singular_values_keep_their_digits():
+    values = np.array([1, 2e-6, 1e-6])
+    matrix = np.linalg.qr(COLUMNS)[0] * values @ np.linalg.qr(COLUMNS[:3])[0]
+    assert_allclose(svd.thin_svd(matrix, 3)[1], values, rtol=1e-8)

@@ -143,3 +143,8 @@ def test_each_family_describes_itself():
 
 def test_a_huge_expected_count_is_infinite_without_a_warning():
     assert FAMILIES["poisson"].mean(np.array([1e4])) == np.inf
+
+
+def test_responses_that_agree_to_ten_digits_are_one_component():
+    first, second = np.random.default_rng(0).normal(size=(2, N))
+    assert len(Responses.of(np.column_stack([first, first + 1e-10 * second])).rotation) == 1

@@ -150,3 +150,9 @@ def test_steps_are_capped_halved_after_turning_back_and_then_lengthened_again():
     assert converged
     assert_allclose(eta, path[-1])
     assert next(targets, None) is None
+
+
+def test_one_error_of_zero_does_not_stop_the_second_fit(monkeypatch):
+    monkeypatch.setattr(fitting, "_error_sizes", lambda data, pilot: np.arange(N, dtype=float))
+    fit, _ = fit_model(data_of("plain"))
+    assert np.ptp(fit.design.root_weights) > 0

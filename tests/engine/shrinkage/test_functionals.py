@@ -52,3 +52,23 @@ def test_blocks_hold_every_quantity_once(block_cells, cells_each, sizes, monkeyp
     assert_allclose(np.vstack([block.estimates for _, block in blocks]), quantities.estimates)
     for positions, block in blocks:
         assert_allclose(block.estimates, quantities.estimates[positions])
+
+
+@pytest.mark.parametrize("name", ["plain", "wide"])
+def test_the_root_is_compressed_only_if_it_has_more_columns_than_rows(name):
+    rows = [np.tile(matrix, (26, 1)) for matrix in mixed_quantities(name)]
+    root = Functionals(fit_of(name), *rows).hidden_covariance_root()
+    n_columns = root.shape[1]
+    square = Functionals(fit_of(name), *(matrix[:n_columns] for matrix in rows))
+    assert_allclose(square.hidden_covariance_root(), root[:n_columns], atol=1e-12)
+
+
+def test_a_direction_that_no_component_covers_is_its_own_root():
+    """Its sign matters to seeded intervals."""
+    fit = fit_of("wide")
+    direction = np.linalg.svd(fit.design.axes)[2][-1]
+    root = Functionals(
+        fit, np.tile(direction, (300, 1)), np.zeros((300, 2))
+    ).hidden_covariance_root()
+    expected = np.sqrt(fit.shrinkages[0].outside_variance) * direction
+    assert_allclose(root[0, : len(direction)], expected, atol=1e-9)

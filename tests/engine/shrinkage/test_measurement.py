@@ -85,3 +85,12 @@ def test_the_correction_of_a_gross_error_is_capped():
 @pytest.mark.parametrize(("level", "count"), [(0.5, 1), (0.7, 3), (0.9, 9), (0.95, 19), (0.99, 99)])
 def test_the_fewest_subjects_whose_largest_error_reaches_the_level(level, count):
     assert fewest_subjects(level) == count
+
+
+def test_one_error_of_zero_is_like_a_very_small_one():
+    def widths_with_first_error(error):
+        fit, _ = fit_model(data_of("plain"))
+        fit.left_out.standardised[0] = error
+        return engine_widths("plain", 0.9, False, fit)
+
+    assert_allclose(widths_with_first_error(0), widths_with_first_error(1e-12))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.optimize import minimize
+from scipy.optimize import brentq, minimize
 from scipy.special import expit
 
 from btsinflrm.engine.shrinkage import profile
@@ -97,3 +97,15 @@ def test_a_quantity_that_is_known_exactly_reaches_nowhere():
 
 def test_probabilities_of_exactly_one_give_finite_ends():
     assert np.isfinite(reaches(new_means("classes"), np.ones((5, 1)), np.full(N, 40.0))).all()
+
+
+@pytest.mark.parametrize("slope", [12, 30])
+def test_the_end_towards_even_odds_is_found_for_widely_separated_classes(slope):
+    """The symmetric end is far out, where a full Newton step would overshoot."""
+    x = np.array([-1, -0.7, 0, 0.8, 1])
+    likelihood = profile._Likelihood(x[:, None], np.zeros(1), slope * x, np.ones(5))
+    allowed_fall, downwards = 2, np.array([-1])
+    start = downwards * np.sqrt(2 * allowed_fall / likelihood.curvature(np.zeros(1))[0])
+
+    expected = brentq(lambda reach: likelihood.fall(reach * downwards) - allowed_fall, 0, 1000)
+    assert likelihood.furthest(downwards, start, allowed_fall) == pytest.approx(expected)
