@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from btsinflrm.engine.shrinkage.candidates import shrink
+from btsinflrm.engine.shrinkage.candidates import _Candidates, shrink
 from btsinflrm.engine.shrinkage.design import Design
 from btsinflrm.engine.shrinkage.recipe import RECIPE, Recipe
 from btsinflrm.engine.shrinkage.subjects import Subjects
@@ -20,7 +20,8 @@ def design_of(curves):
 
 
 def test_the_strengths_run_from_a_tenth_to_1e16_in_half_powers_of_ten():
-    assert_allclose(RECIPE.strengths, np.geomspace(0.1, 1e16, 35))
+    candidates = _Candidates.of(design_of(CURVES), RECIPE)
+    assert_allclose(np.unique(candidates.strengths), np.geomspace(0.1, 1e16, 35))
 
 
 def test_a_candidate_may_use_exactly_the_largest_share():

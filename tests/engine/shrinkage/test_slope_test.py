@@ -8,7 +8,7 @@ import pytest
 from btsinflrm.engine.shrinkage import draws
 from btsinflrm.engine.shrinkage.families import FAMILIES
 from btsinflrm.engine.shrinkage.fitting import Data, fit_model, fit_without_curves
-from btsinflrm.engine.shrinkage.slope_test import slope_test
+from btsinflrm.engine.shrinkage.slope_test import _truncation_levels, slope_test
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from tests.engine.shrinkage import literal
 from tests.engine.shrinkage.cases import CASES, data_of, fit_of
@@ -79,3 +79,8 @@ def test_batches_change_nothing(monkeypatch):
     monkeypatch.setattr(draws, "_CACHE_CELLS", 1)
     monkeypatch.setattr(draws, "_EFFICIENT_BATCH", 7)
     assert slope_test(*arguments) == pytest.approx(expected)
+
+
+def test_with_fewer_than_eight_subjects_only_the_first_component_is_tried():
+    design = replace(fit_of("plain").design, subjects=Subjects(np.arange(36) % 7))
+    assert _truncation_levels(design).tolist() == [1]
