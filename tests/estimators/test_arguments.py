@@ -47,6 +47,11 @@ def test_by_default_each_interval_holds_on_its_own_at_95_percent(method, model, 
     assert not ask(**arguments).equals(ask(**arguments, level=0.95, simultaneous=True))
 
 
+def test_cross_validation_and_the_summary_are_at_95_percent_too(model):
+    assert model.held_out().equals(model.held_out(level=0.95))
+    assert model.summary() == model.summary(level=0.95)
+
+
 def test_by_default_there_are_ten_windows():
     rng = np.random.default_rng(0)
     model = CurveRegressor().fit(rng.normal(size=(20, 40)), rng.normal(size=20))
@@ -140,3 +145,21 @@ def test_a_single_covariate_column_is_saved_as_such(columns, labelled, tmp_path)
     X, y, covariates, _ = labelled
     CurveRegressor(covariate_columns=columns).fit(X.join(covariates.age), y).save(tmp_path / "a")
     assert load_model(tmp_path / "a").covariate_columns == columns
+
+
+def test_a_grid_that_was_given_is_used_and_saved(labelled, tmp_path):
+    X, y, *_ = labelled
+    grid = np.arange(1, 9) ** 2
+    model = CurveRegressor(grid).fit(X.to_numpy(), y.to_numpy())
+    assert model.effects(1)[["start", "end"]].to_numpy().tolist() == [[1, 64]]
+    model.save(tmp_path / "a")
+    np.testing.assert_array_equal(load_model(tmp_path / "a").grid, grid)
+
+
+def test_new_columns_are_matched_by_label_and_may_hold_the_covariates(model, labelled):
+    X, y, covariates, _ = labelled
+    table = X.join(covariates)
+    among_columns = CurveRegressor(covariate_columns=["age", "site"]).fit(table, y)
+    np.testing.assert_allclose(
+        among_columns.predict(table.iloc[:, ::-1]), model.predict(X, covariates)
+    )

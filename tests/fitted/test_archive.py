@@ -110,3 +110,11 @@ def test_a_model_must_fit_in_memory(monkeypatch):
     assert read_values(unpacking_to(1000)).tolist() == [0]
     with pytest.raises(ModelFileError, match="more than half of this machine's memory"):
         read_values(unpacking_to(1001))
+
+
+def test_one_member_with_unbounded_compression_is_enough_to_refuse_a_file():
+    file = zipped(as_bytes(np.ones(1)))
+    with zipfile.ZipFile(file, "a", zipfile.ZIP_BZIP2) as members:
+        members.writestr("1.npy", as_bytes(np.ones(1)))
+    with pytest.raises(ValueError, match="compressed in a way"):
+        read_values(file)

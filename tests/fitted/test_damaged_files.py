@@ -20,6 +20,7 @@ from tests.fixtures.write_models import X, Y, intervals
 FILES = {version: FIXTURES / f"models_v{version}" / "gaussian.model" for version in (1, 2)}
 CALIBRATION = "state calibration_ fields"
 TRAINING = f"{CALIBRATION} training fields"
+FIRST_STEP = f"{CALIBRATION} preprocessing fields steps tuple 0 fields"
 SUBJECTS = f"{CALIBRATION} fit fields design fields subjects fields"
 
 
@@ -82,6 +83,9 @@ def a_range(length):
         (2, "fits 0 correlation", -0.1, "correlation of -0.1"),
         (2, "fits 0 mean", np.ones(7, dtype=int), r"array of shape \(7,\)"),
         (2, "fits 0 mean", np.ones((7, 1)), r"array of shape \(7, 1\)"),
+        (2, "fixed_columns", np.ones((26, 2)), r"array of shape \(26, 2\)"),
+        (2, "response values", np.ones((26, 2)), r"array of shape \(26, 2\)"),
+        (1, f"{FIRST_STEP} name", "msc:3", "damaged"),
         (2, "rows subjects", np.arange(26.0), r"array of shape \(26,\)"),
         (2, "rows folds", np.arange(26) + 1, "folds up to 26"),
         (2, "response classes", {"kind": "list", "values": [1, 2, 3]}, "has 3 classes"),

@@ -145,3 +145,7 @@ def test_the_folds_of_format_1(subjects, curves, folds):
 def test_a_missing_file_is_not_called_damaged(tmp_path):
     with pytest.raises(FileNotFoundError):
         read_model(tmp_path / "absent")
+
+
+def test_classes_of_format_1_stay_python_objects():
+    assert load_model(FOLDERS[1] / "binomial.model").classes_.dtype == object

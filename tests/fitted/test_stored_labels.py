@@ -192,3 +192,9 @@ def test_tuples_in_an_index_of_format_1_stay_single_labels():
     old = {"labels": [{"tuple": ["a", 1]}, {"tuple": ["b", 2]}], "names": ["plot"]}
     expected = pd.Index([("a", 1), ("b", 2)], name="plot", tupleize_cols=False)
     pd.testing.assert_index_equal(decode_labels(format_1._labels(old)), expected)
+
+
+def test_a_zone_that_shows_only_its_file_is_named_after_it():
+    zone = Mock(spec=dt.tzinfo)
+    zone.__repr__ = lambda _: "tzfile('/usr/share/zoneinfo/Europe/Paris')"
+    assert encode_zone(zone) == "Europe/Paris"
