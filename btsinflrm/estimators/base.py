@@ -465,6 +465,8 @@ def _response_kind(family: Family) -> ResponseKind:
 
 def _as_plain_values(columns: ColumnsLike | None) -> str | int | list[str | int] | None:
     """Return names or positions as Python's own strings and integers, which JSON can hold."""
+    if columns is None:
+        return None
     if isinstance(columns, str) or not isinstance(columns, Iterable):
         return np.asarray(columns).item()
     return [np.asarray(column).item() for column in columns]

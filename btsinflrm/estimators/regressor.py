@@ -17,6 +17,7 @@ from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.protocol import RandomStateLike
 from btsinflrm.features.catalogue import PreprocessLike
 from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike, ResponseLike
+from btsinflrm.inputs.arrays import as_floats
 from btsinflrm.inputs.covariates import ColumnsLike
 from btsinflrm.inputs.scalars import choice
 
@@ -145,7 +146,8 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
             raise ValueError('For two classes use CurveClassifier, not family="binomial".')
         family = FAMILIES[choice(self.family, "family", ("gaussian", "poisson"))]
         if not family.is_linear and isinstance(y, np.ndarray) and y.shape[1:] == (1,):
-            y = column_or_1d(y, warn=True)  # as scikit-learn expects of a single output
+            # scikit-learn expects this warning of a single output. It would drop a mask.
+            y = column_or_1d(as_floats(y, "y"), warn=True)
         self._fit(
             X,
             y,

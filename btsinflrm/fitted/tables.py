@@ -125,8 +125,10 @@ def table_index(labels: pd.Index, points: pd.Index | None) -> pd.Index:
     """Return the labels; with several responses, every pair of a label and a point."""
     if points is None:
         return labels
+    # pandas would take a name that is a number for the position of a level.
+    name = labels.name if isinstance(labels.name, str) and labels.name else "curve"
     point_positions = np.tile(np.arange(len(points)), len(labels))
     return pd.MultiIndex.from_arrays(
         [labels.to_flat_index().repeat(len(points)), points.to_flat_index()[point_positions]],
-        names=[labels.name or "curve", "point"],
+        names=[name, "point"],
     )

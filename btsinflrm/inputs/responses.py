@@ -59,8 +59,10 @@ def as_responses(y: object, kind: ResponseKind, is_one_curve: bool = False) -> R
 
 
 def as_class_labels(y: object) -> ClassLabels:
-    """Return labels as an array, in which a NaN among text stays missing and is not "nan"."""
+    """Return labels as an array, in which a masked label, or a NaN among text, stays missing."""
     labels = np.asarray(y)
+    if isinstance(y, np.ma.MaskedArray) and np.ma.is_masked(y):
+        return np.array(y.tolist(), dtype=object)  # which has None for a masked label
     if labels.dtype.kind in "SU" and not isinstance(y, np.ndarray):
         objects = np.asarray(y, dtype=object)
         if np.any(pd.isna(objects)):

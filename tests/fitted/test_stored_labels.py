@@ -2,6 +2,7 @@
 
 import datetime as dt
 from decimal import Decimal
+from enum import IntEnum, StrEnum
 from fractions import Fraction
 from unittest.mock import Mock
 from uuid import UUID
@@ -59,6 +60,7 @@ SINGLE_LABELS = [
     dt.timedelta(1, 2, 3),
     pd.Timestamp("2020-10-25 02:30:00.000000001+01:00").tz_convert("Europe/Paris"),
     pd.Timestamp(START),
+    pd.Timestamp("1800-01-01", tz="Europe/Amsterdam"),
     pd.Timedelta(1, "ns"),
     pd.Period("2020-03"),
     pd.Interval(1, 2.5, "both"),
@@ -198,3 +200,22 @@ def test_a_zone_that_shows_only_its_file_is_named_after_it():
     zone = Mock(spec=dt.tzinfo)
     zone.__repr__ = lambda _: "tzfile('/usr/share/zoneinfo/Europe/Paris')"
     assert encode_zone(zone) == "Europe/Paris"
+
+
+@pytest.mark.parametrize("names", [[1, 0], [1, 2]])
+def test_levels_that_are_named_by_numbers(names, tmp_path):
+    rows = pd.MultiIndex.from_product([range(13), ["a", "b"]], names=names)
+    loaded = reloaded_rows(rows, tmp_path)
+    assert (loaded.tolist(), loaded.names) == (rows.tolist(), names)
+
+
+@pytest.mark.parametrize("kinds", [IntEnum("Kind", "green ripe"), StrEnum("Kind", "green ripe")])
+def test_enum_classes_equal_their_values(kinds, tmp_path):
+    classes = pd.Series([list(kinds)[int(y > 0)] for y in Y], Y.index, dtype=object)
+    model = CurveClassifier().fit(X, classes)
+    assert list(reloaded(model, tmp_path).predict(X)) == list(model.predict(X))
+
+
+def test_classes_of_numpys_variable_strings(tmp_path):
+    classes = np.where(Y > 0, "ripe", "green").astype(np.dtypes.StringDType())
+    assert list(reloaded(CurveClassifier().fit(X, classes), tmp_path).classes_) == ["green", "ripe"]

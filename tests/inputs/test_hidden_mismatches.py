@@ -119,3 +119,11 @@ def test_an_xarray_dataset_of_covariates_is_matched_by_label():
 def test_even_points_that_were_sorted_as_text_are_warned_of():
     with pytest.warns(ReliabilityWarning, match="are not in order"):
         observe(CURVES.set_axis(["1000", "996", "998"], axis=1))
+
+
+@pytest.mark.filterwarnings("ignore:A column-vector y")
+@pytest.mark.parametrize("estimator", [CurveClassifier(), CurveRegressor(family="poisson")])
+def test_a_masked_class_or_count_is_missing(estimator):
+    y = np.ma.masked_array(np.arange(12) % 2, np.arange(12) == 3)
+    with pytest.raises(ValueError, match="y has 1 missing"):
+        estimator.fit(CURVES, y[:, None])

@@ -16,6 +16,10 @@ from btsinflrm.inputs.doubts import first_copies
 
 Fields: TypeAlias = dict[str, Any]
 
+# Cross-validation as format 1 had it, whatever becomes of today's.
+_N_FOLDS = 10
+_MOST_UNITS_ONE_BY_ONE = 30
+
 
 def upgraded(old: Fields) -> schema.Document:
     """Return the same model in format 2."""
@@ -52,7 +56,7 @@ def upgraded(old: Fields) -> schema.Document:
             "labels": _labels(sample["rows"]),
             "subjects": training["subjects"],
             "folds": _folds(training["subjects"], sample["weighted"]),
-            "limit_folds": training["subjects"] % 10,
+            "limit_folds": training["subjects"] % _N_FOLDS,
             "weights": None,
             "repeats": None,
         },
@@ -77,7 +81,7 @@ def _folds(subjects: Ints, curves: Floats) -> Ints:
     """Return the folds that models of format 1 used, so that they keep their held-out numbers."""
     has_visits = subjects.max() + 1 < len(subjects)
     units = subjects if has_visits else pd.factorize(first_copies(curves))[0]
-    return units if units.max() < 30 else units % 10
+    return units if units.max() < _MOST_UNITS_ONE_BY_ONE else units % _N_FOLDS
 
 
 def _response(training: Fields, y: Floats, classes: Any) -> schema.ResponseEntry:

@@ -29,7 +29,7 @@ def encode_label(label: object) -> object:
     """Return a label in a form that JSON keeps, with its type."""
     if isinstance(label, np.generic) and label.dtype.kind not in "mM":
         label = label.item()
-    if label is None or type(label) in (str, int, float, bool):
+    if isinstance(label, str | int | float | None):  # of an IntEnum, JSON writes the number
         return label
     tagged = _tagged(label)
     if tagged is None:
@@ -56,9 +56,11 @@ def decode_label(stored: Any) -> object:
             left, right, closed = value
             return pd.Interval(decode_label(left), decode_label(right), closed)  # type: ignore[type-var]
         case "timestamp":
-            moment, unit, zone = value
-            timestamp = pd.Timestamp(moment).as_unit(unit)
-            return timestamp if zone is None else timestamp.tz_convert(decode_zone(zone))
+            count, unit, zone = value
+            timestamp = pd.Timestamp(np.datetime64(count, unit))
+            if zone is None:
+                return timestamp
+            return timestamp.tz_localize("UTC").tz_convert(decode_zone(zone))
         case "duration":
             count, unit = value
             return pd.Timedelta(np.timedelta64(count, unit))
@@ -119,7 +121,8 @@ def _tagged(label: object) -> tuple[str, object] | None:
         case pd.Interval():
             return "interval", [encode_label(label.left), encode_label(label.right), label.closed]
         case pd.Timestamp():
-            return "timestamp", [label.isoformat(), label.unit, encode_zone(label.tz)]
+            since_1970 = int(label.to_datetime64().astype(np.int64))  # in UTC, if it has a zone
+            return "timestamp", [since_1970, label.unit, encode_zone(label.tz)]
         case pd.Timedelta():
             return "duration", [int(label.to_timedelta64().astype(np.int64)), label.unit]
         case dt.timedelta():

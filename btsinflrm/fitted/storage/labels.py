@@ -53,7 +53,7 @@ def decode_labels(stored: StoredLabels, count: int | None = None) -> pd.Index:
 
 def encode_classes(classes: ClassLabels) -> StoredLabels:
     """Return the classes as an array; if they are Python objects, as a list of single labels."""
-    if classes.dtype == object:
+    if classes.dtype.hasobject:
         return {"kind": "list", "values": [encode_label(label) for label in classes]}
     return {"kind": "array", "values": classes}
 
@@ -78,7 +78,12 @@ def _contents(labels: pd.Index) -> StoredLabels:
                 "step": labels.step,
             }
         case pd.MultiIndex():
-            levels = [labels.get_level_values(level) for level in range(labels.nlevels)]
+            # Without names, since pandas takes a number for a level's name before its position.
+            unnamed = labels.set_names([None] * labels.nlevels)
+            levels = [
+                unnamed.get_level_values(position).rename(name)
+                for position, name in enumerate(labels.names)
+            ]
             return {"kind": "levels", "levels": [encode_in_full(level) for level in levels]}
         case pd.CategoricalIndex():
             return {

@@ -55,7 +55,8 @@ def _require_within_limits(model: FittedModel) -> None:
         )
     if len(model.features.steps) > schema.MOST_STEPS:
         raise ModelFileError(
-            f"A saved model may have at most {schema.MOST_STEPS} steps. Shorten preprocess."
+            f"A saved model may have at most {schema.MOST_STEPS} steps, of which the quadrature "
+            "weights are one. Shorten preprocess."
         )
 
 
