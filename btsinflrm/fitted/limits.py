@@ -1,9 +1,16 @@
-"""The folds that set the limits beyond which a curve is unusual."""
+"""The limits beyond which a curve is unusual."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.blas import single_threaded_blas
 from btsinflrm.engine.shrinkage.design import Design
 from btsinflrm.engine.shrinkage.range_check import RangeCheck
+from btsinflrm.engine.shrinkage.scale import distances
 from btsinflrm.fitted.folds import N_FOLDS
 from btsinflrm.inputs.doubts import first_copies
 
@@ -11,23 +18,45 @@ from btsinflrm.inputs.doubts import first_copies
 _LARGEST_HARMLESS_RATIO = 2
 
 
-def folds_for_limits(matrix: Floats, design: Design, held_out_folds: Ints) -> Ints:
-    """Return the folds in which to cross-validate T² and Q on the training matrix.
+@dataclass(frozen=True)
+class Limits:
+    """The range check, and the fold of each training row in setting its limits."""
+
+    check: RangeCheck
+    folds: Ints
+
+    @classmethod
+    def in_folds(cls, matrix: Floats, design: Design, folds: Ints) -> Self:
+        """Cross-validate T² and Q on the training matrix."""
+        with single_threaded_blas():
+            return cls(RangeCheck.of(matrix, design, folds), folds)
+
+
+def choose_limits(matrix: Floats, design: Design, held_out_folds: Callable[[], Ints]) -> Limits:
+    """Return limits from folds that suit the training set.
 
     The subjects join the folds in turn, so that the limits depend on no seed. That can fail in two
     ways. If every tenth subject is of one kind, a fold holds out the whole kind, and the limits
     come out far too wide. If copies of a curve are in several folds, they come out too narrow. The
     folds of `held_out` have neither fault, and are used where they show one.
     """
-    folds_in_turn = design.subjects.codes % N_FOLDS
-    with single_threaded_blas():
-        in_turn = RangeCheck.of(matrix, design, folds_in_turn)
-        sound = RangeCheck.of(matrix, design, held_out_folds)
+    in_turn = Limits.in_folds(matrix, design, design.subjects.codes % N_FOLDS)
+    splits_copies = (in_turn.folds != in_turn.folds[first_copies(matrix)]).any()
+    if not splits_copies and not _may_be_too_wide(in_turn.check, matrix):
+        return in_turn
 
-    splits_copies = (folds_in_turn != folds_in_turn[first_copies(matrix)]).any()
-    if _is_far_wider(in_turn, sound) or (splits_copies and _is_far_wider(sound, in_turn)):
-        return held_out_folds
-    return folds_in_turn
+    sound = Limits.in_folds(matrix, design, held_out_folds())
+    is_too_wide = _is_far_wider(in_turn.check, sound.check)
+    is_too_narrow = splits_copies and _is_far_wider(sound.check, in_turn.check)
+    return sound if is_too_wide or is_too_narrow else in_turn
+
+
+def _may_be_too_wide(check: RangeCheck, matrix: Floats) -> bool:
+    """Compare with no curve held out, which costs little, and is the least that any folds give."""
+    mean_t2 = len(check.variances)
+    mean_q = np.mean(distances(matrix, check.mean) ** 2) - check.variances.sum()
+    least_means = np.array([mean_t2, mean_q])
+    return bool((check.held_out.mean(axis=0) > _LARGEST_HARMLESS_RATIO * least_means).any())
 
 
 def _is_far_wider(check: RangeCheck, other: RangeCheck) -> bool:

@@ -12,14 +12,13 @@ from btsinflrm.engine.blas import single_threaded_blas
 from btsinflrm.engine.shrinkage import fitting
 from btsinflrm.engine.shrinkage.families import Family
 from btsinflrm.engine.shrinkage.fit import Fit
-from btsinflrm.engine.shrinkage.range_check import RangeCheck
 from btsinflrm.engine.shrinkage.scale import distances
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from btsinflrm.errors import PerfectFitError
 from btsinflrm.features.chain import Features, fit_features
 from btsinflrm.features.step import Step
 from btsinflrm.fitted.folds import assign_folds
-from btsinflrm.fitted.limits import folds_for_limits
+from btsinflrm.fitted.limits import Limits, choose_limits
 from btsinflrm.fitted.training import TrainingSet
 from btsinflrm.inputs.doubts import copied_rows, response_column
 from btsinflrm.inputs.resources import counting
@@ -101,11 +100,12 @@ class FittedModel:
         return assign_folds(self.training, self.seed)
 
     @cached_property
-    def limit_folds(self) -> Ints:
-        """The fold of each training row in setting the limits of `range_check`."""
+    def limits(self) -> Limits:
+        """The limits beyond which a curve is unusual."""
+        matrix, design = self.training_matrix(), self.fit.design
         if self.stored_limit_folds is not None:
-            return self.stored_limit_folds
-        return folds_for_limits(self.training_matrix(), self.fit.design, self.folds)
+            return Limits.in_folds(matrix, design, self.stored_limit_folds)
+        return choose_limits(matrix, design, lambda: self.folds)
 
     @cached_property
     def training_distances(self) -> Floats:
@@ -116,13 +116,6 @@ class FittedModel:
     def training_predictor(self) -> Floats:
         """The linear predictor that `fit` gives each training row, for a single response."""
         return self.fit.evaluate(self.training_matrix(), self.training.fixed)[:, 0]
-
-    @cached_property
-    def range_check(self) -> RangeCheck:
-        """The limits beyond which a curve is unusual."""
-        folds = self.limit_folds
-        with single_threaded_blas():
-            return RangeCheck.of(self.training_matrix(), self.fit.design, folds)
 
     @cached_property
     def _cause_of_perfect_fit(self) -> str | None:

@@ -8,7 +8,7 @@ import pytest
 from sklearn.decomposition import PCA
 
 from btsinflrm.engine.shrinkage.range_check import RangeCheck
-from btsinflrm.fitted.limits import folds_for_limits
+from btsinflrm.fitted.limits import choose_limits
 from btsinflrm.fitted.unusual import are_unusual, unusual_table
 from tests.fitted.small_data import COVARIATES, NEW, ROWS, X, fitted_to
 
@@ -61,7 +61,7 @@ def test_every_response_of_an_unusual_curve_is_marked_among_the_intervals():
 
 def test_a_curve_on_its_limit_is_not_yet_unusual():
     ratios = np.array([[1, 1], [1.01, 0], [0, 1.01]])
-    model = SimpleNamespace(range_check=lambda matrix: ratios)
+    model = SimpleNamespace(limits=SimpleNamespace(check=lambda matrix: ratios))
     new = SimpleNamespace(matrix=NEW, labels=pd.Index(list("abc")))
     assert are_unusual(model, new).tolist() == [False, True, True]
     assert unusual_table(model, new).unusual.tolist() == [False, True, True]
@@ -94,5 +94,5 @@ def test_shuffled_folds_set_the_limits_if_folds_in_turn_inflate_them(
         return checks["shuffled" if folds is model.folds else "in turn"]
 
     monkeypatch.setattr(RangeCheck, "of", check_for)
-    folds = folds_for_limits(X, model.fit.design, model.folds)
-    assert check_for(X, model.fit.design, folds) is checks[chosen]
+    monkeypatch.setattr("btsinflrm.fitted.limits._may_be_too_wide", lambda check, matrix: True)
+    assert choose_limits(X, model.fit.design, lambda: model.folds).check is checks[chosen]

@@ -32,7 +32,7 @@ def document_of(saved: SavedModel) -> schema.Document:
             "labels": encode_labels(training.curves.labels),
             "subjects": training.subjects,
             "folds": model.folds,
-            "limit_folds": model.limit_folds,
+            "limit_folds": model.limits.folds,
             "weights": training.weights,
             "repeats": training.repeats,
         },
