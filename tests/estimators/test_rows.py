@@ -187,3 +187,13 @@ def test_a_misspelt_class_in_score_is_warned_of(labelled):
     classes = (y > y.median()).map({True: "ripe", False: "green"})
     with pytest.warns(ReliabilityWarning, match="labels 'Ripe', but .* count as wrongly"):
         assert CurveClassifier().fit(X, classes).score(X, classes.replace("ripe", "Ripe")) <= 0.5
+
+
+def test_a_dropped_scan_that_lacks_one_of_two_covariates_moves_no_other_row(labelled):
+    X, y, covariates, _ = labelled
+    model = CurveRegressor(missing="drop").fit(X, y, covariates)
+    new = X[:3].copy()
+    new.iloc[2] = np.nan
+    visits = {"age": [30, 40, np.nan], "site": list("aab")}
+    expected = model.predict(X[:2], {"age": [30, 40], "site": "a"})
+    np.testing.assert_allclose(model.predict(new, visits, groups=list("aaa")), expected)

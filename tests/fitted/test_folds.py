@@ -3,8 +3,17 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.base import clone
 
-from btsinflrm import CurveClassifier, CurveRegressor, PerfectFitError, ReliabilityWarning
+from btsinflrm import (
+    CurveClassifier,
+    CurveRegressor,
+    PerfectFitError,
+    ReliabilityWarning,
+    load_model,
+)
+from tests import FIXTURES
+from tests.fixtures.write_labelled_models import MODELS
 
 pytestmark = pytest.mark.filterwarnings("ignore::btsinflrm.RepeatedCurvesWarning")
 RNG = np.random.default_rng(0)
@@ -178,3 +187,15 @@ def test_nineteen_curves_give_prediction_intervals_but_not_in_cross_validation(t
     model.report(tmp_path / "report.html", X[20:22])
     assert "measurement_lower" in (tmp_path / "report.html").read_text()
     assert len(CurveRegressor().fit(X[:20], Y[:20]).held_out("response")) == 20
+
+
+def test_copies_that_would_chain_most_subjects_do_not_join_them():
+    curves = X.copy()
+    curves[2:80:2] = curves[1:79:2]  # each of forty subjects shares a curve with the next
+    assert np.bincount(folds_of(curves, Y, groups=POSITIONS // 2)).tolist() == [10] * 10
+
+
+def test_a_seed_gives_the_folds_that_it_gave_in_a_stored_model():
+    estimator, table, classes = MODELS["plots"]
+    stored = load_model(FIXTURES / "models_v2" / "plots.model")
+    assert np.array_equal(folds_of(table, classes, clone(estimator)), stored.fitted().folds)
