@@ -92,7 +92,7 @@ def test_an_index_of_rows_points_or_responses(kind, tmp_path):
     pd.testing.assert_series_equal(loaded.unusual().t2, model.unusual().t2)
     pd.testing.assert_index_equal(loaded.fitted().training.column_labels, points.to_flat_index())
     backwards = curves.iloc[:2, ::-1]
-    pd.testing.assert_frame_equal(loaded.intervals(backwards), model.intervals(curves[:2]))
+    pd.testing.assert_frame_equal(loaded.intervals(backwards), model.intervals(curves.iloc[:2]))
 
 
 def test_labels_of_mixed_types(tmp_path):

@@ -99,10 +99,13 @@ def encode_zone(zone: dt.tzinfo | None) -> str | float | None:
     return offset.total_seconds()
 
 
-def decode_zone(stored: str | float) -> dt.tzinfo:
-    """Return the time zone that `encode_zone` was given."""
+def decode_zone(stored: str | float) -> dt.tzinfo | str:
+    """Return the time zone that `encode_zone` was given.
+
+    A name is checked, but left for pandas to look up, since its versions use different libraries.
+    """
     if isinstance(stored, str):
-        return ZoneInfo(stored)
+        return ZoneInfo(stored).key
     return dt.timezone(dt.timedelta(seconds=stored))
 
 
