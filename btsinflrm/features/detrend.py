@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from btsinflrm._types import Floats
-from btsinflrm.features.step import Curves, Step, StoredStep
+from btsinflrm.features.step import Curves, Step
 
 _HIGHEST_DEGREE = 9  # higher powers of the grid lose too many digits
 
@@ -25,10 +25,6 @@ class Detrend(Step):
                 f"preprocess has {self.name!r}; the degree is at most {_HIGHEST_DEGREE}."
             )
 
-    @property
-    def name(self) -> str:
-        return f"{self.kind}:{self.degree}"
-
     def apply(self, curves: Curves) -> Floats:
         grid = curves.grid
         n_terms = self.degree + 1
@@ -38,6 +34,3 @@ class Detrend(Step):
         scaled_grid = (grid - grid.mean()) / np.ptp(grid)
         polynomials = np.linalg.qr(np.vander(scaled_grid, n_terms)).Q
         return curves.values - curves.values @ polynomials @ polynomials.T
-
-    def stored(self) -> StoredStep:
-        return StoredStep(self.kind, settings={"degree": self.degree})

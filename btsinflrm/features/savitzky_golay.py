@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from btsinflrm._types import Floats
-from btsinflrm.features.step import Curves, Step, StoredStep
+from btsinflrm.features.step import Curves, Step
 from btsinflrm.inputs.grid import segments
 
 _HIGHEST_DEGREE = 9  # higher powers lose too many digits
@@ -37,10 +37,6 @@ class SavitzkyGolay(Step):
                 f"preprocess has {self.name!r}; the degree is at most {_HIGHEST_DEGREE}."
             )
 
-    @property
-    def name(self) -> str:
-        return f"{self.kind}:{self.window}:{self.degree}:{self.derivative}"
-
     def apply(self, curves: Curves) -> Floats:
         from scipy.signal import savgol_filter  # slow to import
 
@@ -54,10 +50,6 @@ class SavitzkyGolay(Step):
             if self.derivative:  # SciPy's is per point, and ours per unit of the grid
                 filtered[:, segment] /= np.gradient(points) ** self.derivative
         return filtered
-
-    def stored(self) -> StoredStep:
-        settings = {"window": self.window, "degree": self.degree, "derivative": self.derivative}
-        return StoredStep(self.kind, settings)
 
     def _require_suitable(self, points: Floats) -> None:
         """Refuse a stretch of the grid that is too short or too uneven to filter."""

@@ -42,9 +42,9 @@ class StoredStep:
 class Step(ABC):
     """One transformation, which training curves and new curves go through alike.
 
-    A step is a frozen dataclass, whose first fields are its whole-number settings. The defaults
-    here suit one that has no fields. Any other needs its own `stored`, and if it learns arrays, its
-    own `fitted` and `restored` too.
+    A step is a frozen dataclass, whose first fields are the whole numbers that `setting_names`
+    lists. The defaults here suit a step with no other fields. One that learns arrays needs its own
+    `fitted`, `stored` and `restored`.
     """
 
     kind: ClassVar[str]
@@ -54,7 +54,12 @@ class Step(ABC):
     @property
     def name(self) -> str:
         """The step as a user writes it in ``preprocess``."""
-        return self.kind
+        return ":".join([self.kind, *map(str, self.settings.values())])
+
+    @property
+    def settings(self) -> dict[str, int]:
+        """The values of the first fields, under their `setting_names`."""
+        return dict(zip(self.setting_names, vars(self).values(), strict=False))
 
     def fitted(self, curves: Curves, y: Floats, weights: Floats | None) -> Self:
         """Return this step with what it learns from these training curves, and from no others."""
@@ -66,9 +71,9 @@ class Step(ABC):
 
     def stored(self) -> StoredStep:
         """Return all that `restored` needs."""
-        if vars(self):
+        if len(vars(self)) > len(self.setting_names):
             raise NotImplementedError(f"{type(self).__name__} must say how its fields are stored.")
-        return StoredStep(self.kind)
+        return StoredStep(self.kind, self.settings)
 
     @classmethod
     def restored(cls, stored: StoredStep) -> Self:

@@ -45,14 +45,19 @@ def choose_limits(matrix: Floats, design: Design, held_out_folds: Callable[[], I
     if not splits_copies and not _may_be_too_wide(in_turn.check, matrix):
         return in_turn
 
-    sound = Limits.in_folds(matrix, design, held_out_folds())
-    is_too_wide = _is_far_wider(in_turn.check, sound.check)
-    is_too_narrow = splits_copies and _is_far_wider(sound.check, in_turn.check)
-    return sound if is_too_wide or is_too_narrow else in_turn
+    as_in_held_out = Limits.in_folds(matrix, design, held_out_folds())
+    is_too_wide = _is_far_wider(in_turn.check, as_in_held_out.check)
+    is_too_narrow = splits_copies and _is_far_wider(as_in_held_out.check, in_turn.check)
+    return as_in_held_out if is_too_wide or is_too_narrow else in_turn
 
 
 def _may_be_too_wide(check: RangeCheck, matrix: Floats) -> bool:
-    """Compare with no curve held out, which costs little, and is the least that any folds give."""
+    """Say whether other folds could give far smaller statistics, without trying any.
+
+    A curve looks least strange when it is not held out at all, so the means over the training
+    curves as fitted are a floor for any folds.
+    """
+    # Each standardised score has a variance of 1, and Q is the variance that the components leave.
     mean_t2 = len(check.variances)
     mean_q = np.mean(distances(matrix, check.mean) ** 2) - check.variances.sum()
     least_means = np.array([mean_t2, mean_q])
@@ -61,8 +66,7 @@ def _may_be_too_wide(check: RangeCheck, matrix: Floats) -> bool:
 
 def _is_far_wider(check: RangeCheck, other: RangeCheck) -> bool:
     """Say whether `check` finds held-out curves far stranger than `other` does, by T² or by Q."""
-    is_stranger = check.held_out.mean(axis=0) > _LARGEST_HARMLESS_RATIO * other.held_out.mean(
-        axis=0
-    )
+    means, other_means = check.held_out.mean(axis=0), other.held_out.mean(axis=0)
+    is_stranger = means > _LARGEST_HARMLESS_RATIO * other_means
     # Where the components cover the curves entirely, Q is rounding error, with equal limits.
     return bool((is_stranger & (check.limits > other.limits)).any())

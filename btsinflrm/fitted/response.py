@@ -11,7 +11,7 @@ from btsinflrm.engine.shrinkage.families import Family
 from btsinflrm.errors import PerfectFitError
 from btsinflrm.features.covariates import as_text
 from btsinflrm.inputs.names import listing
-from btsinflrm.inputs.responses import ClassLabels, Responses
+from btsinflrm.inputs.responses import ClassLabels, ObservedResponses
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Response:
     classes: ClassLabels | None  # the two labels, sorted
 
     @classmethod
-    def checked(cls, responses: Responses, family: Family, row_labels: pd.Index) -> Self:
+    def checked(cls, responses: ObservedResponses, family: Family, row_labels: pd.Index) -> Self:
         """Code classes as 0 and 1, and refuse a response that `family` cannot fit."""
         if family.name == "binomial":
             classes = _sorted_classes(responses.values)
@@ -49,7 +49,7 @@ class Response:
 
 
 def _sorted_classes(labels: ClassLabels) -> ClassLabels:
-    """The errors begin with the words that scikit-learn's checks look for."""
+    """Return the distinct labels, and refuse more than two in the words that scikit-learn uses."""
     try:
         classes = np.unique(labels)
     except TypeError:

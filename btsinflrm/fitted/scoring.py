@@ -13,7 +13,7 @@ from btsinflrm.fitted.scans import Scans, least_tied_share
 from btsinflrm.inputs.frames import is_default_index
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.observations import Observations
-from btsinflrm.inputs.responses import ClassLabels, Responses
+from btsinflrm.inputs.responses import ClassLabels, ObservedResponses
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,7 @@ class ScoredCurves:
 
 def scored_curves(model: FittedModel, observations: Observations) -> ScoredCurves:
     """Estimate the mean of each complete row. Replicate scans are found as in fitting."""
-    is_used = observations.retained
-    if observations.weights is not None:
-        is_used = is_used & (observations.weights > 0)
-    used = observations.select(is_used)
+    used = observations.select(observations.is_used)
     assert used.responses is not None
     measured = _in_training_order(used.responses, model.training.response.points)
 
@@ -53,7 +50,9 @@ def scored_curves(model: FittedModel, observations: Observations) -> ScoredCurve
     return ScoredCurves(mean_responses(model, new_curves(model, used)), measured, used.weights)
 
 
-def _in_training_order(responses: Responses, training_points: pd.Index | None) -> ClassLabels:
+def _in_training_order(
+    responses: ObservedResponses, training_points: pd.Index | None
+) -> ClassLabels:
     """Return the responses as a matrix. Named columns are matched by name, as rows are."""
     measured = responses.values.reshape(len(responses.values), -1)
     n_fitted = 1 if training_points is None else len(training_points)
@@ -65,9 +64,13 @@ def _in_training_order(responses: Responses, training_points: pd.Index | None) -
     points = responses.points
     if points is None or training_points is None or points.equals(training_points):
         return measured
-    are_reordered = set(points) == set(training_points)
-    if is_default_index(points) or (is_default_index(training_points) and not are_reordered):
+
+    # Columns that are only numbered go by position, unless y has the fitted numbers reordered.
+    if is_default_index(points):
         return measured
+    if is_default_index(training_points) and set(points) != set(training_points):
+        return measured
+
     points, training_points = pd.Index(as_text(points)), pd.Index(as_text(training_points))
     if not (points.is_unique and training_points.is_unique and training_points.isin(points).all()):
         raise ValueError(

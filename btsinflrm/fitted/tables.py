@@ -8,7 +8,12 @@ import pandas as pd
 
 from btsinflrm._options import Target
 from btsinflrm._types import Floats
-from btsinflrm.display.tables import has_several_responses, label_text
+from btsinflrm.display.tables import (
+    curve_labels,
+    has_several_responses,
+    label_text,
+    response_labels,
+)
 from btsinflrm.fitted.intervals import (
     Intervals,
     linear_intervals,
@@ -83,8 +88,8 @@ def with_labels_as_columns(table: pd.DataFrame, name: str = "curve") -> pd.DataF
     flat = table.reset_index(drop=True)
     labels = table.index
     if has_several_responses(table):
-        flat.insert(0, "point", _as_single_values(labels.get_level_values(1)))
-        labels = labels.get_level_values(0)
+        flat.insert(0, "point", _as_single_values(response_labels(table)))
+        labels = curve_labels(table)
     flat.insert(0, name, _as_single_values(labels))
     return flat
 
@@ -98,7 +103,7 @@ def _as_single_values(labels: pd.Index) -> pd.Index:
 def _labelled(
     model: FittedModel, intervals: Intervals, labels: pd.Index, level: float, simultaneous: bool
 ) -> pd.DataFrame:
-    """Its `attrs` say what the intervals are, for plots and reports."""
+    """Return the intervals as a table, whose `attrs` tell plots and reports what they are."""
     response = model.training.response
     table = pd.DataFrame(
         {

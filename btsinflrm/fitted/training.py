@@ -71,7 +71,7 @@ class TrainingSet:
 
     @property
     def relative_weights(self) -> Floats | None:
-        """The weights, scaled to a mean of 1."""
+        """The weights, scaled to a mean of 1 again, since a fold has only some of them."""
         return None if self.weights is None else self.weights / self.weights.mean()
 
     @property
@@ -101,10 +101,7 @@ def training_set(observations: Observations, family: Family, policy: str) -> Tra
 
     The curves may still be the caller's array; `fit_model` copies them.
     """
-    is_used = observations.retained
-    if observations.weights is not None:
-        is_used = is_used & (observations.weights > 0)
-    used = observations.select(is_used)
+    used = observations.select(observations.is_used)
     if len(used.curves) < _FEWEST_ROWS_TO_EXAMINE:
         _require_enough_subjects(len(used.curves), n_fixed=1, unit="curves")
     assert used.responses is not None
@@ -123,7 +120,7 @@ def training_set(observations: Observations, family: Family, policy: str) -> Tra
             policy=policy,
             dropped_labels=observations.dropped_labels,
             n_interpolated=observations.n_interpolated,
-            n_zero_weights=int(observations.retained.sum() - is_used.sum()),
+            n_zero_weights=int(observations.retained.sum()) - len(used.curves),
             n_rows=len(used.curves),
             groups_name=None if used.subjects is None else str(used.subjects.name or ""),
         ),

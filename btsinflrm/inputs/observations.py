@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Bools, Floats
@@ -14,7 +13,7 @@ from btsinflrm.inputs.covariates import ColumnsLike, covariate_table, split_off_
 from btsinflrm.inputs.frames import as_labelled, column_labels, row_labels
 from btsinflrm.inputs.grid import checked_grid
 from btsinflrm.inputs.groups import matched_groups
-from btsinflrm.inputs.responses import ResponseKind, Responses, as_responses, require_usable
+from btsinflrm.inputs.responses import ObservedResponses, ResponseKind, as_responses, require_usable
 from btsinflrm.inputs.rows import RowMatcher
 from btsinflrm.inputs.weights import matched_weights
 
@@ -31,7 +30,7 @@ class Observations:
     grid: Floats
     column_labels: pd.Index | None
     row_labels: pd.Index
-    responses: Responses | None
+    responses: ObservedResponses | None
     covariates: pd.DataFrame | None
     subjects: pd.Series | None  # what the user calls groups
     weights: Floats | None
@@ -42,6 +41,13 @@ class Observations:
     def dropped_labels(self) -> pd.Index:
         """The labels of the rows that are dropped for missing values."""
         return self.row_labels[~self.retained]
+
+    @property
+    def is_used(self) -> Bools:
+        """For each row, whether it counts in a fit or a score: retained, and not of weight 0."""
+        if self.weights is None:
+            return self.retained
+        return self.retained & (self.weights > 0)
 
     def select(self, rows: Bools) -> Self:
         """Return the observations of some rows."""
@@ -101,7 +107,7 @@ def observe(
     if y is not None:
         y = matcher.match(y, "y")
         responses = as_responses(y, response_kind, is_one_curve=len(curves) == 1)
-        _require_one_response_each(curves, responses, name)
+        regression.require_equal_rows(curves, responses.values, "y")
         require_usable(responses, y, response_kind, policy)
         if not isinstance(X, pd.DataFrame) and matcher.labels is not None:
             labels = matcher.labels.copy()  # those of y
@@ -151,15 +157,3 @@ def _in_training_order(
     order = None if looks_transposed else column_order(new_curves, training, name)
     curves = regression.as_new_curves(curves, name, (training.n_curves, n_points))
     return curves if order is None else curves[:, order]
-
-
-def _require_one_response_each(curves: Floats, responses: Responses, name: str) -> None:
-    n_responses = len(responses.values)
-    if n_responses == len(curves):
-        return
-    cure = f"Give one response for each row of {name}."
-    if n_responses == curves.shape[1]:
-        cure = f"Curves go in rows: transpose {name} ({name}.T)."
-    raise ValueError(
-        f"{name} has shape {curves.shape} but y has shape {np.shape(responses.values)}. {cure}"
-    )

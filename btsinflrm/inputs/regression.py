@@ -5,6 +5,7 @@ The fronts call their arguments by different names, so each check is told the na
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.basis import Basis
@@ -20,16 +21,20 @@ _EVEN_GRID_TOLERANCE = 0.01  # of a step, so that a grid printed with few digits
 def require_one_response_each(curves: Floats, y: Floats, y_name: str) -> None:
     """Require a matrix of enough curves, and one response for each of its rows."""
     require_matrix(curves, "X")
-    n_curves, n_points = curves.shape
+    require_equal_rows(curves, y, y_name)
+    if len(curves) < _FEWEST_CURVES:
+        raise ValueError(f"X has {len(curves)} curve(s); at least {_FEWEST_CURVES} are needed.")
 
-    if len(y) != n_curves:
-        if len(y) == n_points:
-            cure = _advice_to_transpose("X")
-        else:
-            cure = "Give one response for each row of X."
-        raise ValueError(f"X has shape {curves.shape} but {y_name} has shape {y.shape}. {cure}")
-    if n_curves < _FEWEST_CURVES:
-        raise ValueError(f"X has {n_curves} curve(s); at least {_FEWEST_CURVES} are needed.")
+
+def require_equal_rows(curves: Floats, y: NDArray[np.generic], y_name: str) -> None:
+    """Require as many responses as there are rows in the matrix of curves."""
+    n_curves, n_points = curves.shape
+    if len(y) == n_curves:
+        return
+    cure = "Give one response for each row of X."
+    if len(y) == n_points:
+        cure = _advice_to_transpose("X")
+    raise ValueError(f"X has shape {curves.shape} but {y_name} has shape {y.shape}. {cure}")
 
 
 def as_new_curves(new: Floats, name: str, shape: tuple[int, ...]) -> Floats:

@@ -21,7 +21,7 @@ _CURE_FOR_MISSING = 'Responses cannot be interpolated; missing="drop" leaves suc
 
 
 @dataclass(frozen=True)
-class Responses:
+class ObservedResponses:
     """The response of each curve."""
 
     values: Floats | ClassLabels  # a vector, or a matrix with a column for each of several
@@ -39,23 +39,27 @@ class Responses:
         return np.asarray(by_cell.any(axis=1))
 
 
-def as_responses(y: object, kind: ResponseKind, is_one_curve: bool = False) -> Responses:
+def as_responses(y: object, kind: ResponseKind, is_one_curve: bool = False) -> ObservedResponses:
     """Convert `y`, whose rows are already in the order of the curves."""
     if kind == "class":
-        return Responses(as_vector(as_class_labels(y), "y"), _name_of_single(y), points=None)
+        return ObservedResponses(
+            as_vector(as_class_labels(y), "y"), _name_of_single(y), points=None
+        )
 
     values = as_floats(y, "y")
     has_columns = values.ndim == 2 and values.shape[1] != 1
     # A single row holds the one response of each curve, unless there is only one curve.
     is_several = kind == "numbers" and has_columns and (len(values) > 1 or is_one_curve)
     if not is_several:
-        return Responses(as_vector(values, "y"), _name_of_single(y), points=None)
+        return ObservedResponses(as_vector(values, "y"), _name_of_single(y), points=None)
 
     points = column_labels(y)
     if points is not None and len(points) <= _MOST_NAMES_JOINED:
-        return Responses(values, ", ".join(map(str, points)), points)
+        return ObservedResponses(values, ", ".join(map(str, points)), points)
     name = _name_or_y(y.columns.name if isinstance(y, pd.DataFrame) else None)
-    return Responses(values, name, pd.RangeIndex(values.shape[1]) if points is None else points)
+    return ObservedResponses(
+        values, name, pd.RangeIndex(values.shape[1]) if points is None else points
+    )
 
 
 def as_class_labels(y: object) -> ClassLabels:
@@ -70,7 +74,9 @@ def as_class_labels(y: object) -> ClassLabels:
     return labels
 
 
-def require_usable(responses: Responses, y: object, kind: ResponseKind, policy: str) -> None:
+def require_usable(
+    responses: ObservedResponses, y: object, kind: ResponseKind, policy: str
+) -> None:
     """Refuse infinite responses, and missing ones unless their curves are to be dropped."""
     is_class = kind == "class"
     numbers = np.where(responses.is_missing, np.nan, 0.0) if is_class else responses.as_numbers()

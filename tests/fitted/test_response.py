@@ -7,11 +7,11 @@ import pytest
 from btsinflrm.engine.shrinkage.families import FAMILIES
 from btsinflrm.errors import PerfectFitError
 from btsinflrm.fitted.response import Response
-from btsinflrm.inputs.responses import Responses
+from btsinflrm.inputs.responses import ObservedResponses
 
 
 def checked(values, family):
-    responses = Responses(np.asarray(values), name="y", points=None)
+    responses = ObservedResponses(np.asarray(values), name="y", points=None)
     return Response.checked(responses, FAMILIES[family], pd.Index(list("abc")))
 
 
