@@ -4,24 +4,21 @@ import argparse
 import sys
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from btsinflrm.cli import data, fit, output
 from btsinflrm.cli.messages import say
+from btsinflrm.cli.new_rows import new_rows
+from btsinflrm.cli.second_file import read_for_model
 from btsinflrm.cli.showing import chosen_table
 from btsinflrm.display.tables import has_several_responses
 from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.loading import load_model
-from btsinflrm.fitted.model import FittedModel
-from btsinflrm.fitted.new_curves import NewCurves, new_curves
 from btsinflrm.fitted.report import write_report
 from btsinflrm.fitted.storage.archive import is_model_file
 from btsinflrm.fitted.tables import with_labels_as_columns
-from btsinflrm.inputs.groups import checked_groups
-from btsinflrm.inputs.names import listing, point_names
-from btsinflrm.inputs.observations import observe
+from btsinflrm.inputs.names import listing
 from btsinflrm.reading import CurveData
 
 # Each flag that a saved model has settled, by the name of its argument.
@@ -54,7 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
     )
     task = _load_saved(arguments) if is_model_file(arguments.data) else _fit_now(arguments)
     model = task.estimator.fitted()
-    new = None if task.new is None else _prepared(model, task.new)
+    new = None if task.new is None else new_rows(model, task.new)
     shown = chosen_table(model, new, arguments)
 
     say(f"{task.heading}\n{task.estimator.summary(arguments.level)}")
@@ -102,59 +99,9 @@ def _load_saved(arguments: argparse.Namespace) -> _Task:
     if not arguments.new:
         return _Task(estimator, None, heading, estimator.notes_)
 
-    training = estimator.fitted().training
-    arguments.missing = arguments.missing or training.origin.policy
-    template = _template_of_points(estimator)
-    new = data.read_new(
-        arguments,
-        like=template,
-        covariates=[covariate.name for covariate in training.covariates],
-        subject=(training.origin.groups_name or None) if template else None,
-        also_from_flags=("curves", "id", "table", "grid"),
-    )
+    new = read_for_model(arguments, estimator)
     heading += f"\n{new}"
-    if template is None:
-        heading += "\nThe model's points have no names, so they are matched by position."
     return _Task(estimator, new, heading, notes=f"{estimator.notes_}\n{new}".strip())
-
-
-def _template_of_points(estimator: CurveEstimator) -> CurveData | None:
-    """Return data with the model's points and no rows, for the reader to match a file to."""
-    training = estimator.fitted().training
-    grid = training.curves.grid
-    if training.column_labels is not None:
-        names = [str(label) for label in training.column_labels]
-    elif estimator.grid is not None:
-        names = point_names(grid)
-    else:
-        return None
-    return CurveData(X=pd.DataFrame(columns=names), y=None, grid=grid, groups=None, notes=())
-
-
-def _prepared(model: FittedModel, curve_data: CurveData) -> NewCurves:
-    """Return the curves to predict: each row, each subject's scans averaged, or group means."""
-    # Where the model has visits, a subject's new rows may be visits too, and stay apart.
-    averages_scans = curve_data.groups is None and not model.training.has_visits
-    # The reader has put the points in the model's order, whatever their spelling.
-    column_labels = model.training.column_labels
-    if column_labels is None:
-        column_labels = pd.RangeIndex(curve_data.X.shape[1])
-    observations = observe(
-        curve_data.X.set_axis(column_labels, axis=1),
-        covariates=curve_data.covariates,
-        groups=curve_data.subjects if averages_scans else None,
-        training_columns=model.training.columns,
-        name="X_new",
-    )
-    new = new_curves(model, observations)
-    if curve_data.groups is None:
-        return new
-
-    groups = checked_groups(curve_data.groups, curve_data.X.index)
-    mean_rows = pd.DataFrame(new.matrix).groupby(groups).mean()
-    mean_fixed = pd.DataFrame(new.fixed).groupby(groups).mean()
-    every_group = np.ones(len(mean_rows), dtype=bool)
-    return NewCurves(mean_rows.to_numpy(), mean_fixed.to_numpy(), mean_rows.index, every_group)
 
 
 def _warn_of_unusual_curves(table: pd.DataFrame) -> None:

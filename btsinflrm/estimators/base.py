@@ -8,53 +8,27 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator
-from sklearn.utils.validation import check_is_fitted
 
-from btsinflrm._options import Policy, Target
-from btsinflrm._types import Floats
-from btsinflrm.engine.shrinkage.families import Family
-from btsinflrm.engine.shrinkage.fitting import MAX_STEPS
-from btsinflrm.errors import ConvergenceWarning, warn
-from btsinflrm.estimators import protocol
-from btsinflrm.estimators.protocol import RandomStateLike
-from btsinflrm.features.catalogue import PreprocessLike, requested_steps
+from btsinflrm._options import Target
+from btsinflrm.estimators.reporting import Reporting
+from btsinflrm.estimators.validating import Validating
+from btsinflrm.estimators.vector import WithRegressionVector
 from btsinflrm.fitted import comparisons
 from btsinflrm.fitted.held_out import held_out_tables
-from btsinflrm.fitted.model import FittedModel, fit_model
-from btsinflrm.fitted.new_curves import NewCurves, mean_responses, new_curves
-from btsinflrm.fitted.report import write_report
-from btsinflrm.fitted.scoring import ScoredCurves, scored_curves
 from btsinflrm.fitted.significance import SlopeTest, slope_test_of
 from btsinflrm.fitted.storage import write_model
 from btsinflrm.fitted.storage.record import SavedModel
 from btsinflrm.fitted.summary import description, summary
 from btsinflrm.fitted.tables import interval_table
-from btsinflrm.fitted.training import training_set
 from btsinflrm.fitted.unusual import unusual_table
 from btsinflrm.fitted.windows import WindowsLike
-from btsinflrm.inputs import scalars
 from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
 from btsinflrm.inputs.covariates import ColumnsLike
-from btsinflrm.inputs.observations import Observations, observe
-from btsinflrm.inputs.responses import ResponseKind
 from btsinflrm.inputs.wording import Text
 
 
-class CurveEstimator(BaseEstimator):  # type: ignore[misc]
+class CurveEstimator(Reporting, Validating, WithRegressionVector):
     """The questions that can be asked of a fitted model, whatever its response."""
-
-    grid: ArrayLike | None
-    preprocess: PreprocessLike | None
-    missing: Policy
-    n_resamples: int
-    random_state: RandomStateLike
-    covariate_columns: ColumnsLike | None
-
-    calibration_: FittedModel
-    notes_: str
-    n_features_in_: int
 
     def intervals(
         self,
@@ -311,156 +285,6 @@ class CurveEstimator(BaseEstimator):  # type: ignore[misc]
             input_names=None if input_names is None else input_names.tolist(),
         )
         write_model(saved, Path(path))
-
-    def report(
-        self,
-        path: str | PathLike[str],
-        X_new: CurvesLike | None = None,
-        *,
-        covariates: CovariatesLike | None = None,
-        groups: LabelsLike | None = None,
-        level: float = 0.95,
-        notes: str = "",
-        progress: bool = False,
-    ) -> None:
-        """Write one self-contained HTML page on the model, and on any new curves.
-
-        Parameters
-        ----------
-        path : str or path-like
-            The file to write, such as "fat.html".
-        X_new : array-like of shape (n_curves, n_points) or (n_points,), default=None
-            New curves to give intervals for. By default, the page lists those of `held_out`.
-        covariates : table, dict or array-like, default=None
-            The covariates of these curves, if the model has any. A single row, or a dict of single
-            values, serves for all.
-        groups : array-like of shape (n_curves,), default=None
-            The sample that each row is a scan of. Rows that share it and their covariates are
-            averaged, and give one result.
-        level : float, default=0.95
-            The confidence level.
-        notes : str, default=""
-            Text for the first section, such as where the data came from.
-        progress : bool, default=False
-            Whether to show progress on standard error, if the work takes a while.
-        """
-        model = self.fitted()
-        new = None if X_new is None else self._new_curves(X_new, covariates, groups)
-        notes = notes or self.notes_
-        write_report(model, Path(path), new=new, level=level, notes=notes, progress=progress)
-
-    def fitted(self) -> FittedModel:
-        """Return the fitted model, for this package's own use.
-
-        Returns
-        -------
-        FittedModel
-            The attribute ``calibration_``, whose contents may change in any release.
-        """
-        check_is_fitted(self)
-        return self.calibration_
-
-    def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "calibration_")
-
-    def _fit(
-        self,
-        X: object,
-        y: object,
-        *,
-        family: Family,
-        covariates: object,
-        groups: object,
-        sample_weight: object,
-        progress: bool,
-    ) -> None:
-        n_resamples = scalars.whole_number(self.n_resamples, "n_resamples", minimum=2)
-        seed = protocol.seed_from(self.random_state)
-        steps = requested_steps(self.preprocess)
-
-        X = protocol.checked_X(X, self, fitting=True)
-        observations = observe(
-            X,
-            y,
-            covariates=covariates,
-            groups=groups,
-            sample_weight=sample_weight,
-            grid=self.grid,
-            covariate_columns=self.covariate_columns,
-            response_kind=_response_kind(family),
-            policy=self.missing,
-        )
-        training = training_set(observations, family, self.missing)
-
-        self.calibration_ = fit_model(training, steps, n_resamples, seed, progress)
-        self.notes_ = ""
-        protocol.record_features(self, X)
-        if not self.calibration_.converged:
-            warn(
-                f"The fit did not converge in {MAX_STEPS} steps, so its intervals may be wrong. "
-                "Look for extreme curves, counts or covariates.",
-                ConvergenceWarning,
-            )
-
-    def _means(self, X: object, covariates: object, groups: object) -> Floats:
-        """Return the estimated means as (curve, response), with NaN for a dropped curve."""
-        model = self.fitted()
-        X = protocol.checked_X(X, self, fitting=False)
-        return mean_responses(model, self._new_curves(X, covariates, groups, name="X"))
-
-    def _scored_curves(
-        self, X: object, y: object, *, covariates: object, groups: object, sample_weight: object
-    ) -> ScoredCurves:
-        model = self.fitted()
-        protocol.require_y(y, self)
-        X = protocol.checked_X(X, self, fitting=False)
-        observations = self._observe_new(
-            X, "X", y=y, covariates=covariates, groups=groups, sample_weight=sample_weight
-        )
-        return scored_curves(model, observations)
-
-    def _new_curves(
-        self,
-        X_new: object,
-        covariates: object = None,
-        groups: object = None,
-        *,
-        name: str = "X_new",
-        covariates_optional: bool = False,
-    ) -> NewCurves:
-        model = self.fitted()
-        if X_new is None:
-            raise ValueError(f"{name} is None. For the training curves, use held_out().")
-        observations = self._observe_new(X_new, name, covariates=covariates, groups=groups)
-        return new_curves(model, observations, covariates_optional)
-
-    def _observe_new(
-        self,
-        X: object,
-        name: str,
-        *,
-        covariates: object,
-        groups: object,
-        y: object = None,
-        sample_weight: object = None,
-    ) -> Observations:
-        model = self.fitted()
-        return observe(
-            X,
-            y,
-            covariates=covariates,
-            groups=groups,
-            sample_weight=sample_weight,
-            training_columns=model.training.columns,
-            covariate_columns=self.covariate_columns,
-            response_kind=_response_kind(model.family),
-            policy=model.training.origin.policy,
-            name=name,
-        )
-
-
-def _response_kind(family: Family) -> ResponseKind:
-    return "class" if family.name == "binomial" else "numbers"
 
 
 def _as_plain_values(columns: ColumnsLike | None) -> str | int | list[str | int] | None:

@@ -1,6 +1,6 @@
 """The training set: everything that a fit is made from, checked."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -18,6 +18,7 @@ from btsinflrm.fitted.weights import DOUBT_ABOUT_REPEATS, repeats_for
 from btsinflrm.inputs import doubts
 from btsinflrm.inputs.columns import TrainingColumns
 from btsinflrm.inputs.observations import Observations
+from btsinflrm.inputs.units import Units
 
 _FEWEST_ROWS_TO_EXAMINE = 3  # with fewer, their number is the first thing to complain of
 # Numbers of subjects beyond one for each fixed column.
@@ -53,6 +54,7 @@ class TrainingSet:
     weights: Floats | None  # positive; None if all are equal
     repeats: Ints | None  # the weights as counts of rows, where they are such
     origin: Origin
+    units: Units = field(default_factory=Units)
 
     @property
     def n_rows(self) -> int:
@@ -77,7 +79,7 @@ class TrainingSet:
     @property
     def columns(self) -> TrainingColumns:
         """What the columns of new curves are matched to."""
-        return TrainingColumns(self.curves.grid, self.column_labels, self.n_rows)
+        return TrainingColumns(self.curves.grid, self.column_labels, self.n_rows, self.units)
 
     def curves_at(self, rows: Bools | slice) -> Curves:
         """Return the curves of some rows."""
@@ -124,6 +126,7 @@ def training_set(observations: Observations, family: Family, policy: str) -> Tra
             n_rows=len(used.curves),
             groups_name=None if used.subjects is None else str(used.subjects.name or ""),
         ),
+        units=used.units,
     )
     _warn_of_slips(training, used.subjects)
     if used.subjects is not None:

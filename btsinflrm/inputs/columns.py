@@ -1,6 +1,6 @@
 """Matching the columns of new curves to the points of the training curves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from btsinflrm._types import Floats, Ints
 from btsinflrm.inputs.frames import column_labels, is_default_index
 from btsinflrm.inputs.labels import order_of_points, warn_if_other_points
 from btsinflrm.inputs.names import listing
+from btsinflrm.inputs.units import Units
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class TrainingColumns:
     grid: Floats
     labels: pd.Index | None  # None if the training curves had no column labels
     n_curves: int  # for messages, which give the shape of the training curves
+    units: Units = field(default_factory=Units)
 
 
 def column_order(new_curves: object, training: TrainingColumns, name: str) -> Ints | None:

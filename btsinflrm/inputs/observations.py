@@ -1,6 +1,6 @@
 """The one record of a user's data, and the one function that builds it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import pandas as pd
@@ -15,6 +15,7 @@ from btsinflrm.inputs.grid import checked_grid
 from btsinflrm.inputs.groups import matched_groups
 from btsinflrm.inputs.responses import ObservedResponses, ResponseKind, as_responses, require_usable
 from btsinflrm.inputs.rows import RowMatcher
+from btsinflrm.inputs.units import Units
 from btsinflrm.inputs.weights import matched_weights
 
 
@@ -36,6 +37,7 @@ class Observations:
     weights: Floats | None
     retained: Bools  # False for a row that is dropped for missing values
     n_interpolated: int
+    units: Units = field(default_factory=Units)
 
     @property
     def dropped_labels(self) -> pd.Index:

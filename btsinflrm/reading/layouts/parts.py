@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from btsinflrm._types import Floats
+from btsinflrm.inputs.units import Units
 from btsinflrm.reading.options import Variable
 
 #: The `id_name` of spectra that are named after their files.
@@ -33,6 +34,7 @@ class Parts:
     numbering_note: str = ""  # set if the points have no names, and were only numbered
     left_out: list[str] = field(default_factory=list)  # the columns that were not used
     repeated_ids: RepeatedIds | None = None
+    units: Units = field(default_factory=Units)
 
     @property
     def n_curves(self) -> int:
