@@ -15,7 +15,7 @@ from btsinflrm.display.tables import has_several_responses
 from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.loading import load_model
-from btsinflrm.fitted.report import write_report
+from btsinflrm.fitted.report import ReportPart, write_report
 from btsinflrm.fitted.storage.archive import is_model_file
 from btsinflrm.fitted.tables import with_labels_as_columns
 from btsinflrm.inputs.names import listing
@@ -66,12 +66,10 @@ def run(arguments: argparse.Namespace) -> int:
         output.save_figure(shown.draw(), arguments.plot)
     if arguments.report:
         write_report(
-            model,
+            [ReportPart(model, new, shown.intervals)],
             arguments.report,
-            new=new,
             level=arguments.level,
             notes=task.notes,
-            intervals=shown.intervals,
             progress=sys.stderr.isatty(),
         )
     return 0

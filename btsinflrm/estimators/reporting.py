@@ -6,7 +6,8 @@ from os import PathLike
 from pathlib import Path
 
 from btsinflrm.estimators.core import EstimatorCore
-from btsinflrm.fitted.report import write_report
+from btsinflrm.fitted.new_curves import new_curves
+from btsinflrm.fitted.report import ReportPart, write_report
 from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
 
 
@@ -22,6 +23,8 @@ class Reporting(EstimatorCore):
         groups: LabelsLike | None = None,
         level: float = 0.95,
         notes: str = "",
+        validation: object = None,
+        command: str = "",
         progress: bool = False,
     ) -> None:
         """Write one self-contained HTML page on the model, and on any new curves.
@@ -42,10 +45,24 @@ class Reporting(EstimatorCore):
             The confidence level.
         notes : str, default=""
             Text for the first section, such as where the data came from.
+        validation : Validation, default=None
+            What `validate` returned for this model. The page shows it, and its verdict weighs it.
+        command : str, default=""
+            The command or script that made the page, to be shown under its title.
         progress : bool, default=False
             Whether to show progress on standard error, if the work takes a while.
         """
-        model = self.fitted()
-        new = None if X_new is None else self._new_curves(X_new, covariates, groups)
-        notes = notes or self.notes_
-        write_report(model, Path(path), new=new, level=level, notes=notes, progress=progress)
+        if X_new is None:
+            parts = [ReportPart(fit) for fit in self.fits()]
+        else:
+            observations = self._observe_new(X_new, "X_new", covariates=covariates, groups=groups)
+            parts = [ReportPart(fit, new_curves(fit, observations)) for fit in self.fits()]
+        write_report(
+            parts,
+            Path(path),
+            level=level,
+            notes=notes or self.notes_,
+            command=command,
+            validation=validation,
+            progress=progress,
+        )

@@ -1,6 +1,8 @@
 """The HTML report on a fitted model."""
 
 import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -23,22 +25,46 @@ from btsinflrm.inputs.names import listing
 _N_WINDOWS = 10
 
 
-def write_report(
-    model: FittedModel,
-    path: Path,
-    *,
-    new: NewCurves | None,
-    level: float,
-    notes: str,
-    intervals: Tables | None = None,
-    progress: bool = False,
-) -> None:
-    """Write one page on the model, and on any new curves.
+@dataclass(frozen=True)
+class ReportPart:
+    """One fit to report on, with any new curves.
 
     `intervals` are those to list, if the caller has them already: of the new curves, or without
     new curves, of the training curves held out.
     """
+
+    model: FittedModel
+    new: NewCurves | None = None
+    intervals: Tables | None = None
+
+
+def write_report(
+    parts: Sequence[ReportPart],
+    path: Path,
+    *,
+    level: float,
+    notes: str,
+    command: str = "",
+    validation: object = None,
+    progress: bool = False,
+) -> None:
+    """Write one page on a model, with a part for each of its fits."""
     level = scalars.probability(level, "level", 0.95)
+    names = ", ".join(part.model.training.response.name for part in parts)
+    write_page(
+        path,
+        "fit.html",
+        title=f"Predicting {names} from curves",
+        notes=notes,
+        command=command,
+        level=f"{100 * level:g}%",
+        fits=[_content(part, level, progress) for part in parts],
+        versions=versions("numpy", "scipy", "scikit-learn", "pandas"),
+    )
+
+
+def _content(part: ReportPart, level: float, progress: bool) -> dict[str, object]:
+    model, new, intervals = part.model, part.new, part.intervals
     response = model.training.response
     held_out, doubts = _cross_validate(model, level, intervals if new is None else None, progress)
     if intervals is None and new is not None:
@@ -59,15 +85,10 @@ def write_report(
 
     accuracy = accuracy_table(response, held_out)
     test = slope_test_of(model)
-    write_page(
-        path,
-        "fit.html",
-        title=f"Predicting {response.name} from curves",
+    return dict(  # noqa: C408
         headline=[*describe_accuracy(accuracy), f"{test}."],
         cautions=[*cautions(model), *doubts],
         facts=facts(model),
-        notes=notes,
-        level=f"{100 * level:g}%",
         curve_figures=figures.curve_figures(model),
         held_out_figures=figures.held_out_figures(response, held_out),
         accuracy=accuracy,
@@ -83,7 +104,6 @@ def write_report(
         meanings=meanings(response, intervals),
         new_figures=new_figures,
         intervals=with_labels_as_columns(side_by_side(intervals)),
-        versions=versions("numpy", "scipy", "scikit-learn", "pandas"),
     )
 
 

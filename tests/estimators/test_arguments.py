@@ -116,18 +116,19 @@ def test_nothing_shows_progress_unless_asked(labelled, capsys, monkeypatch):
 
 def test_the_report_gets_its_options(model, labelled, monkeypatch):
     write_report = Mock()
-    monkeypatch.setattr("btsinflrm.estimators.base.write_report", write_report)
+    monkeypatch.setattr("btsinflrm.estimators.reporting.write_report", write_report)
     model.notes_ = "saved notes"
 
     model.report("a.html")
-    defaults = {"new": None, "level": 0.95, "notes": "saved notes", "progress": False}
+    defaults = {"level": 0.95, "notes": "saved notes", "progress": False}
+    defaults |= {"command": "", "validation": None}
     assert write_report.call_args.kwargs == defaults
 
     X, _, covariates, _ = labelled
     model.report("a.html", X[:2], covariates=covariates, level=0.8, notes="new", progress=True)
     options = write_report.call_args.kwargs
-    assert options.pop("new") is not None
-    assert options == {"level": 0.8, "notes": "new", "progress": True}
+    assert write_report.call_args.args[0][0].new is not None
+    assert options == defaults | {"level": 0.8, "notes": "new", "progress": True}
 
 
 def test_notes_are_kept_when_a_model_is_saved_again_and_cleared_by_a_refit(

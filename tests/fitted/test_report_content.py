@@ -26,13 +26,18 @@ LEVEL = 0.8  # which eight curves can attain
 def page(monkeypatch):
     """A dict that receives the content of the page."""
     content = {}
-    monkeypatch.setattr(report, "write_page", lambda path, template, **parts: content.update(parts))
+
+    def receive(path, template, **parts):
+        content.update(parts, **parts["fits"][0])
+
+    monkeypatch.setattr(report, "write_page", receive)
     monkeypatch.setattr(report, "figures", create_autospec(figures))
     return content
 
 
-def write(estimator, **arguments):
-    report.write_report(estimator.fitted(), PATH, level=LEVEL, notes="", **arguments)
+def write(estimator, new, intervals=None, **arguments):
+    part = report.ReportPart(estimator.fitted(), new, intervals)
+    report.write_report([part], PATH, level=LEVEL, notes="", **arguments)
 
 
 def test_the_template_gets_every_part_that_it_names(page):
@@ -41,7 +46,7 @@ def test_the_template_gets_every_part_that_it_names(page):
     for template in ("fit.html", "page.html"):
         text = Path(display.__file__).with_name("templates").joinpath(template).read_text()
         names |= meta.find_undeclared_variables(Environment().parse(text))
-    assert set(page) == names - {"parts"}
+    assert set(page) - set(page["fits"][0]) == names - {"parts"}
     assert page["title"] == "Predicting fat from curves"
     assert (page["notes"], page["level"], page["coefficients"]) == ("Batch 7", "80%", None)
 
