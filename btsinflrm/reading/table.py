@@ -31,7 +31,7 @@ class Table:
     """
 
     names: list[str]
-    columns: list[pl.Series]  # text, or numbers where the format has types
+    columns: list[pl.Series]  # text; or numbers and Enum categories, where the format has types
     row_numbers: Ints  # as the user would count them in the file
     row_word: str = "row"  # what the user would call a row: "row", "line" or "column"
     decimal: str = "."
@@ -43,7 +43,10 @@ class Table:
     def from_typed_columns(
         cls, names: Sequence[str], columns: Sequence[pl.Series], na: Sequence[str]
     ) -> Self:
-        """A table from a format whose columns have types, such as Parquet or an R data frame."""
+        """A table from a format whose columns have types, such as Parquet or an R data frame.
+
+        An Enum column, such as an R factor, keeps its levels and their order.
+        """
         if not len(columns) or not len(columns[0]):
             raise ReadError("The table has no rows.")
         return cls(
@@ -103,10 +106,10 @@ class Table:
         text_indices = []
         for index, position in enumerate(positions):
             column = self.columns[position]
-            if column.dtype == pl.String:
-                text_indices.append(index)
-            else:
+            if column.dtype.is_numeric():
                 by_column[index] = column.cast(pl.Float64).to_numpy()
+            else:
+                text_indices.append(index)
 
         # Text is parsed many columns at a time, for speed, but not all at once, to save memory.
         columns_per_block = max(_CELLS_PER_BLOCK // self.n_rows, 1)
@@ -126,11 +129,17 @@ class Table:
     def labels(self, position: int) -> pl.Series:
         """A column as text, with "" where it is empty and whole numbers without ".0"."""
         column = self.columns[position]
-        text = column.cast(pl.String).fill_null("").str.strip_chars()
-        text = text.str.replace_all("\u00a0", " ", literal=True)  # no-break spaces
+        text = _trimmed(column.cast(pl.String).fill_null(""))
         if column.dtype.is_float():
             text = text.str.strip_suffix(".0").replace("NaN", "")
         return text
+
+    def levels(self, position: int) -> list[str] | None:
+        """The categories that the file declares for a column, in order and spelled as `labels`."""
+        dtype = self.columns[position].dtype
+        if not isinstance(dtype, pl.Enum):
+            return None
+        return _trimmed(dtype.categories).unique(maintain_order=True).to_list()
 
     def is_numeric(self, position: int) -> bool:
         """Whether every cell of a column is a number or missing."""
@@ -184,7 +193,8 @@ class Table:
 
     def _parse_columns(self, positions: Sequence[int]) -> Floats:
         """Columns of text as floats, with a row of the result for each column."""
-        cells = pl.concat([self.columns[position] for position in positions], rechunk=True)
+        as_text = [self.columns[position].cast(pl.String) for position in positions]
+        cells = pl.concat(as_text, rechunk=True)
         values, is_invalid = numbers.parse(cells, self.decimal, self.decimal_is_explicit, self.na)
         if is_invalid.any():
             first_invalid = int(is_invalid.arg_true()[0])
@@ -214,10 +224,18 @@ def counts_up(values: Floats) -> bool:
     return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
+def _trimmed(text: pl.Series) -> pl.Series:
+    """Text without padding, and with plain spaces for no-break ones."""
+    return text.str.strip_chars().str.replace_all("\u00a0", " ", literal=True)
+
+
 def _as_numbers_or_text(column: pl.Series) -> pl.Series:
     """Dates and the like become text. Lists and bytes become the name of their type."""
-    if column.dtype.is_numeric():
+    if column.dtype.is_numeric() or column.dtype == pl.Enum:
         return column
+    if column.dtype == pl.Categorical:  # categories, but in no declared order
+        text = column.cast(pl.String)
+        return text.cast(pl.Enum(text.drop_nulls().unique().sort()))
     if column.dtype.is_nested() or column.dtype == pl.Binary:
         return pl.repeat(f"<{column.dtype}>", len(column), eager=True)
     return column.cast(pl.String)

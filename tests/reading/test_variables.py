@@ -35,8 +35,7 @@ def test_classes_and_covariates(read):
     data = read(table, "kind", covariates="water, dose")
     assert data.y.fillna("?").tolist() == ["a", "b", "?", "b"] * 2
     assert data.covariates.to_dict("list") == table[["water", "dose"]].to_dict("list")
-    with pytest.raises(ReadError, match="not numeric, and has 8 classes"):
-        read(table, "sample")
+    assert read(table, "sample").y.nunique() == 8  # it is for the estimator to refuse so many
     with pytest.raises(ReadError, match="'1.O' in line 2 under 'water' is not a number"):
         read(table.assign(water=["1.O", *range(7)]), covariates=["water"])
 

@@ -124,7 +124,7 @@ def _one_per_curve(by_row: pd.DataFrame, placement: _Placement, variable: Variab
 def _aggregate(by_row: pd.DataFrame, placement: _Placement, aggregate: Aggregate) -> pd.DataFrame:
     """A response's sum or mean over each curve's rows, or the response as a curve of its own."""
     first_column = by_row.iloc[:, 0]
-    is_text = first_column.dtype == object
+    is_text = first_column.dtype.kind != "f"
     if is_text or (aggregate == "curve" and by_row.shape[1] > 1):
         raise ReadError(f'aggregate="{aggregate}" needs one column of numbers.')
     if aggregate == "curve":

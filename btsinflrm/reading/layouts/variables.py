@@ -7,8 +7,6 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from btsinflrm.errors import ReadError
-from btsinflrm.inputs.names import brief
 from btsinflrm.reading import numbers
 from btsinflrm.reading.layouts.addresses import column_name
 from btsinflrm.reading.layouts.selection import listed_columns
@@ -42,8 +40,14 @@ def locate_variables(
 
 
 def read_variable(table: Table, positions: Sequence[int], variable: Variable) -> pd.DataFrame:
-    """A variable's columns, as floats or as labels, with NaN or None where a value is missing."""
+    """A variable's columns, as floats or as labels, with NaN or None where a value is missing.
+
+    A column whose levels the file declares is a pandas Categorical with those levels.
+    """
     names = table.names_at(positions)
+    levels = table.levels(positions[0]) if len(positions) == 1 else None
+    if levels is not None and variable.option != "subject":
+        return pd.DataFrame({names[0]: _with_levels(table, positions[0], levels)})
     if variable.option in ("group", "subject"):
         return pd.DataFrame({names[0]: _labels(table, positions[0], missing=[""])})
 
@@ -70,14 +74,14 @@ def _categories(table: Table, position: int, variable: Variable) -> pd.Series | 
     if is_covariate:  # categories may mix text with numbers, as in "placebo" and "10"
         return labels if 2 * n_text_levels >= len(levels) else None
 
-    if n_text_levels < len(levels):
-        return None
-    if len(levels) > 2:
-        raise ReadError(
-            f"The response {table.names[position]!r} is not numeric, and has {len(levels)} "
-            f"classes: {brief(levels, limit=5)}. Only two are supported; merge them into two."
-        )
-    return labels
+    return labels if n_text_levels == len(levels) else None
+
+
+def _with_levels(table: Table, position: int, levels: list[str]) -> pd.Categorical:
+    """A column of declared levels. Only an empty one, or one named with `na`, is missing."""
+    missing = ["", *(code.lower() for code in table.na)]
+    categories = [level for level in levels if level.lower() not in missing]
+    return pd.Categorical(_labels(table, position, missing), categories=categories)
 
 
 def _labels(table: Table, position: int, missing: list[str]) -> pd.Series:
