@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from btsinflrm._types import Floats
 from btsinflrm.features.quadrature import Quadrature
-from btsinflrm.features.step import Curves, Step
+from btsinflrm.features.step import Curves, LinearStep, Step
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,36 @@ class Features:
         """The quadrature weights, or None if the matrix's columns are not points of the grid."""
         last_step = self.steps[-1]
         return last_step.root_widths if isinstance(last_step, Quadrature) else None
+
+    @property
+    def nonlinear_steps(self) -> list[Step]:
+        """The steps of preprocessing that are not known to be linear."""
+        return [step for step in self.preprocessing if not isinstance(step, LinearStep)]
+
+    def grid_after(self, grid: Floats) -> Floats | None:
+        """Return the grid of the preprocessed curves, for raw curves on `grid`.
+
+        It is None if a transformer has changed the number of columns.
+        """
+        if self.root_widths is None:
+            return None
+        for step in self.steps:
+            grid = step.grid_after(grid)
+        return grid
+
+    def raw_coefficients(self, coefficients: Floats, grid: Floats) -> Floats:
+        """Turn coefficients of the preprocessed curve into those of the raw one, on `grid`.
+
+        Both are (point, response). There must be no `nonlinear_steps`.
+        """
+        steps_with_grids = []
+        for step in self.preprocessing:
+            assert isinstance(step, LinearStep)
+            steps_with_grids.append((step, grid))
+            grid = step.grid_after(grid)
+        for step, grid_before in reversed(steps_with_grids):
+            coefficients = step.coefficients_before(coefficients, grid_before)
+        return coefficients
 
     def matrix(self, curves: Curves) -> Floats:
         """Return the engine's row for each curve."""
@@ -45,7 +75,7 @@ def fit_features(
                 f"{requested.name} needs the grid; put it before any step that drops points."
             )
         step = requested.fitted(curves, y, weights)
-        curves = replace(curves, values=step.apply(curves))
+        curves = _after(step, curves)
         steps.append(step)
 
     if not curves.are_on_grid:
@@ -56,5 +86,9 @@ def fit_features(
 
 def _through(steps: Sequence[Step], curves: Curves) -> Floats:
     for step in steps:
-        curves = replace(curves, values=step.apply(curves))
+        curves = _after(step, curves)
     return curves.values
+
+
+def _after(step: Step, curves: Curves) -> Curves:
+    return replace(curves, values=step.apply(curves), grid=step.grid_after(curves.grid))

@@ -6,7 +6,8 @@ from typing import ClassVar
 import numpy as np
 
 from btsinflrm._types import Floats
-from btsinflrm.features.step import Curves, Step
+from btsinflrm.features.moving_windows import filter_matrix, window_positions
+from btsinflrm.features.step import Curves, LinearStep
 from btsinflrm.inputs.grid import segments
 
 _HIGHEST_DEGREE = 9  # higher powers lose too many digits
@@ -16,7 +17,7 @@ _LARGEST_STEP_RATIO = 1.1
 
 
 @dataclass(frozen=True)
-class SavitzkyGolay(Step):
+class SavitzkyGolay(LinearStep):
     """Fits a polynomial in a moving window, and takes its value or a derivative."""
 
     kind: ClassVar[str] = "savgol"
@@ -38,18 +39,37 @@ class SavitzkyGolay(Step):
             )
 
     def apply(self, curves: Curves) -> Floats:
-        from scipy.signal import savgol_filter  # slow to import
-
         filtered = np.empty_like(curves.values)
         for segment in segments(curves.grid, _GAP_RATIO):
             points = curves.grid[segment]
             self._require_suitable(points)
-            filtered[:, segment] = savgol_filter(
-                curves.values[:, segment], self.window, self.degree, self.derivative
-            )
-            if self.derivative:  # SciPy's is per point, and ours per unit of the grid
-                filtered[:, segment] /= np.gradient(points) ** self.derivative
+            filtered[:, segment] = self._filtered_evenly(curves.values[:, segment], points)
         return filtered
+
+    def coefficients_before(self, coefficients: Floats, grid: Floats) -> Floats:
+        before = np.empty_like(coefficients)
+        for segment in segments(grid, _GAP_RATIO):
+            weights = self._even_weights(grid[segment])
+            before[segment] = filter_matrix(weights) @ coefficients[segment]
+        return before
+
+    def _filtered_evenly(self, values: Floats, points: Floats) -> Floats:
+        from scipy.signal import savgol_filter  # slow to import
+
+        filtered: Floats = savgol_filter(values, self.window, self.degree, self.derivative)
+        if self.derivative:  # SciPy's is per point, and ours per unit of the grid
+            filtered /= np.gradient(points) ** self.derivative
+        return filtered
+
+    def _even_weights(self, points: Floats) -> Floats:
+        """Return the weights that `_filtered_evenly` uses, as (point, place in its window)."""
+        # A comb is 1 at every `window`-th point. Each window holds exactly one tooth of each comb,
+        # so the filtered comb is the weight of that tooth.
+        comb_of_point = np.arange(len(points)) % self.window
+        combs = (comb_of_point == np.arange(self.window)[:, None]).astype(float)
+        weights_by_comb = self._filtered_evenly(combs, points).T
+        combs_in_windows = comb_of_point[window_positions(len(points), self.window)]
+        return np.take_along_axis(weights_by_comb, combs_in_windows, axis=1)
 
     def _require_suitable(self, points: Floats) -> None:
         """Refuse a stretch of the grid that is too short or too uneven to filter."""

@@ -65,6 +65,10 @@ class Step(ABC):
         """Return this step with what it learns from these training curves, and from no others."""
         return self
 
+    def grid_after(self, grid: Floats) -> Floats:
+        """Return the grid of the output, for curves on `grid`."""
+        return grid
+
     @abstractmethod
     def apply(self, curves: Curves) -> Floats:
         """Return the transformed values, and leave those of `curves` as they are."""
@@ -79,3 +83,15 @@ class Step(ABC):
     def restored(cls, stored: StoredStep) -> Self:
         """Return the step that was stored."""
         return cls(*(stored.settings[name] for name in cls.setting_names))
+
+
+class LinearStep(Step):
+    """A step that multiplies every curve by one matrix: ``apply`` gives ``curves @ A``."""
+
+    @abstractmethod
+    def coefficients_before(self, coefficients: Floats, grid: Floats) -> Floats:
+        """Return ``A @ coefficients``, without forming A, which may be too large.
+
+        These do to the step's input, which is on `grid`, what `coefficients` do to its output.
+        Both are (point, response).
+        """

@@ -53,8 +53,9 @@ def effect_table(
     model: FittedModel, windows: WindowsLike, level: float, simultaneous: bool
 ) -> pd.DataFrame:
     """Return the mean of the slope over each window, with the window's `start` and `end`."""
-    grid, root_widths = model.training.curves.grid, model.features.root_widths
-    if root_widths is None:
+    grid = model.features.grid_after(model.training.curves.grid)
+    root_widths = model.features.root_widths
+    if grid is None or root_widths is None:
         raise ValueError("effects needs the grid, but preprocess changes the number of points.")
     members = points_of_windows(grid, windows)
 

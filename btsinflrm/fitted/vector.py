@@ -1,0 +1,135 @@
+"""The regression vector: the coefficient of each point of the curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._types import Floats
+from btsinflrm.display.tables import label_text
+from btsinflrm.fitted.model import Coefficients, FittedModel
+
+
+@dataclass(frozen=True)
+class RegressionVector:
+    """A model as plain sums: ``curves @ values + intercept``, plus the terms of any covariates.
+
+    That is the prediction; for classes its log odds, and for counts its logarithm.
+    """
+
+    grid: Floats | None  # None if a transformer has changed the number of columns
+    values: Floats  # (point, response)
+    intercept: Floats  # (response,); for numeric covariates of 0, and each first category
+    # (term, response). A numeric covariate's row multiplies it as it is, not centred. A categorical
+    # one has a row such as "site[B]" for every category, which is 0 for the first.
+    covariate_terms: pd.DataFrame
+    is_for_raw_curve: bool  # otherwise it is for the preprocessed curve
+    reason: str  # a sentence that says which curve it is for, and why
+
+    @property
+    def name(self) -> str:
+        """What a table calls the values."""
+        return "raw_coefficient" if self.is_for_raw_curve else "preprocessed_coefficient"
+
+
+def regression_vector(model: FittedModel, *, preprocessed: bool = False) -> RegressionVector:
+    """Return the vector for the raw curve if the preprocessing is linear, or else the other.
+
+    With `preprocessed`, it is for the preprocessed curve in any case.
+    """
+    features, raw_grid = model.features, model.training.curves.grid
+    predictor = model.fit_to_repeats or Coefficients.of(model.fit)
+    # The engine's slope is for curves that were multiplied by the quadrature weights.
+    values = predictor.slope.copy()
+    if features.root_widths is not None:
+        values *= features.root_widths[:, None]
+
+    is_for_raw_curve = not preprocessed and not features.nonlinear_steps
+    intercept, covariate_terms = _without_centring(model, predictor.fixed)
+    return RegressionVector(
+        grid=raw_grid if is_for_raw_curve else features.grid_after(raw_grid),
+        values=features.raw_coefficients(values, raw_grid) if is_for_raw_curve else values,
+        intercept=intercept,
+        covariate_terms=covariate_terms,
+        is_for_raw_curve=is_for_raw_curve,
+        reason=_reason(model, is_for_raw_curve),
+    )
+
+
+def vector_table(*models: FittedModel, preprocessed: bool = False) -> pd.DataFrame:
+    """Return the vectors of one model, or of one estimator's separate fits, by grid point.
+
+    The column is "raw_coefficient" or "preprocessed_coefficient". Several responses have one each,
+    such as "raw_coefficient[fat]". ``attrs`` has each column's "intercept", and the "reason".
+    """
+    tables = []
+    intercepts: list[float] = []
+    for model in models:
+        vector = regression_vector(model, preprocessed=preprocessed)
+        names = [vector.name]
+        if len(models) > 1 or model.training.response.is_several:
+            names = [f"{vector.name}[{label_text(label)}]" for label in response_names(model)]
+        index = point_index(vector.grid, len(vector.values))
+        tables.append(pd.DataFrame(vector.values, index=index, columns=names))
+        intercepts.extend(vector.intercept.tolist())
+
+    table = pd.concat(tables, axis=1, sort=False)
+    table.attrs = {
+        "intercept": dict(zip(table.columns, intercepts, strict=True)),
+        "reason": vector.reason,
+    }
+    return table
+
+
+def point_index(grid: Floats | None, n_columns: int) -> pd.Index:
+    """Label the columns of curves by their grid, or by position if they have none."""
+    if grid is None:
+        return pd.RangeIndex(n_columns, name="column")
+    return pd.Index(grid, name="point", copy=True)
+
+
+def response_names(model: FittedModel) -> pd.Index:
+    """Return the label of each response that the model predicts."""
+    response = model.training.response
+    return pd.Index([response.name]) if response.points is None else response.points
+
+
+def _without_centring(model: FittedModel, fixed: Floats) -> tuple[Floats, pd.DataFrame]:
+    """Return the intercept and the covariates' terms, from the fixed columns' coefficients."""
+    intercept = fixed[0].copy()
+    remaining = iter(fixed[1:])
+    names, rows = [], []
+    for covariate in model.training.covariates:
+        own_rows = [next(remaining) for _ in covariate.terms]
+        if covariate.categories is None:
+            intercept -= covariate.centre * own_rows[0]
+        else:
+            names.append(f"{covariate.name}[{covariate.categories[0]}]")
+            rows.append(np.zeros_like(intercept))
+        names.extend(covariate.terms)
+        rows.extend(own_rows)
+    terms = pd.DataFrame(
+        np.reshape(rows, (len(rows), len(intercept))),
+        index=pd.Index(names, name="covariate"),
+        columns=response_names(model),
+    )
+    return intercept, terms
+
+
+def _reason(model: FittedModel, is_for_raw_curve: bool) -> str:
+    features = model.features
+    steps = ", then ".join(step.name for step in features.preprocessing)
+    if not steps:
+        return "The regression vector is for the raw curve, since there is no preprocessing."
+    if is_for_raw_curve:
+        return (
+            "The regression vector is for the raw curve: it includes the preprocessing "
+            f"({steps}), which is linear."
+        )
+    which = f"The regression vector is for the preprocessed curve ({steps})"
+    if not features.nonlinear_steps:
+        return f"{which}."
+    culprit = features.nonlinear_steps[0]
+    # Nothing is known of a user's transformer, which is the only step that needs no grid.
+    verdict = "is not linear" if culprit.needs_grid else "is not known to be linear"
+    return f"{which}, since {culprit.name} {verdict}."
