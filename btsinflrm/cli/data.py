@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -132,14 +133,17 @@ def read_new(
     covariates: list[str],
     subject: str | None,
     also_from_flags: tuple[str, ...] = (),
+    path: Path | None = None,
+    response: str | Sequence[str] | None = None,
 ) -> CurveData:
-    """Read the file of ``--new``, with its points in the order of those of `like`.
+    """Read `path`, or else the file of ``--new``, onto the points of `like`.
 
     `also_from_flags` are flags of the data file that apply to this one, as there is no other.
     """
     options = _values_of(arguments, _FLAGS_FOR_BOTH_FILES)
-    options["curves"] = arguments.new_curves
-    options["table"] = arguments.new_table
+    path = path or arguments.new
+    options["curves"] = getattr(arguments, "new_curves", None)
+    options["table"] = getattr(arguments, "new_table", None)
     options["grid"] = "even" if arguments.grid == "even" else None
     options["id"] = arguments.id if arguments.value else None  # a long table needs its id
     for flag, value in _values_of(arguments, also_from_flags).items():
@@ -149,14 +153,16 @@ def read_new(
         raise ValueError("Without headers, say which columns of --new are curves: --new-curves.")
 
     new = read_curves(
-        arguments.new,
+        path,
+        response,
+        rename_id=dict(arguments.rename_id) if response else None,
         like=like,
         covariates=covariates,
         subject=getattr(arguments, "subject", None) or subject,
         progress=sys.stderr.isatty(),
         **options,
     )
-    return without_gaps(new, arguments.new, arguments.missing)[0]
+    return without_gaps(new, path, arguments.missing)[0]
 
 
 def _new_curves(

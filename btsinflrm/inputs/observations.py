@@ -13,6 +13,7 @@ from btsinflrm.inputs.covariates import ColumnsLike, covariate_table, split_off_
 from btsinflrm.inputs.frames import as_labelled, column_labels, row_labels
 from btsinflrm.inputs.grid import checked_grid
 from btsinflrm.inputs.groups import matched_groups
+from btsinflrm.inputs.labels import units_of_table
 from btsinflrm.inputs.responses import ObservedResponses, ResponseKind, as_responses, require_usable
 from btsinflrm.inputs.rows import RowMatcher
 from btsinflrm.inputs.units import Units
@@ -117,9 +118,11 @@ def observe(
     if training_columns is None:
         columns = column_labels(table_of_curves)
         points = checked_grid(grid, columns, curves.shape)
+        units = units_of_table(table_of_curves)
         missing.require_allowed(curves, table_of_curves, name, policy)
     else:
         columns, points = training_columns.labels, training_columns.grid
+        units = training_columns.units
     cleaned = missing.clean(
         curves,
         rows=labels,
@@ -143,6 +146,7 @@ def observe(
         weights=None if sample_weight is None else matched_weights(sample_weight, matcher, labels),
         retained=cleaned.retained,
         n_interpolated=cleaned.n_interpolated,
+        units=units,
     )
 
 

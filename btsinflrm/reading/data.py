@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from btsinflrm._types import Floats
+from btsinflrm.inputs.units import Units
 from btsinflrm.inputs.wording import ShownAsText
 
 
@@ -37,6 +38,10 @@ class CurveData(ShownAsText):
     subjects : Series, default=None
         The subject or sample that each curve comes from, if a column of subjects was named or an
         id repeats. Pass it as ``groups`` to an estimator's ``fit``.
+    units : Units, optional
+        ``units.points`` and ``units.values`` are the units of the grid and of the curves, such as
+        ``"nm"`` and ``"ABSORBANCE"``, or None where the file does not say. They are also in
+        ``X.attrs``, from which a model learns them, so that it can refuse curves in other units.
 
     See Also
     --------
@@ -50,6 +55,7 @@ class CurveData(ShownAsText):
     notes: tuple[str, ...]
     covariates: pd.DataFrame | None = None
     subjects: pd.Series | None = None
+    units: Units = field(default_factory=Units)
 
     def __repr__(self) -> str:
         return "\n".join(self.notes)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from btsinflrm._types import Floats
 from btsinflrm.errors import ReadError
+from btsinflrm.inputs.labels import units_of_labels
 from btsinflrm.inputs.names import normalised
 from btsinflrm.reading.data import CurveData
 from btsinflrm.reading.layouts.grid_points import choose_grid
@@ -39,14 +40,20 @@ def assemble(file_name: str, parts: Parts, options: ReadOptions) -> CurveData:
             y = responses.iloc[:, 0].rename(options.response_name)
 
     groups = _variable_table("group", parts, options, row_labels)
+    units = parts.units.completed_by(
+        units_of_labels(pd.Index(parts.point_names), options.date_format)
+    )
+    X = pd.DataFrame(values, index=row_labels, columns=grid.names, copy=False)
+    X.attrs.update(units.as_attrs())
     data = CurveData(
-        X=pd.DataFrame(values, index=row_labels, columns=grid.names, copy=False),
+        X=X,
         y=y,
         grid=grid.values,
         groups=None if groups is None else groups.iloc[:, 0].rename(options.group),
         notes=(),
         covariates=_variable_table("covariates", parts, options, row_labels),
         subjects=_subjects(parts, options, row_labels),
+        units=units,
     )
     return replace(data, notes=describe_reading(file_name, data, parts, grid, options))
 
