@@ -42,7 +42,12 @@ def linear_intervals(
 
 
 def mean_intervals(
-    model: FittedModel, matrix: Floats, fixed: Floats, level: float, simultaneous: bool
+    model: FittedModel,
+    matrix: Floats,
+    fixed: Floats,
+    level: float,
+    simultaneous: bool,
+    n_scans: Floats | None = None,
 ) -> Intervals:
     """Return confidence intervals for the mean response, probability or expected count."""
     on_link_scale = linear_intervals(model, matrix, fixed, level, simultaneous)
@@ -57,7 +62,12 @@ def mean_intervals(
 
 
 def prediction_intervals(
-    model: FittedModel, matrix: Floats, fixed: Floats, level: float, simultaneous: bool
+    model: FittedModel,
+    matrix: Floats,
+    fixed: Floats,
+    level: float,
+    simultaneous: bool,
+    n_scans: Floats | None = None,
 ) -> Intervals:
     """Return prediction intervals for one new measurement of each row."""
     level, simultaneous = _checked(level, simultaneous)

@@ -9,7 +9,7 @@ from btsinflrm._types import Bools, Floats
 from btsinflrm.features.covariates import fixed_columns, paired_with_values
 from btsinflrm.features.step import Curves
 from btsinflrm.fitted.model import FittedModel
-from btsinflrm.fitted.scans import Scans, average_rows
+from btsinflrm.fitted.scans import Scans, average_rows, scan_counts
 from btsinflrm.inputs.observations import Observations
 
 
@@ -23,14 +23,21 @@ class NewCurves:
     # A flag for every curve that was asked about. False marks those that are not here, because
     # each of their scans was dropped for missing values.
     retained: Bools
+    # How many scans each curve averages. None for curves that are like the training curves.
+    n_scans: Floats | None = None
 
 
 def new_curves(
-    model: FittedModel, observations: Observations, covariates_optional: bool = False
+    model: FittedModel,
+    observations: Observations,
+    covariates_optional: bool = False,
+    *,
+    scans_per_row: int = 1,
 ) -> NewCurves:
     """Average the scans of each group, and put the curves through the model's steps.
 
-    With `covariates_optional`, curves without covariates get their reference values.
+    With `covariates_optional`, curves without covariates get their reference values. Each row
+    may already be the mean of `scans_per_row` scans.
     """
     complete = observations.select(observations.retained)
     if complete.covariates is None and covariates_optional:
@@ -41,7 +48,9 @@ def new_curves(
 
     if observations.subjects is None:
         curves = Curves(complete.curves, complete.grid, complete.row_labels)
-        return NewCurves(model.features.matrix(curves), fixed, curves.labels, observations.retained)
+        n_scans = np.full(len(fixed), float(scans_per_row))
+        matrix = model.features.matrix(curves)
+        return NewCurves(matrix, fixed, curves.labels, observations.retained, n_scans)
 
     # Dropped rows are grouped too, so that a group without a usable scan keeps its place.
     codes = _with_unknown_codes_filled(covariate_codes(model, observations), observations.subjects)
@@ -51,7 +60,9 @@ def new_curves(
     averages = average_rows(complete.curves, curve_of_row)
     curves = Curves(averages, complete.grid, scans.labels[usable_curves])
     retained = np.isin(np.arange(len(scans.labels)), usable_curves)
-    return NewCurves(model.features.matrix(curves), fixed[first_rows], curves.labels, retained)
+    n_scans = scans_per_row * scan_counts(complete.curves, curve_of_row)
+    matrix = model.features.matrix(curves)
+    return NewCurves(matrix, fixed[first_rows], curves.labels, retained, n_scans)
 
 
 def covariate_codes(model: FittedModel, observations: Observations) -> Floats:

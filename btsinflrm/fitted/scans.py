@@ -11,6 +11,7 @@ import pandas as pd
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.shrinkage.families import Family
+from btsinflrm.inputs.doubts import first_copies
 
 # Two visits can have the same response by chance. Where a subject has several responses, rows
 # that tie are therefore taken for scans only if at least this share of all rows ties with another.
@@ -72,3 +73,21 @@ def average_rows(rows: Floats, codes: Ints, weights: Floats | None = None) -> Fl
     sums = np.zeros((len(total_weights), rows.shape[1]))
     np.add.at(sums, positions, rows if weights is None else rows * weights[:, None])
     return sums / total_weights[:, None]
+
+
+def distinct_scans(curves: Floats, codes: Ints) -> Ints:
+    """Return, for each row, the position of the first row with its code and its very curve."""
+    pairs = codes * len(curves) + first_copies(curves)
+    _, first_rows, pair_of_row = np.unique(pairs, return_index=True, return_inverse=True)
+    return first_rows[pair_of_row]
+
+
+def scan_counts(curves: Floats, codes: Ints, weights: Floats | None = None) -> Floats:
+    """Return the number of scans that each mean of `average_rows` is worth.
+
+    A copy of a scan averages no noise away, and unequal weights average away less than equal ones.
+    """
+    positions = np.unique(codes, return_inverse=True)[1]
+    # With the weight of each copy moved to its original, the count is (sum w)^2 / sum w^2.
+    merged = np.bincount(distinct_scans(curves, positions), weights, minlength=len(curves))
+    return np.bincount(positions, merged) ** 2 / np.bincount(positions, merged**2)

@@ -12,6 +12,7 @@ from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.features.collinearity import require_independent
 from btsinflrm.features.covariates import Covariate, fixed_columns, learn_covariates
 from btsinflrm.features.step import Curves
+from btsinflrm.fitted.kept_scans import KeptScans
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.scans import Scans, least_tied_share
 from btsinflrm.fitted.weights import DOUBT_ABOUT_REPEATS, repeats_for
@@ -39,6 +40,9 @@ class Origin:
     n_zero_weights: int
     n_rows: int  # that were used, before scans were averaged
     groups_name: str | None  # None without groups, and "" if they had no name
+    groups_were_guessed: bool = False  # by the reader of a file, and not named by the user
+    scans_found: str = ""  # which rows the data showed to be scans, and the evidence
+    scans_doubt: str = ""  # why rows that were kept apart may be scans
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,7 @@ class TrainingSet:
     repeats: Ints | None  # the weights as counts of rows, where they are such
     origin: Origin
     units: Units = field(default_factory=Units)
+    scans: KeptScans | None = None  # None if no curve is a mean of different scans
 
     @property
     def n_rows(self) -> int:
@@ -95,10 +100,13 @@ class TrainingSet:
             subjects=pd.factorize(self.subjects[rows])[0],
             weights=None if self.weights is None else self.weights[rows],
             repeats=None if self.repeats is None else self.repeats[rows],
+            scans=None if self.scans is None else self.scans.subset(rows),
         )
 
 
-def training_set(observations: Observations, family: Family, policy: str) -> TrainingSet:
+def training_set(
+    observations: Observations, family: Family, policy: str, *, find_scans: bool = True
+) -> TrainingSet:
     """Check that the observations can be fitted, and warn of what makes intervals doubtful.
 
     The curves may still be the caller's array; `fit_model` copies them.
@@ -177,6 +185,7 @@ def _with_scans_averaged(training: TrainingSet, subjects: pd.Series) -> Training
         fixed=training.fixed[scans.first_rows],
         subjects=scans.subjects,
         weights=None if weights is None else scans.average_weights(weights),
+        scans=KeptScans.of(scans, curves.values, weights),
     )
 
 

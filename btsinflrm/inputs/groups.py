@@ -13,6 +13,8 @@ from btsinflrm.inputs.arrays import finite_floats, require_matrix
 from btsinflrm.inputs.frames import as_labelled, column_labels, row_labels
 from btsinflrm.inputs.rows import RowMatcher, aligned
 
+_GUESS_KEY = "subjects_were_guessed"
+
 
 def group_means(X: CurvesLike, groups: LabelsLike) -> pd.DataFrame:
     """Compute the mean curve of each group, ready to be used as new curves.
@@ -40,6 +42,18 @@ def group_means(X: CurvesLike, groups: LabelsLike) -> pd.DataFrame:
     matcher = RowMatcher(X.index if isinstance(X, pd.DataFrame) else None, len(curves))
     labels = matched_groups(groups, matcher, row_labels(X, len(curves)))
     return pd.DataFrame(curves, columns=column_labels(X)).groupby(labels, observed=True).mean()
+
+
+def as_guess(subjects: pd.Series) -> pd.Series:
+    """Mark subjects that nobody named, so that a fit relies on them only as the data allow."""
+    marked = subjects.copy()
+    marked.attrs[_GUESS_KEY] = True
+    return marked
+
+
+def is_guess(subjects: pd.Series) -> bool:
+    """Whether these subjects, or those that they were selected from, went through `as_guess`."""
+    return bool(subjects.attrs.get(_GUESS_KEY))
 
 
 def checked_groups(groups: object, rows: pd.Index) -> pd.Series:

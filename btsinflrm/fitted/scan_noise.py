@@ -1,0 +1,71 @@
+"""Allowing for new curves that average fewer scans than the training curves did.
+
+The mean of m scans has 1/m of the noise variance of one. A model's errors and limits already hold
+the noise of its training curves, so only the excess of a new curve's 1/m over theirs is added. Its
+size comes from the single scans that the training set kept. Their differences from their own means
+took no part in the fit, so they need no cross-validation.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._types import Floats
+from btsinflrm.features.step import Curves
+from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.scans import average_rows
+
+# As for the limits themselves: a high quantile, and a margin since a small sample has no tail.
+_QUANTILE = 0.99
+_MARGIN = 1.5
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class _ScansAndMeans:
+    """The kept scans, and beside each the mean of its sample's scans, as the engine's rows."""
+
+    scans: Floats
+    means: Floats
+    excess: Floats  # for each scan, its share of one scan's noise variance beyond its mean's
+    degrees_of_freedom: int
+
+    @classmethod
+    def of(cls, model: FittedModel) -> Self:
+        kept, training_curves = model.training.scans, model.training.curves
+        assert kept is not None
+        samples = pd.factorize(kept.rows)[0]
+        labels = training_curves.labels[kept.rows]
+        means = average_rows(kept.curves, samples)[samples]
+        return cls(
+            scans=model.features.matrix(Curves(kept.curves, training_curves.grid, labels)),
+            means=model.features.matrix(Curves(means, training_curves.grid, labels)),
+            excess=1 - 1 / np.bincount(samples)[samples],
+            degrees_of_freedom=len(samples) - int(samples.max()) - 1,
+        )
+
+
+def limit_factors(model: FittedModel, n_scans: Floats | None) -> Floats:
+    """Return what the limits of T² and Q are multiplied by, in a shape that suits (curve, 2)."""
+    excess = _excess_noise(model, n_scans)
+    if excess is None:
+        return np.ones((1, 2))
+    pairs, check = _ScansAndMeans.of(model), model.limits.check
+    rises = (check(pairs.scans) - check(pairs.means)) / pairs.excess[:, None]
+    high_rise = _MARGIN * np.quantile(rises, _QUANTILE, axis=0, method="higher")
+    return 1 + excess[:, None] * np.maximum(high_rise, 0)
+
+
+def _excess_noise(model: FittedModel, n_scans: Floats | None) -> Floats | None:
+    """Return each new curve's share of one scan's noise variance beyond the training curves'.
+
+    None stands for no excess in any. A curve with less noise gets no credit for that.
+    """
+    kept = model.training.scans
+    if kept is None or n_scans is None:
+        return None
+    excess = 1 / n_scans - np.mean(1 / kept.counts)
+    excess[excess < _ROUNDING] = 0
+    return excess if excess.any() else None
