@@ -1,8 +1,11 @@
 """Every kind of step, and the names by which users ask for them."""
 
+import re
 from collections.abc import Sequence
 from typing import TypeAlias
 
+from btsinflrm.features.absorbance import Absorbance
+from btsinflrm.features.crop import Crop
 from btsinflrm.features.detrend import Detrend
 from btsinflrm.features.quadrature import Quadrature
 from btsinflrm.features.savitzky_golay import SavitzkyGolay
@@ -19,6 +22,8 @@ NAMED_STEPS: tuple[type[Step], ...] = (
     MultiplicativeScatterCorrection,
     Detrend,
     SavitzkyGolay,
+    Absorbance,
+    Crop,
 )
 #: The steps that a saved model can hold, by their kind.
 STEP_CLASSES: dict[str, type[Step]] = {step_class.kind: step_class for step_class in NAMED_STEPS}
@@ -30,6 +35,7 @@ _SHORT_NAMES = {
     "d1": "savgol:11:2:1",
     "d2": "savgol:11:2:2",
 }
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 
 
 def requested_steps(preprocess: object) -> list[Step]:
@@ -54,9 +60,12 @@ def requested_steps(preprocess: object) -> list[Step]:
 def _step_named(name: str) -> Step:
     kind, *settings = _SHORT_NAMES.get(name, name).split(":")
     for step_class in NAMED_STEPS:
-        has_its_settings = len(settings) == len(step_class.setting_names)
-        if kind == step_class.kind and has_its_settings and all(map(str.isdecimal, settings)):
+        if kind != step_class.kind or len(settings) != len(step_class.setting_names):
+            continue
+        if step_class.has_whole_settings and all(map(str.isdecimal, settings)):
             return step_class(*map(int, settings))
+        if not step_class.has_whole_settings and all(map(_NUMBER.fullmatch, settings)):
+            return step_class(*map(float, settings))
     raise ValueError(f"preprocess has the step {name!r}; the steps are {_known_names()}.")
 
 

@@ -14,15 +14,18 @@ _LEAST_PART_NAMED = 1e-6  # of the largest part that another column has in a col
 
 def independent_columns(fixed: Floats) -> Bools:
     """Mark the columns that the columns before them do not determine."""
-    basis = np.empty((len(fixed), 0))
+    # Filled in place, since growing it would copy all earlier columns for each new one.
+    directions = np.empty(fixed.shape, order="F")
     is_independent = np.zeros(fixed.shape[1], dtype=bool)
     for position, column in enumerate(fixed.T):
+        rank = int(is_independent.sum())
+        basis = directions[:, :rank]
         remainder = column - basis @ (column @ basis)
         remainder -= basis @ (remainder @ basis)  # a second pass removes the first one's rounding
         length = np.linalg.norm(remainder)
         if length > _LEAST_NEW_SHARE * np.linalg.norm(column):
             is_independent[position] = True
-            basis = np.column_stack([basis, remainder / length])
+            directions[:, rank] = remainder / length
     return is_independent
 
 

@@ -29,7 +29,7 @@ class StoredStep:
     """A fitted step as plain values. The names in it are part of the format of saved models."""
 
     kind: str
-    settings: Mapping[str, int] = field(default_factory=dict)
+    settings: Mapping[str, float] = field(default_factory=dict)
     arrays: Mapping[str, Floats] = field(default_factory=dict)
 
     def vector(self, name: str) -> Floats:
@@ -42,22 +42,24 @@ class StoredStep:
 class Step(ABC):
     """One transformation, which training curves and new curves go through alike.
 
-    A step is a frozen dataclass, whose first fields are the whole numbers that `setting_names`
+    A step is a frozen dataclass, whose first fields are the numbers that `setting_names`
     lists. The defaults here suit a step with no other fields. One that learns arrays needs its own
     `fitted`, `stored` and `restored`.
     """
 
     kind: ClassVar[str]
     setting_names: ClassVar[tuple[str, ...]] = ()  # as users and saved models know them, in order
+    has_whole_settings: ClassVar[bool] = True  # whether they count something, and are 0, 1, 2, ...
     needs_grid: ClassVar[bool] = True
 
     @property
     def name(self) -> str:
         """The step as a user writes it in ``preprocess``."""
-        return ":".join([self.kind, *map(str, self.settings.values())])
+        settings = [str(setting).removesuffix(".0") for setting in self.settings.values()]
+        return ":".join([self.kind, *settings])
 
     @property
-    def settings(self) -> dict[str, int]:
+    def settings(self) -> dict[str, float]:
         """The values of the first fields, under their `setting_names`."""
         return dict(zip(self.setting_names, vars(self).values(), strict=False))
 
@@ -82,7 +84,11 @@ class Step(ABC):
     @classmethod
     def restored(cls, stored: StoredStep) -> Self:
         """Return the step that was stored."""
-        return cls(*(stored.settings[name] for name in cls.setting_names))
+        settings = [stored.settings[name] for name in cls.setting_names]
+        are_whole = all(isinstance(setting, int) and setting >= 0 for setting in settings)
+        if cls.has_whole_settings and not are_whole:
+            raise ValueError(f"the settings of the step {cls.kind} are not whole numbers")
+        return cls(*settings)
 
 
 class LinearStep(Step):
