@@ -7,7 +7,10 @@ import pandas as pd
 
 from btsinflrm._types import Floats
 from btsinflrm.display.tables import label_text
+from btsinflrm.features.step import Curves
+from btsinflrm.features.transformer import TransformerStep
 from btsinflrm.fitted.model import Coefficients, FittedModel
+from btsinflrm.inputs.observations import Observations
 
 
 @dataclass(frozen=True)
@@ -69,7 +72,7 @@ def vector_table(*models: FittedModel, preprocessed: bool = False) -> pd.DataFra
         names = [vector.name]
         if len(models) > 1 or model.training.response.is_several:
             names = [f"{vector.name}[{label_text(label)}]" for label in response_names(model)]
-        index = point_index(vector.grid, len(vector.values))
+        index = _point_index(vector.grid, len(vector.values))
         tables.append(pd.DataFrame(vector.values, index=index, columns=names))
         intercepts.extend(vector.intercept.tolist())
 
@@ -81,7 +84,18 @@ def vector_table(*models: FittedModel, preprocessed: bool = False) -> pd.DataFra
     return table
 
 
-def point_index(grid: Floats | None, n_columns: int) -> pd.Index:
+def preprocessed_table(model: FittedModel, observations: Observations) -> pd.DataFrame:
+    """Return the complete curves after preprocessing, by row label and grid point."""
+    complete = observations.select(observations.retained)
+    values = model.features.preprocessed(
+        Curves(complete.curves, complete.grid, complete.row_labels)
+    )
+    columns = _point_index(model.features.grid_after(complete.grid), values.shape[1])
+    # Without preprocessing, the values may still be the caller's array.
+    return pd.DataFrame(values, index=complete.row_labels, columns=columns, copy=True)
+
+
+def _point_index(grid: Floats | None, n_columns: int) -> pd.Index:
     """Label the columns of curves by their grid, or by position if they have none."""
     if grid is None:
         return pd.RangeIndex(n_columns, name="column")
@@ -130,6 +144,6 @@ def _reason(model: FittedModel, is_for_raw_curve: bool) -> str:
     if not features.nonlinear_steps:
         return f"{which}."
     culprit = features.nonlinear_steps[0]
-    # Nothing is known of a user's transformer, which is the only step that needs no grid.
-    verdict = "is not linear" if culprit.needs_grid else "is not known to be linear"
+    is_transformer = isinstance(culprit, TransformerStep)
+    verdict = "is not known to be linear" if is_transformer else "is not linear"
     return f"{which}, since {culprit.name} {verdict}."

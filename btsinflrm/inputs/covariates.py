@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.inputs.frames import as_labelled, is_default_index
@@ -46,8 +47,7 @@ def covariate_table(covariates: object, matcher: RowMatcher, rows: pd.Index) -> 
 def split_off_covariates(X: object, columns: ColumnsLike) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return the curves and the covariates of a table that holds both."""
     table = X.to_frame().T if isinstance(X, pd.Series) else pd.DataFrame(_without_polars(X))
-    wanted = [columns] if isinstance(columns, str) or not isinstance(columns, Iterable) else columns
-    positions = [_position_of(column, table) for column in wanted]
+    positions = positions_among(table.columns, columns)
 
     curves = table.iloc[:, np.delete(np.arange(table.shape[1]), positions)].infer_objects()
     covariates = table.iloc[:, positions].infer_objects()
@@ -58,14 +58,27 @@ def split_off_covariates(X: object, columns: ColumnsLike) -> tuple[pd.DataFrame,
     return curves.set_axis(pd.Index(list(curves.columns)), axis=1), covariates
 
 
-def _position_of(column: str | int, table: pd.DataFrame) -> int:
+def covariate_positions(X: ArrayLike, columns: ColumnsLike | None) -> list[int]:
+    """Return the position of each covariate in a table or array that also holds the curves."""
+    if columns is None:
+        return []
+    labels = getattr(X, "columns", range(np.shape(X)[1]))
+    return positions_among(pd.Index(labels), columns)
+
+
+def positions_among(labels: pd.Index, columns: ColumnsLike) -> list[int]:
+    """Return the position of each of `columns` in a table that has these column labels."""
+    wanted = [columns] if isinstance(columns, str) or not isinstance(columns, Iterable) else columns
+    return [_position_of(column, labels) for column in wanted]
+
+
+def _position_of(column: str | int, labels: pd.Index) -> int:
     """Find a column. A whole number is a position, unless the table is too narrow for that."""
-    width = table.shape[1]
+    width = len(labels)
     if not isinstance(column, str) and -width <= column < width:
-        return column % width
-    if column in table.columns:
-        labels: list[object] = list(table.columns)
-        return labels.index(column)
+        return int(column % width)
+    if column in labels:
+        return list(labels).index(column)
     raise ValueError(f"X has no column {column!r}, which covariate_columns names.")
 
 
