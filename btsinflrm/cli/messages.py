@@ -27,6 +27,7 @@ _PHRASES = {
 # Keyword arguments that have a flag of the same name.
 _KEYWORDS = (
     "aggregate",
+    "categories",
     "covariates",
     "curves",
     "date_format",
@@ -47,6 +48,7 @@ _KEYWORDS = (
     "rename_id",
     "response",
     "response_file",
+    "response_table",
     "subject",
     "table",
     "target",

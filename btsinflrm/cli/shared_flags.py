@@ -43,6 +43,13 @@ def add_model(parser: ArgumentParser, response_required: bool) -> None:
         help="the columns of further predictors, which hold numbers or categories",
     )
     model.add_argument(
+        "--categories",
+        action="append",
+        metavar="A,B",
+        help="those of the covariates, or the response, that hold categories even if they look "
+        "like numbers, such as sites coded 1, 2, 3",
+    )
+    model.add_argument(
         "--subject",
         metavar="COLUMN",
         help="the column that says which rows are scans or visits of one subject, or 'none' "
@@ -197,6 +204,13 @@ def _add_response_file(parser: ArgumentParser) -> None:
     joining = parser.add_argument_group("a response in a second file")
     joining.add_argument(
         "--response-file", type=Path, metavar="FILE", help="a second table that holds the response"
+    )
+    joining.add_argument(
+        "--response-table",
+        "--response-sheet",
+        metavar="TABLE",
+        help="the Excel sheet or R data frame that holds the response: in --response-file, or else "
+        "in the file of the curves",
     )
     joining.add_argument(
         "--join",

@@ -27,12 +27,14 @@ def read_curves(
     id: str | None = None,
     group: str | None = None,
     covariates: str | Sequence[str] = (),
+    categories: str | Sequence[str] = (),
     subject: str | None = None,
     layout: Layout | None = None,
     time: str | None = None,
     value: str | None = None,
     aggregate: Aggregate | None = None,
     response_file: str | Path | None = None,
+    response_table: str | None = None,
     join: Join = "id",
     rename_id: Mapping[str, str] | None = None,
     unmatched: Unmatched = "raise",
@@ -61,7 +63,7 @@ def read_curves(
     path : str or Path
         The file or folder.
     response : str or sequence of str, default=None
-        The column of the response, which holds numbers or two classes. Several columns of
+        The column of the response, which holds numbers or classes. Several columns of
         numbers are named in the same ways as `curves`, and a matrix by its address.
     curves : str or sequence of str, default=None
         The columns of the curves: a range ``"FIRST:LAST"`` of names or of positions from 1, a
@@ -74,6 +76,10 @@ def read_curves(
         A column that sorts the curves into groups, such as regions.
     covariates : str or sequence of str, default=()
         Columns of numbers or categories, as a list or joined by commas.
+    categories : str or sequence of str, default=()
+        Those of the covariates, or the response, that hold categories even if they look like
+        numbers, such as sites coded 1, 2, 3. They come back as pandas Categoricals, as do R's
+        factors and Parquet's categorical columns.
     subject : str, default=None
         The column that says which curves come from the same subject or sample. By default, an
         id that repeats, if there is one. With ``"none"``, no such id is looked for.
@@ -91,6 +97,9 @@ def read_curves(
     response_file : str or Path, default=None
         A second file that holds `response`. It also supplies any covariates, groups or subjects
         that the first file lacks.
+    response_table : str, default=None
+        The Excel sheet or R data frame that holds `response`: in `response_file`, or without
+        that, in the file of the curves. It is joined to the curves as a second file is.
     join : {"id", "order"}, default="id"
         Whether the rows of `response_file` are matched to the curves by id, or paired with them
         in the order in which they stand.
@@ -167,18 +176,24 @@ def read_curves(
     """
     from btsinflrm.reading.dispatch import read  # polars and rdata load only when needed
 
+    if response_table and not response_file:
+        response_file = path
+    is_same_file = bool(response_file and Path(response_file).resolve() == Path(path).resolve())
+
     options = ReadOptions(
         response=response,
         curves=curves,
         id=id,
         group=group,
         covariates=covariates,
+        categories=categories,
         subject=subject,
         layout=layout,
         time=time,
         value=value,
         aggregate=aggregate,
         response_file=response_file,
+        response_table=response_table,
         join=join,
         rename_id=rename_id,
         unmatched=unmatched,
@@ -192,5 +207,6 @@ def read_curves(
         na=missing_value_codes(na),
         like=like,
         progress=progress,
+        response_is_in_same_file=is_same_file,
     )
     return read(Path(path), options)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 import polars as pl
@@ -21,6 +22,14 @@ _NUMBER = re.compile(rf"{_SIGN}(\d[\d.,]*|[.,]\d+)(?<![.,]){_EXPONENT}")
 _OTHER_THOUSANDS_SEPARATORS = " \u00a0\u202f'"
 _SAMPLED_CELLS = 200_000
 
+# What laboratories write for a value that they could not measure, in lower case.
+_BOUND = r"=?\s*([-+]?[.,]?\d.*|l?lo[dq]|ulo[dq]|[mq]?dl|ql|rl|limit)"
+_BELOW_LIMIT = re.compile(
+    rf"[<\u2264]{_BOUND}|n\.? ?d\.?|n/d|b\.?[dq]\.?l\.?|bl[dq]|l?lo[dq]|traces?"
+    r"|(not|non)[- ]?detect(ed)?|(below|less than) .+"
+)
+_ABOVE_LIMIT = re.compile(rf"[>\u2265]{_BOUND}|uloq|alq|over(flow| ?range)?|(above|more than) .+")
+
 
 def looks_numeric(cell: str) -> bool:
     """Whether a cell could be a number under either decimal mark.
@@ -33,6 +42,14 @@ def looks_numeric(cell: str) -> bool:
 def looks_like_text(cell: str) -> bool:
     """Whether a cell is neither a number nor a missing value."""
     return cell.strip().lower() not in MISSING and not looks_numeric(cell)
+
+
+def limit_side(cell: str) -> Literal["below", "above"] | None:
+    """Whether a cell such as <16, n.d. or >ULOQ stands for a value below or above a limit."""
+    text = cell.strip().lower()
+    if _BELOW_LIMIT.fullmatch(text):
+        return "below"
+    return "above" if _ABOVE_LIMIT.fullmatch(text) else None
 
 
 def missing_spellings(na: Sequence[str]) -> list[str]:

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
+import pandas as pd
+
 from btsinflrm._options import Aggregate, Join, Layout, Unmatched
 from btsinflrm.errors import ReadError
+from btsinflrm.inputs.names import normalised
 from btsinflrm.inputs.scalars import choice
 from btsinflrm.reading.data import CurveData
 
@@ -22,6 +25,8 @@ class Variable(NamedTuple):
 
     option: VariableOption
     name: str  # as the user wrote it; that of the response may cover several columns
+    # "numbers" is for new curves: cells that can be read as numbers are never taken for codes.
+    reading: Literal["guess", "categories", "numbers"] = "guess"
 
     @property
     def role(self) -> str:
@@ -38,12 +43,14 @@ class ReadOptions:
     id: str | None = None
     group: str | None = None
     covariates: str | Sequence[str] = ()
+    categories: str | Sequence[str] = ()
     subject: str | None = None
     layout: Layout | None = None
     time: str | None = None
     value: str | None = None
     aggregate: Aggregate | None = None
     response_file: str | Path | None = None
+    response_table: str | None = None
     join: Join = "id"
     rename_id: Mapping[str, str] | None = None
     unmatched: Unmatched = "raise"
@@ -59,6 +66,8 @@ class ReadOptions:
     progress: bool = False
     # Not for users: a table of responses may have just one column, where curves need several.
     allow_single_column: bool = False
+    # Nor this: the sheet that holds the response is then no candidate for the curves.
+    response_is_in_same_file: bool = False
 
     def __post_init__(self) -> None:
         self._check_names()
@@ -74,14 +83,10 @@ class ReadOptions:
     @property
     def variables(self) -> list[Variable]:
         """All the variables that were asked for."""
-        covariates = self.covariates or ()
-        if isinstance(covariates, str):
-            covariates = split_list(covariates)
-
         variables = []
         if self.response_name:
-            variables.append(Variable("response", self.response_name))
-        variables += [Variable("covariates", name) for name in covariates if name]
+            variables.append(self._variable("response", self.response_name))
+        variables += [self._variable("covariates", name) for name in _as_list(self.covariates)]
         if self.group:
             variables.append(Variable("group", self.group))
         if self.subject and self.subject != "none":
@@ -106,18 +111,40 @@ class ReadOptions:
         """The options that also hold for the second file."""
         return ReadOptions(
             response=self.response,
+            table=self.response_table,
             encoding=self.encoding,
             decimal=self.decimal,
             na=self.na,
             allow_single_column=True,
         )
 
+    def _variable(self, option: VariableOption, name: str) -> Variable:
+        """A response or covariate, to be read as the user declares or as that of `like` was."""
+        category_names = _as_list(self.categories)
+        if self.like is not None:
+            in_training = self.like.y if option == "response" else self.like.covariates
+            dtypes = pd.DataFrame(in_training).dtypes
+            category_names += [str(column) for column, dtype in dtypes.items() if dtype.kind == "O"]
+
+        if _column_key(name) in map(_column_key, category_names):
+            return Variable(option, name, "categories")
+        return Variable(option, name, "guess" if self.like is None else "numbers")
+
     def _check_names(self) -> None:
-        for option in ("response", "covariates"):
+        for option in ("response", "covariates", "categories"):
             names = getattr(self, option) or ()
             if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
                 raise TypeError(f"{option} must be a name, or a list of names, not {names!r}.")
-        for option in ("id", "group", "subject", "time", "value", "grid", "table"):
+        for option in (
+            "id",
+            "group",
+            "subject",
+            "time",
+            "value",
+            "grid",
+            "table",
+            "response_table",
+        ):
             name = getattr(self, option)
             if not isinstance(name, str | None):
                 raise TypeError(f"{option} must be a name, as a string, not {name!r}.")
@@ -141,8 +168,18 @@ class ReadOptions:
             raise ReadError("value= is for long tables, and curves= and layout= are for wide ones.")
         if self.time and not self.value and self.layout != "columns":
             raise ReadError('time= needs value= (a long table) or layout="columns".')
+        if self.response_table and not self.response:
+            raise ReadError("response_table= needs response=, the column to take from it.")
         if self.response_file and not self.response:
             raise ReadError("response_file= needs response=, the column to take from it.")
+
+        variable_keys = {_column_key(variable.name) for variable in self.variables}
+        for name in _as_list(self.categories):
+            if _column_key(name) not in variable_keys:
+                raise ReadError(
+                    f"categories= names {name!r}, which is neither a covariate nor the one "
+                    "response. Name it in covariates= too."
+                )
 
 
 def missing_value_codes(na: str | float | Sequence[str | float]) -> list[str]:
@@ -156,3 +193,15 @@ def split_list(text: str) -> list[str]:
     """Split a list of names at its commas, except those of a subscript such as ``x[, 1]``."""
     names = [name.strip() for name in _COMMA_OUTSIDE_BRACKETS.split(text)]
     return [name for name in names if name]
+
+
+def _as_list(names: str | Sequence[str] | None) -> list[str]:
+    """Names that were given as a list, or joined by commas."""
+    if isinstance(names, str):
+        return split_list(names)
+    return [name for name in names or () if name]
+
+
+def _column_key(name: str) -> str:
+    """What two spellings of one column share, such as ``Site`` and ``d$site``."""
+    return normalised(name.rpartition("$")[2])

@@ -37,6 +37,7 @@ class Table:
     decimal: str = "."
     decimal_is_explicit: bool = False  # named by the user, rather than detected
     na: Sequence[str] = ()
+    has_types: bool = False  # if so, a column of text is one that the file declares to be text
     notes: list[str] = field(default_factory=list)  # how the file was understood so far
 
     @classmethod
@@ -54,6 +55,7 @@ class Table:
             columns=[_as_numbers_or_text(column) for column in columns],
             row_numbers=np.arange(1, len(columns[0]) + 1),
             na=na,
+            has_types=True,
         )
 
     @property
@@ -141,6 +143,14 @@ class Table:
             return None
         return _trimmed(dtype.categories).unique(maintain_order=True).to_list()
 
+    def is_text(self, position: int) -> bool:
+        """Whether a column's cells are held as text, whatever they spell."""
+        return not self.columns[position].dtype.is_numeric()
+
+    def has_percent_signs(self, position: int) -> bool:
+        """Whether any cell of a column ends in %."""
+        return self.is_text(position) and bool(self.labels(position).str.ends_with("%").any())
+
     def is_numeric(self, position: int) -> bool:
         """Whether every cell of a column is a number or missing."""
         try:
@@ -197,20 +207,48 @@ class Table:
         cells = pl.concat(as_text, rechunk=True)
         values, is_invalid = numbers.parse(cells, self.decimal, self.decimal_is_explicit, self.na)
         if is_invalid.any():
+            cells = self._without_percent_signs(cells, values)
+            values, is_invalid = numbers.parse(
+                cells, self.decimal, self.decimal_is_explicit, self.na
+            )
+        if is_invalid.any():
             first_invalid = int(is_invalid.arg_true()[0])
             index, row = divmod(first_invalid, self.n_rows)
-            raise self._not_a_number(cells[first_invalid], row, positions[index])
+            raise self._not_a_number(as_text[index][row], row, positions[index])
         return values.to_numpy().reshape(len(positions), -1)
 
+    def _without_percent_signs(self, cells: pl.Series, plain_numbers: pl.Series) -> pl.Series:
+        """Columns laid end to end, without the % signs of those in which every number has one.
+
+        Beside 12%, a bare 0.5 could be 0.5% or 50%. Only a bare 0 is the same either way.
+        """
+        is_bare = plain_numbers.fill_nan(0).fill_null(0).to_numpy() != 0
+        has_bare_number = is_bare.reshape(-1, self.n_rows).any(axis=1)
+        stays = pl.Series(np.repeat(has_bare_number, self.n_rows))
+        return cells.zip_with(stays, cells.str.replace(r"(\d)\s*%\s*$", "${1}"))
+
     def _not_a_number(self, cell: str, row: int, position: int) -> ReadError:
+        """The error for a cell, with its likely cause."""
+        shown = cell.strip()[:_LONGEST_QUOTED_CELL]
+        place = f"{shown!r} in {self.describe_row(row)} under {brief([self.names[position]])}"
+        side = numbers.limit_side(cell)
+        if side is not None:
+            limit, substitute = "a detection limit", "half the limit"
+            if side == "above":
+                limit, substitute = "a limit of measurement", "the limit"
+            return ReadError(
+                f"{place} is {side} {limit}, so its value is not known. Measure it again, write a "
+                f'number in its place (such as {substitute}), or give na="{shown}" to take it as '
+                "missing. The last two can bias the model near the limit."
+            )
+
         if numbers.looks_numeric(cell):
             cure = f'The decimal mark was taken as "{self.decimal}"; correct it, or give decimal=.'
+        elif numbers.looks_numeric(shown.removesuffix("%")):
+            cure = "Write all of the column with % or all without, and with one decimal mark."
         else:
             cure = "Correct it, or name it with na= if it means a missing value."
-        return ReadError(
-            f"{cell[:_LONGEST_QUOTED_CELL]!r} in {self.describe_row(row)} under "
-            f"{brief([self.names[position]])} is not a number. {cure}"
-        )
+        return ReadError(f"{place} is not a number. {cure}")
 
 
 def clean_names(names: Sequence[str]) -> list[str]:

@@ -42,11 +42,12 @@ def long_parts(table: Table, options: ReadOptions) -> Parts:
     for positions in variable_columns.values():
         used_columns += positions
 
+    table.notes.append("long table")
     placement = _place_rows(table, id_column, time_column)
     parts = Parts(
         values=placement.spread(table.column_numbers(value_column)),
         point_names=placement.point_names,
-        notes=[*table.notes, "long table"],
+        notes=table.notes,
         ids=placement.ids,
         id_name=table.names[id_column],
         left_out=table.names_at(table.positions_except(used_columns)),
