@@ -1,5 +1,7 @@
 """What changes the mean response: contrasts of curves, coefficients, and effects by window."""
 
+from dataclasses import asdict
+
 import numpy as np
 import pandas as pd
 
@@ -76,4 +78,5 @@ def effect_table(
     )
     n_responses = model.training.response.values.shape[1]
     table[["start", "end"]] = ends.repeat(n_responses, axis=0)
+    table.attrs["units"] = asdict(model.training.units)  # plain, since to_parquet stores attrs
     return table

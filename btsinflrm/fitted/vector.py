@@ -1,6 +1,6 @@
 """The regression vector: the coefficient of each point of the curve."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 import pandas as pd
@@ -63,7 +63,8 @@ def vector_table(*models: FittedModel, preprocessed: bool = False) -> pd.DataFra
     """Return the vectors of one model, or of one estimator's separate fits, by grid point.
 
     The column is "raw_coefficient" or "preprocessed_coefficient". Several responses have one each,
-    such as "raw_coefficient[fat]". ``attrs`` has each column's "intercept", and the "reason".
+    such as "raw_coefficient[fat]". ``attrs`` has each column's "intercept", the "reason", and for
+    plots the "family" and the declared "units".
     """
     tables = []
     intercepts: list[float] = []
@@ -80,6 +81,8 @@ def vector_table(*models: FittedModel, preprocessed: bool = False) -> pd.DataFra
     table.attrs = {
         "intercept": dict(zip(table.columns, intercepts, strict=True)),
         "reason": vector.reason,
+        "family": model.family.name,
+        "units": asdict(model.training.units),
     }
     return table
 

@@ -211,3 +211,11 @@ def test_long_curves_need_no_matrix_of_points_by_points(jitter):
     tracemalloc.stop()
     assert peak_bytes < 8 * n_points**2 / 20
     assert_allclose(predictions, model.predict(curves))
+
+
+def test_the_tables_can_be_written_with_their_attributes(tmp_path):
+    pytest.importorskip("pyarrow")
+    model = CurveRegressor(GRID, n_resamples=99).fit(X, Y)
+    for table in (model.regression_vector(), model.effects()):
+        table.to_parquet(tmp_path / "table.parquet")
+        assert pd.read_parquet(tmp_path / "table.parquet").attrs["units"] == table.attrs["units"]
