@@ -57,9 +57,11 @@ class Covariate:
         if self.categories is None:
             return pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
         categories = pd.Index(self.categories)
-        texts = pd.Index(as_text(values))
-        if categories.str.casefold().is_unique:  # R and spreadsheets write TRUE for True
-            categories, texts = categories.str.casefold(), texts.str.casefold()
+        texts = pd.Index(as_text(values), dtype=categories.dtype)
+        # R and spreadsheets write TRUE for True, and pandas writes 1.0 for 1.
+        for respelled in (_without_case, _without_zero_decimals):
+            if respelled(categories).is_unique:
+                categories, texts = respelled(categories), respelled(texts)
         positions = categories.get_indexer(texts)
         return np.where(positions >= 0, positions, np.nan)
 
@@ -137,6 +139,14 @@ def term_names(covariates: Sequence[Covariate]) -> list[str]:
 def as_text(labels: Iterable[object]) -> list[str]:
     """Return labels as text, so that 2 is the same in a column of integers, floats or text."""
     return [f"{label:.15g}" if isinstance(label, float) else str(label) for label in labels]
+
+
+def _without_case(texts: pd.Index) -> pd.Index:
+    return texts.str.casefold()
+
+
+def _without_zero_decimals(texts: pd.Index) -> pd.Index:
+    return texts.str.replace(r"^(-?\d+)\.0+$", r"\1", regex=True)
 
 
 def _with_text_names(table: pd.DataFrame) -> pd.DataFrame:

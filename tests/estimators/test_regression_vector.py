@@ -1,5 +1,6 @@
 """The regression vector gives the predictions by a dot product."""
 
+import json
 import tracemalloc
 
 import numpy as np
@@ -213,9 +214,7 @@ def test_long_curves_need_no_matrix_of_points_by_points(jitter):
     assert_allclose(predictions, model.predict(curves))
 
 
-def test_the_tables_can_be_written_with_their_attributes(tmp_path):
-    pytest.importorskip("pyarrow")
+def test_the_tables_attributes_are_plain_values_as_to_parquet_needs():
     model = CurveRegressor(GRID, n_resamples=99).fit(X, Y)
     for table in (model.regression_vector(), model.effects()):
-        table.to_parquet(tmp_path / "table.parquet")
-        assert pd.read_parquet(tmp_path / "table.parquet").attrs["units"] == table.attrs["units"]
+        assert json.loads(json.dumps(table.attrs))["units"] == {"points": None, "values": None}

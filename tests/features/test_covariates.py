@@ -1,9 +1,12 @@
 """A table of covariates becomes a column of ones, centred numbers and indicators."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from btsinflrm.features.collinearity import require_independent
 from btsinflrm.features.covariates import (
     Covariate,
     as_text,
@@ -130,3 +133,32 @@ def test_an_unusable_new_value_is_named(age, site, message):
 def test_new_covariates_must_be_those_of_the_model(covariates, new_table, message):
     with pytest.raises(ValueError, match=message):
         fixed_columns(covariates, new_table, 3)
+
+
+@pytest.mark.parametrize(
+    ("categories", "values", "codes"),
+    [
+        (("1", "2"), ["2.0", "1.00", "1.5"], [1, 0, np.nan]),
+        (("-1.0", "10.0"), ["10", "-1", "1"], [1, 0, np.nan]),
+        (("1", "1.0"), ["1.0", "1"], [1, 0]),
+        (("007", "7"), ["7.0", "007"], [1, 0]),
+    ],
+)
+def test_zero_decimals_matter_only_if_they_tell_categories_apart(categories, values, codes):
+    np.testing.assert_array_equal(Covariate("lot", categories).codes(pd.Series(values)), codes)
+
+
+def test_a_numeric_covariate_takes_a_factor_by_its_labels():
+    factor = pd.Series(pd.Categorical(["20", "10"], categories=["30", "20", "10"]))
+    assert Covariate("dose", None).codes(factor).tolist() == [20, 10]
+
+
+def test_many_categories_take_memory_in_proportion_to_their_columns():
+    table = pd.DataFrame({"farm": [f"farm {row % 200}" for row in range(1000)]})
+    tracemalloc.start()
+    covariates = learn_covariates(table)
+    fixed = fixed_columns(covariates, table, len(table))
+    require_independent(covariates, fixed)
+    peak_bytes = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak_bytes < 5 * fixed.nbytes
