@@ -1,10 +1,12 @@
 """A tree of named arrays: what R, MATLAB and NumPy files and folders of spectra are read into."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self, TypeAlias
 
 import numpy as np
+
+from btsinflrm.inputs.units import Units
 
 #: The names along one axis, or None if it has none.
 AxisNames: TypeAlias = list[str] | None
@@ -37,12 +39,15 @@ class Node:
         R's classes, and the marks above.
     remark : str
         Without data, why the object was not read. With data, something to tell the user.
+    units : Units
+        Those that the file declares for a matrix of curves.
     """
 
     data: Any  # callers tell the three kinds apart by the properties below, which mypy cannot
     names: tuple[AxisNames, ...] = (None,)
     classes: tuple[str, ...] = ()
     remark: str = ""
+    units: Units = field(default_factory=Units)
 
     @classmethod
     def from_items(cls, items: Mapping[str, "Node"], classes: Sequence[str] = ()) -> Self:

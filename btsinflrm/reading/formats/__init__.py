@@ -2,18 +2,30 @@
 
 A format is a module of this package with two functions: ``matches(content)`` says whether the
 bytes are of that format, and ``read(content, options)`` reads them. To add a format, write such a
-module and list its name in `_FORMATS`.
+module and list its name in `_FORMATS`. An instrument's format also has
+``read_spectra(content, options)``, and is listed in `_FORMATS_OF_SPECTRA` instead.
 """
 
 from importlib import import_module
 from types import ModuleType
 
+from btsinflrm.reading.formats.spectra import SpectraOfFile
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.table import Table
 from btsinflrm.reading.tree import Node
 
+_FORMATS_OF_SPECTRA = ("jcamp",)
 # They are tried in this order. Text is last, because it accepts anything.
-_FORMATS = ("r", "matlab", "numpy_arrays", "excel", "parquet", "jcamp", "unread", "text")
+_FORMATS = (
+    "r",
+    "matlab",
+    "numpy_arrays",
+    "excel",
+    "parquet",
+    *_FORMATS_OF_SPECTRA,
+    "unread",
+    "text",
+)
 
 
 def format_of(content: bytes) -> str:
@@ -24,6 +36,16 @@ def format_of(content: bytes) -> str:
 def read(content: bytes, options: ReadOptions) -> Table | Node:
     """Read the bytes in whatever format they have."""
     return _module(format_of(content)).read(content, options)
+
+
+def holds_spectra(content: bytes) -> bool:
+    """Whether the bytes are of an instrument's format, in which each spectrum has its own grid."""
+    return format_of(content) in _FORMATS_OF_SPECTRA
+
+
+def read_spectra(content: bytes, options: ReadOptions) -> SpectraOfFile:
+    """Read the bytes of an instrument's format."""
+    return _module(format_of(content)).read_spectra(content, options)
 
 
 def _module(format_name: str) -> ModuleType:

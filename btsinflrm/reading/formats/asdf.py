@@ -12,7 +12,7 @@ because it misreads repeat counts, and reports failed checks only by printing.
 import re
 from collections.abc import Sequence
 from math import isclose, nan
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from btsinflrm.errors import ReadError
 
@@ -34,28 +34,42 @@ _TOKEN = re.compile(rf"{_COMPRESSED_NUMBER}|{_DECIMAL}(?:{_SIGNED_EXPONENT})?|[^
 _CHECK_TOLERANCE = 1e-9
 
 
-def ordinates(lines: Sequence[NumberedLine], n_points: int) -> tuple[list[float], list[float]]:
-    """All the values of a table, and the abscissa that starts each line."""
+class LineStart(NamedTuple):
+    """The abscissa that starts a line, and the point that it should stand for."""
+
+    line_number: int
+    abscissa: float
+    last_digit: float  # what the last written digit of the abscissa is worth: 0.1 in 900.5
+    point: int  # the position in the curve of the line's first value
+
+
+def ordinates(lines: Sequence[NumberedLine], n_points: int) -> tuple[list[float], list[LineStart]]:
+    """All the values of a table, and the start of each line that adds to them."""
     is_plain = all(_is_plain_line(line) for _, line in lines)
     values: list[float] = []
-    abscissas = []
+    line_starts = []
     starts_with_check = False
 
     for line_number, line in lines:
         tokens = line.split() if is_plain else _TOKEN.findall(line)
         most_values = n_points - len(values) + 1  # one more, for a check value
         try:
-            abscissas.append(float(tokens[0]))
+            abscissa = float(tokens[0])
+            last_digit = _worth_of_last_digit(tokens[0])
             line_values, ends_in_difference = _decode(tokens[1:], most_values)
-        except (ValueError, IndexError):
+        except (ValueError, IndexError, OverflowError):
             raise ReadError(f"Line {line_number} is not JCAMP-DX data; export it again.") from None
 
         # A line that follows a difference first repeats the last value, as a check.
+        point = len(values)
         if starts_with_check and line_values:
+            point -= 1
             check_value = line_values.pop(0)
             is_final_check = not line_values and len(values) == n_points
-            if not is_final_check:  # some writers put 0 there
+            if not (is_final_check and check_value == 0):  # some writers put 0 there
                 _require_equal(check_value, values[-1], line_number)
+        if line_values:
+            line_starts.append(LineStart(line_number, abscissa, last_digit, point))
         values += line_values
         starts_with_check = ends_in_difference
 
@@ -63,13 +77,19 @@ def ordinates(lines: Sequence[NumberedLine], n_points: int) -> tuple[list[float]
         raise ReadError(
             f"It holds {len(values)} values, but NPOINTS is {n_points}; export it again."
         )
-    return values, abscissas
+    return values, line_starts
 
 
 def _is_plain_line(line: str) -> bool:
     """Whether a line is ordinary numbers with spaces between them."""
     words = line.split()
     return len(words) > 1 and all(map(_PLAIN_NUMBER.fullmatch, words))
+
+
+def _worth_of_last_digit(number: str) -> float:
+    mantissa, _, exponent = number.lower().partition("e")
+    n_decimals = len(mantissa.partition(".")[2])
+    return 10.0 ** (int(exponent or 0) - n_decimals)
 
 
 def _decode(tokens: list[str], most_values: int) -> tuple[list[float], bool]:

@@ -1,28 +1,29 @@
-"""Reading the files of a folder or zip together.
+"""Reading the curves of one file, or of the files of a folder or zip together.
 
-It holds either a file for each spectrum, or one file of all the curves. A table of responses may
-lie among them.
+A folder holds either a file for each spectrum, or one file of all the curves. A table of responses
+may lie among them.
 """
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
-
-import numpy as np
-import polars as pl
 
 from btsinflrm.errors import ReadError
 from btsinflrm.inputs.names import brief, normalised
+from btsinflrm.inputs.points import family
 from btsinflrm.inputs.resources import progress_of
-from btsinflrm.reading import formats, numbers, source
-from btsinflrm.reading.formats import jcamp, text
+from btsinflrm.reading import formats, source
+from btsinflrm.reading.formats import file_order, two_columns
 from btsinflrm.reading.formats.members import Members
-from btsinflrm.reading.formats.spectra import Spectrum, stack_spectra
+from btsinflrm.reading.formats.spectra import SpectraOfFile, Spectrum, stack_spectra
+from btsinflrm.reading.formats.two_columns import as_spectrum as as_spectrum
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.table import Table
-from btsinflrm.reading.tree import Node
+from btsinflrm.reading.tree import JCAMP_DX, Node
 
 _HEADER_BYTES = 4000
+_TWO_COLUMNS = "two columns"
 
 
 @dataclass(frozen=True)
@@ -39,12 +40,27 @@ class Contents:
 
     data: Table | Node  # holds the curves
     responses: ResponseFile | None = None
+    left_out: list[str] = field(default_factory=list)  # files, or blocks of a file, not used
+    notes: list[str] = field(default_factory=list)  # how the files were understood
+
+
+def read_file(file_name: str, content: bytes, options: ReadOptions) -> Contents:
+    """Read a file that stands alone."""
+    if formats.holds_spectra(content):
+        file = formats.read_spectra(content, options)
+        spectra = file.spectra if file.origin == JCAMP_DX else _named_after(file_name, file)
+        return Contents(stack_spectra(spectra, file.origin), left_out=file.left_out)
+
+    if _may_be_one_spectrum(content, options):
+        spectrum = _only_spectrum(file_name, content, options)
+        if spectrum is not None:
+            return Contents(stack_spectra([spectrum], origin="one spectrum"))
+    return Contents(formats.read(content, options))
 
 
 def read(members: Members, options: ReadOptions) -> Contents:
     """Set apart the table of responses, if there is one, and read the other files as curves."""
     left_out = [name for name, content in members.items() if not content]
-    left_out_note = f"{brief(left_out)} left out" if left_out else ""
     data_files = {name: content for name, content in members.items() if content}
     if not data_files:
         raise ReadError("It holds no files of data; folders within a folder are not searched.")
@@ -54,72 +70,120 @@ def read(members: Members, options: ReadOptions) -> Contents:
         del data_files[responses.file_name]
 
     if len(data_files) == 1:
-        return Contents(_read_only_file(data_files, left_out_note, options), responses)
-    spectra = _read_all_spectra(data_files, options)
-    curves = stack_spectra(spectra, origin="a file for each spectrum", remark=left_out_note)
-    return Contents(curves, responses)
+        contents = _read_only_file(data_files, options)
+    else:
+        contents = _read_file_for_each_spectrum(data_files, options)
+    notes = [*contents.notes, f"{brief(left_out)} left out"] if left_out else contents.notes
+    return Contents(contents.data, responses, contents.left_out + left_out, notes)
 
 
-def as_spectrum(name: str, table: Table) -> Spectrum:
-    """A table of two columns, the points and the values, as a spectrum."""
+def _may_be_one_spectrum(content: bytes, options: ReadOptions) -> bool:
+    """Whether a table of two columns would have to be the points and values of a spectrum.
+
+    It cannot be new curves on a longer grid, unless the user has said how they lie.
+    """
+    if options.layout or options.value:
+        return False
+    if options.like is None:
+        if options.response or options.curves or not options.header:
+            return False
+    elif len(options.like.grid) <= 2:
+        return False
+    format_name = formats.format_of(content)
+    if format_name == "text":
+        return two_columns.ends_in_a_pair(content)
+    return format_name in ("excel", "parquet")
+
+
+def _only_spectrum(file_name: str, content: bytes, options: ReadOptions) -> Spectrum | None:
+    """The spectrum in a file of two columns, or None if the file is some other table."""
+    try:
+        table = two_columns.read_table(content, options)
+    except ReadError:
+        return None  # the reader of whole tables will read it, or else name the fault
     if table.n_columns != 2:
-        raise ReadError(
-            f"It has {table.n_columns} columns, where a spectrum has two: the points and the "
-            "values. Move it elsewhere, or give it as response_file=."
-        )
-    if all(map(numbers.looks_numeric, table.names)):  # no header: that was the first point
-        table = _with_header_as_first_row(table)
-    grid, values = table.numbers([0, 1]).T
-    return Spectrum(name, grid, values)
+        return None
+    if options.like is None:
+        first_family, second_family = map(family, table.names)
+        could_be_two_points = first_family is not None and first_family == second_family
+        if could_be_two_points or not table.is_numeric(0):
+            return None
+    return two_columns.spectrum_of_table(_stem(file_name), table, content, options)
 
 
-def _with_header_as_first_row(table: Table) -> Table:
-    columns = [
-        pl.Series([name]).append(column.cast(pl.String))
-        for name, column in zip(table.names, table.columns, strict=True)
-    ]
-    row_numbers = np.append(table.row_numbers[0] - 1, table.row_numbers)
-    return replace(table, columns=columns, row_numbers=row_numbers)
-
-
-def _read_only_file(data_files: Members, left_out_note: str, options: ReadOptions) -> Table | Node:
-    """Read the one file of curves as if it stood alone."""
+def _read_only_file(data_files: Members, options: ReadOptions) -> Contents:
+    """Read the one file of curves in a folder, as if it stood alone."""
     [(file_name, content)] = data_files.items()
     with source.errors_naming(file_name):
-        data = formats.read(content, options)
-    if isinstance(data, Table):
-        data.notes.append(file_name)
-        if left_out_note:
-            data.notes.append(left_out_note)
-    return data
+        if formats.holds_spectra(content):
+            file = formats.read_spectra(content, options)
+            if len(file.spectra) == 1:  # it is named after its file, as it would be among others
+                curves = stack_spectra(_named_after(file_name, file), origin="one spectrum")
+                return Contents(curves, left_out=file.left_out, notes=[file.origin])
+        contents = read_file(file_name, content, options)
+    return replace(contents, notes=[*contents.notes, file_name])
 
 
-def _read_all_spectra(data_files: Members, options: ReadOptions) -> list[Spectrum]:
-    """The spectra of all the files, each named after its file."""
-    spectra = []
-    files = progress_of(data_files.items(), len(data_files), "files", options.progress)
-    for file_name, content in files:
+def _read_file_for_each_spectrum(data_files: Members, options: ReadOptions) -> Contents:
+    """Stack the spectra of all the files, each named after its file."""
+    file_names = list(data_files)
+    is_joined = bool(options.response)
+    if is_joined and options.join == "order":
+        file_names = file_order.in_natural_order(file_names)
+
+    spectra: list[Spectrum] = []
+    spectrum_files = []  # the file of each spectrum
+    origins = []
+    left_out = []
+    for file_name in progress_of(file_names, len(file_names), "files", options.progress):
         with source.errors_naming(file_name):
-            spectra += _spectra_in_file(PurePosixPath(file_name).stem, content, options)
-    if len({spectrum.name for spectrum in spectra}) < len(spectra):
-        raise ReadError("Two of its files have the same name but for the ending; keep one of each.")
-    return spectra
+            file = _spectra_in_file(file_name, data_files[file_name], options)
+        spectra += _named_after(file_name, file)
+        spectrum_files += [file_name] * len(file.spectra)
+        origins.append(file.origin)
+        left_out += file.left_out
+    _require_distinct_names(spectra, spectrum_files)
+
+    notes = [origin for origin in dict.fromkeys(origins) if origin not in (_TWO_COLUMNS, JCAMP_DX)]
+    if not is_joined and not file_order.is_in_natural_order(file_names):
+        names = [spectrum.name for spectrum in spectra]
+        notes.append(f"in alphabetical order ({brief(names, limit=6)})")
+    curves = stack_spectra(spectra, origin="a file for each spectrum")
+    return Contents(curves, left_out=list(dict.fromkeys(left_out)), notes=notes)
 
 
-def _spectra_in_file(stem: str, content: bytes, options: ReadOptions) -> list[Spectrum]:
-    if jcamp.matches(content):
-        spectra = jcamp.read_spectra(content, options)
-        if len(spectra) == 1:
-            return [replace(spectra[0], name=stem)]
-        return [replace(spectrum, name=f"{stem} {spectrum.name}") for spectrum in spectra]
+def _spectra_in_file(file_name: str, content: bytes, options: ReadOptions) -> SpectraOfFile:
+    if formats.holds_spectra(content):
+        return formats.read_spectra(content, options)
+    table = two_columns.read_table(content, options)
+    spectrum = two_columns.spectrum_of_table(_stem(file_name), table, content, options)
+    return SpectraOfFile([spectrum], _TWO_COLUMNS)
 
-    options = replace(options, header=True)  # `as_spectrum` sees for itself if there is none
-    if formats.format_of(content) == "text":
-        return [as_spectrum(stem, text.read_two_columns(content, options))]
-    data = formats.read(content, options)
-    if not isinstance(data, Table):
-        raise ReadError("It is not a spectrum in JCAMP-DX or in two columns; move it elsewhere.")
-    return [as_spectrum(stem, data)]
+
+def _named_after(file_name: str, file: SpectraOfFile) -> list[Spectrum]:
+    """A file's only spectrum takes the file's name. Each of several adds its own to that."""
+    stem = _stem(file_name)
+    if len(file.spectra) == 1:
+        return [replace(file.spectra[0], name=stem)]
+    return [replace(spectrum, name=f"{stem} {spectrum.name}") for spectrum in file.spectra]
+
+
+def _stem(file_name: str) -> str:
+    return PurePosixPath(file_name).stem
+
+
+def _require_distinct_names(spectra: Sequence[Spectrum], file_names: Sequence[str]) -> None:
+    file_of_name: dict[str, str] = {}
+    for spectrum, file_name in zip(spectra, file_names, strict=True):
+        other_file = file_of_name.get(spectrum.name)
+        if other_file == file_name:
+            raise ReadError(f"{file_name}: Two of its spectra have the same title; retitle one.")
+        if other_file is not None:
+            raise ReadError(
+                f"{other_file!r} and {file_name!r} have the same name but for the ending or the "
+                "folder; keep one of them, or rename it."
+            )
+        file_of_name[spectrum.name] = file_name
 
 
 def _find_response_file(data_files: Members, options: ReadOptions) -> ResponseFile | None:

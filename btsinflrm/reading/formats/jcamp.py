@@ -13,10 +13,11 @@ import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.errors import ReadError
+from btsinflrm.inputs.units import Units
 from btsinflrm.reading import limits
-from btsinflrm.reading.formats.asdf import NumberedLine, ordinates
+from btsinflrm.reading.formats.asdf import LineStart, NumberedLine, ordinates
 from btsinflrm.reading.formats.decoding import END_OF_FILE_MARK, to_utf8
-from btsinflrm.reading.formats.spectra import Spectrum, stack_spectra
+from btsinflrm.reading.formats.spectra import SpectraOfFile, Spectrum, stack_spectra
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.tree import JCAMP_DX, Node
 
@@ -26,6 +27,7 @@ Block: TypeAlias = dict[str, list[NumberedLine]]
 _LABEL_START = "##"
 _COMMENT_START = "$$"
 _TELLING_LABEL = re.compile(rb"##\s*(JCAMP|XY ?DATA|XY ?POINTS)", re.IGNORECASE)
+_PEAK_LABELS = frozenset({"PEAKTABLE", "PEAKASSIGNMENTS"})
 _BYTES_TO_FIRST_LINE = 2000
 _BYTES_TO_TELLING_LABEL = 20_000
 
@@ -40,14 +42,15 @@ def matches(content: bytes) -> bool:
 
 def read(content: bytes, options: ReadOptions) -> Node:
     """The file's spectra as the rows of a matrix."""
-    return stack_spectra(read_spectra(content, options), origin=JCAMP_DX)
+    return stack_spectra(read_spectra(content, options).spectra, origin=JCAMP_DX)
 
 
-def read_spectra(content: bytes, options: ReadOptions) -> list[Spectrum]:
+def read_spectra(content: bytes, options: ReadOptions) -> SpectraOfFile:
     """The spectrum of each block that has one, named by its title."""
     content, _ = to_utf8(content.partition(END_OF_FILE_MARK)[0], options.encoding)
     cell_budget = limits.cell_budget()
     spectra = []
+    left_out = []
     for block in _blocks(content.decode()):
         if "NTUPLES" in block:
             raise ReadError("It holds NTUPLES, which are not read. Export it as XYDATA or CSV.")
@@ -55,9 +58,11 @@ def read_spectra(content: bytes, options: ReadOptions) -> list[Spectrum]:
             spectrum = _spectrum(block)
             cell_budget.spend(len(spectrum.grid))
             spectra.append(spectrum)
+        if not _PEAK_LABELS.isdisjoint(block):
+            left_out.append(f"peak table {_text(block, 'TITLE')}".strip())
     if not spectra:
         raise ReadError("It has no XYDATA or XYPOINTS; a table of peaks is not a curve.")
-    return spectra
+    return SpectraOfFile(spectra, JCAMP_DX, left_out)
 
 
 def _blocks(text: str) -> Iterator[Block]:
@@ -91,7 +96,7 @@ def _spectrum(block: Block) -> Spectrum:
     else:
         grid, values = _paired_points(block, lines, x_factor)
 
-    units = f"{_text(block, 'YUNITS')} against {_text(block, 'XUNITS')}".lower()
+    units = Units(points=_text(block, "XUNITS") or None, values=_text(block, "YUNITS") or None)
     return Spectrum(name=_text(block, "TITLE"), grid=grid, values=values * y_factor, units=units)
 
 
@@ -101,17 +106,43 @@ def _evenly_spaced_points(
     """The grid and the values of a table that gives only the first point of each line."""
     n_points = int(_number(block, "NPOINTS"))
     limits.require_shape(1, n_points)
-    values, abscissas = ordinates(lines, n_points)
+    values, line_starts = ordinates(lines, n_points)
     grid = np.linspace(_number(block, "FIRSTX"), _number(block, "LASTX"), n_points)
-
-    if n_points:
-        span_of_lines = (abscissas[-1] - abscissas[0]) * x_factor
-        span_of_grid = grid[-1] - grid[0]
-        if span_of_lines * span_of_grid < 0:
-            raise ReadError(
-                "FIRSTX and LASTX run one way, and its lines the other way; export it again."
-            )
+    if n_points > 1:
+        _require_lines_on_grid(line_starts, grid, x_factor)
     return grid, np.array(values)
+
+
+def _require_lines_on_grid(line_starts: list[LineStart], grid: Floats, x_factor: float) -> None:
+    """Refuse lines that are not where an even grid puts them: uneven, lost or out of order."""
+    span_of_lines = (line_starts[-1].abscissa - line_starts[0].abscissa) * x_factor
+    if span_of_lines * (grid[-1] - grid[0]) < 0:
+        raise ReadError(
+            "FIRSTX and LASTX run one way, and its lines the other way; export it again."
+        )
+
+    stray = _first_line_off_grid(line_starts, grid, x_factor)
+    # Lines that fit as they stand confirm the grid too: their writer did not apply XFACTOR.
+    if stray is not None and _first_line_off_grid(line_starts, grid, 1) is not None:
+        raise ReadError(
+            f"Line {stray.line_number} starts at {stray.abscissa * x_factor:.8g}, but FIRSTX, "
+            f"LASTX and NPOINTS put it at {grid[stray.point]:.8g}. Export it again, as XYPOINTS "
+            "if its points are uneven."
+        )
+
+
+def _first_line_off_grid(
+    line_starts: list[LineStart], grid: Floats, x_factor: float
+) -> LineStart | None:
+    step = abs(grid[1] - grid[0])
+    # Where lines hold several values, many writers give the point next to the first one instead.
+    # The files of NIST's quantitative infrared database do.
+    slip = step if len(line_starts) < len(grid) else 0
+    for start in line_starts:
+        rounding = max(step / 2, start.last_digit * abs(x_factor))
+        if abs(start.abscissa * x_factor - grid[start.point]) >= slip + rounding:
+            return start
+    return None
 
 
 def _paired_points(

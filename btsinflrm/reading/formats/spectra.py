@@ -1,14 +1,15 @@
 """Single spectra, and stacking them into a matrix on one grid."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.errors import ReadError
-from btsinflrm.inputs.names import point_names
+from btsinflrm.inputs.names import normalised, point_names
 from btsinflrm.inputs.points import order_by_value
+from btsinflrm.inputs.units import Units, point_unit, value_unit
 from btsinflrm.reading.limits import require_shape
 from btsinflrm.reading.tree import CURVES_IN_ROWS, SPECTRA, Node
 
@@ -20,11 +21,21 @@ class Spectrum:
     name: str
     grid: Floats
     values: Floats
-    units: str = ""  # such as "absorbance against nanometers", if the file declares them
+    units: Units = field(default_factory=Units)
 
 
-def stack_spectra(spectra: Sequence[Spectrum], origin: str, remark: str = "") -> Node:
+@dataclass(frozen=True)
+class SpectraOfFile:
+    """The spectra in one file of an instrument's format."""
+
+    spectra: list[Spectrum]  # named by their titles, or by their numbers in the file, or ""
+    origin: str  # the format, and which part of the file was taken if there was a choice
+    left_out: list[str] = field(default_factory=list)  # the other curves and tables in the file
+
+
+def stack_spectra(spectra: Sequence[Spectrum], origin: str) -> Node:
     """A matrix with a row for each spectrum. `origin` tells the user where they came from."""
+    units = _common_units(spectra)  # first, since other units are a cause of another grid
     first = spectra[0]
     require_shape(len(spectra), len(first.grid))
     matrix = np.empty((len(spectra), len(first.grid)))
@@ -38,12 +49,46 @@ def stack_spectra(spectra: Sequence[Spectrum], origin: str, remark: str = "") ->
         matrix,
         names=(row_names, point_names(rounded_grid)),
         classes=(CURVES_IN_ROWS, SPECTRA, origin),
-        remark=remark,
+        units=units,
     )
 
 
+def _common_units(spectra: Sequence[Spectrum]) -> Units:
+    """The units of the spectra that declare any, which must all agree."""
+    point_spellings = [(spectrum.name, spectrum.units.points) for spectrum in spectra]
+    value_spellings = [(spectrum.name, spectrum.units.values) for spectrum in spectra]
+    return Units(
+        points=_common_spelling(point_spellings, point_unit),
+        values=_common_spelling(value_spellings, value_unit),
+    )
+
+
+def _common_spelling(
+    spellings: list[tuple[str, str | None]], usual_name: Callable[[str], str | None]
+) -> str | None:
+    """The first spelling of the one unit that the named spectra have on an axis."""
+    first_of_meaning: dict[tuple[str, bool], tuple[str, str]] = {}
+    for name, spelling in spellings:
+        if spelling:
+            # The files of one export are spelled alike, so here even an unknown unit must match.
+            is_percent = "%" in spelling or "percent" in spelling.lower()
+            meaning = (usual_name(spelling) or normalised(spelling), is_percent)
+            first_of_meaning.setdefault(meaning, (name, spelling))
+    if not first_of_meaning:
+        return None
+
+    (first_name, first_spelling), *others = first_of_meaning.values()
+    if others:
+        other_name, other_spelling = others[0]
+        raise ReadError(
+            f"{other_name!r} is in {other_spelling.lower()!r}, but {first_name!r} in "
+            f"{first_spelling.lower()!r}. Spectra need the same units: export them alike."
+        )
+    return first_spelling
+
+
 def _values_on_grid_of(first: Spectrum, spectrum: Spectrum) -> Floats:
-    """A spectrum's values in the order of the first one, whose points and units it must have."""
+    """A spectrum's values in the order of the first one, whose points it must have."""
     if len(spectrum.grid) < 2 or not np.isfinite(spectrum.grid).all():
         raise ReadError(f"Spectrum {spectrum.name!r} needs two points or more, each with a number.")
     order = order_by_value(spectrum.grid, first.grid)
@@ -51,11 +96,6 @@ def _values_on_grid_of(first: Spectrum, spectrum: Spectrum) -> Floats:
         raise ReadError(
             f"{_describe_grid(spectrum)}, but {_describe_grid(first)}. Spectra need one grid: "
             "leave out those that differ, or interpolate them."
-        )
-    if spectrum.units != first.units:
-        raise ReadError(
-            f"{spectrum.name!r} is in {spectrum.units!r}, but {first.name!r} in {first.units!r}. "
-            "Export them alike."
         )
     return spectrum.values[order]
 

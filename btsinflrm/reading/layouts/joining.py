@@ -1,5 +1,6 @@
 """Responses, and whatever else the file of the curves lacks, from a second table."""
 
+import re
 from collections import Counter
 from collections.abc import Collection
 from pathlib import PurePath
@@ -7,13 +8,15 @@ from pathlib import PurePath
 from btsinflrm.errors import ReadError
 from btsinflrm.inputs.names import brief, normalised
 from btsinflrm.reading.layouts.ids import find_id_column
-from btsinflrm.reading.layouts.parts import SPECTRUM_FILE_NAME, Parts
+from btsinflrm.reading.layouts.parts import SPECTRUM_FILE_NAME, Parts, RepeatedIds
 from btsinflrm.reading.layouts.variables import locate_variables, read_variable
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.table import Table
 
 _NO_ROW = -1  # no row has this label, so reindexing by it gives missing values
 _OFFER_ORDER = 'If both files list the same curves in the same order, give join="order".'
+_NUMBERED_ENDING = re.compile(r"\.[0-9]+$")  # OPUS numbers the scans of a sample: x.0, x.1
+_DIGITS = re.compile(r"[0-9]+")
 
 
 def join_responses(parts: Parts, table: Table, file_name: str, options: ReadOptions) -> None:
@@ -21,19 +24,29 @@ def join_responses(parts: Parts, table: Table, file_name: str, options: ReadOpti
     lacking = [variable for variable in options.variables if variable not in parts.variables]
     variable_columns = locate_variables(table, lacking)
 
+    used_columns = []
+    for variable, positions in variable_columns.items():
+        if variable.option != "subject":  # the column of subjects may be the id as well
+            used_columns += positions
+
+    id_column = None
     if options.join == "order":
         rows = _rows_by_order(parts, table)
         how = "by row order"
+        if parts.id_name == SPECTRUM_FILE_NAME:
+            how += _order_files_as_listed(parts, table, used_columns)
     else:
-        used_columns = []
-        for variable, positions in variable_columns.items():
-            if variable.option != "subject":  # the column of subjects may be the id as well
-                used_columns += positions
-        rows, how = _rows_by_id(parts, table, used_columns, options)
+        rows, id_column, how = _rows_by_id(parts, table, used_columns, options)
 
+    taken_columns = [] if id_column is None else [id_column]
     for variable, positions in variable_columns.items():
         parts.variables[variable] = read_variable(table, positions, variable).reindex(rows)
-    parts.notes.append(f"responses from {file_name} {how}")
+        taken_columns += positions
+    # The delimiter is of no interest here, but the other notes tell of choices that were made.
+    table_notes = [note for note in table.notes if not note.endswith("-separated text")]
+    remarks = f" ({', '.join(table_notes)})" if table_notes else ""
+    parts.notes.append(f"responses from {file_name}{remarks} {how}")
+    parts.left_out = parts.left_out + table.names_at(table.positions_except(taken_columns))
 
 
 def _rows_by_order(parts: Parts, table: Table) -> list[int]:
@@ -51,10 +64,43 @@ def _rows_by_order(parts: Parts, table: Table) -> list[int]:
     return list(range(table.n_rows))
 
 
+def _order_files_as_listed(parts: Parts, table: Table, used_columns: Collection[int]) -> str:
+    """Put the spectra in the order in which the table names their files, if it does.
+
+    Files have no order of their own. They come as s1, s2, ..., s10, but a program that listed the
+    folder may have written s1, s10, s2. The result is a note that shows the order.
+    """
+    assert parts.ids is not None, "spectra are named after their files"
+    source = ""
+    id_column = find_id_column(table, used_columns)
+    if id_column is not None:
+        order = _order_of_listing(parts.ids, table.labels(id_column).to_list())
+        if order is not None and order != sorted(order):
+            parts.values = parts.values[order]
+            parts.ids = [parts.ids[position] for position in order]
+            source = f", as under {brief([table.names[id_column]])}"
+    return f" (files in the order {brief(parts.ids, limit=6)}{source})"
+
+
+def _order_of_listing(file_names: list[str], labels: list[str]) -> list[int] | None:
+    """The position among the files of each label, or None unless the labels name those files."""
+    position_of_name = {normalised(name): position for position, name in enumerate(file_names)}
+    for names in (labels, [PurePath(label).stem for label in labels]):
+        if sorted(map(normalised, names)) == sorted(position_of_name):
+            return [position_of_name[normalised(name)] for name in names]
+
+    # "Sample 1", "Sample 10", "Sample 2" lists s1, s10, s2, though in other words.
+    alphabetical = sorted(range(len(file_names)), key=file_names.__getitem__)
+    numbers_of_files = [_DIGITS.findall(file_names[position]) for position in alphabetical]
+    if all(numbers_of_files) and numbers_of_files == [_DIGITS.findall(label) for label in labels]:
+        return alphabetical
+    return None
+
+
 def _rows_by_id(
     parts: Parts, table: Table, used_columns: Collection[int], options: ReadOptions
-) -> tuple[list[int], str]:
-    """The row of the table for each curve, and a note on how they were matched."""
+) -> tuple[list[int], int, str]:
+    """The table's row for each curve, its column of ids, and a note on how they were matched."""
     id_name, curve_ids = _ids_to_join_by(parts, table)
     id_column = _column_named(table, id_name)
     if id_column is None:
@@ -68,7 +114,9 @@ def _rows_by_id(
     respellings = options.rename_id or {}
     response_ids = [respellings.get(label, label) for label in table.labels(id_column)]
     if id_name == SPECTRUM_FILE_NAME and set(curve_ids).isdisjoint(response_ids):
-        response_ids = [PurePath(label).stem for label in response_ids]  # "s1.txt" for "s1"
+        curve_ids, response_ids = _without_endings(curve_ids, response_ids)
+        if len(set(curve_ids)) < len(curve_ids):  # the table shows them to be scans of one sample
+            parts.repeated_ids = RepeatedIds(table.names[id_column], curve_ids)
     rows = _match_ids(curve_ids, response_ids)
 
     matched_rows = set(rows)
@@ -79,7 +127,18 @@ def _rows_by_id(
     how = f"by {brief([table.names[id_column]])}"
     if spare_ids:
         how += f" (no curves for {brief(spare_ids, limit=5)})"
-    return rows, how
+    return rows, id_column, how
+
+
+def _without_endings(file_names: list[str], response_ids: list[str]) -> tuple[list[str], list[str]]:
+    """The ids of both sides, if only one has the files' endings: s1.txt for s1, or x for x.0."""
+    responses = set(map(normalised, response_ids))
+    if not responses.isdisjoint(map(normalised, file_names)):
+        return file_names, response_ids
+    samples = [_NUMBERED_ENDING.sub("", name) for name in file_names]
+    if not responses.isdisjoint(map(normalised, samples)):
+        return samples, response_ids
+    return file_names, [PurePath(label).stem for label in response_ids]
 
 
 def _ids_to_join_by(parts: Parts, table: Table) -> tuple[str | None, list[str]]:
