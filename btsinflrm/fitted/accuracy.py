@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from btsinflrm._types import Floats
+from btsinflrm._types import Bools, Floats
+from btsinflrm.fitted.baselines import HeldOutRows
+from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.tables import Tables
 
@@ -13,7 +15,22 @@ _CORRECT = "correct, %"
 _COVERAGE = "coverage of prediction intervals, %"
 
 
-def accuracy_table(response: Response, held_out: Tables) -> pd.DataFrame:
+def judged_responses(response: Response) -> list[tuple[str, slice]]:
+    """Return the name and columns of each response. Many are taken for one, which is a curve."""
+    if response.points is None or len(response.points) > _MOST_RESPONSES_APART:
+        return [(response.name, slice(None))]
+    return [(str(point), slice(column, column + 1)) for column, point in enumerate(response.points)]
+
+
+def held_out_accuracy(model: FittedModel, held_out: Tables) -> pd.DataFrame:
+    """Return the `accuracy_table` of a model, weighted by its sample weights."""
+    rows = HeldOutRows.of(model, next(iter(held_out.values())))
+    return accuracy_table(model.training.response, held_out, rows.weights)
+
+
+def accuracy_table(
+    response: Response, held_out: Tables, weights: Floats | None = None
+) -> pd.DataFrame:
     """Return a row for each response, or one row for a response that is a curve."""
     table = held_out["response"] if "response" in held_out else held_out["mean"]
     n_responses = response.values.shape[1]
@@ -21,23 +38,25 @@ def accuracy_table(response: Response, held_out: Tables) -> pd.DataFrame:
         table[name].to_numpy().reshape(-1, n_responses)
         for name in ("measured", "estimate", "lower", "upper")
     )
-    if response.points is not None and n_responses <= _MOST_RESPONSES_APART:
-        names, axis = [str(point) for point in response.points], 0
-    else:
-        names, axis = [response.name], None
+    responses = judged_responses(response)
 
-    accuracy = pd.DataFrame({"response": names, "curves": len(measured)})
+    def mean_by_response(values: Floats | Bools) -> Floats:
+        by_column = np.average(values, axis=0, weights=weights)
+        return np.array([by_column[columns].mean() for _, columns in responses])
+
+    accuracy = pd.DataFrame({"response": [name for name, _ in responses], "curves": len(measured)})
     if response.classes is not None:
-        accuracy[_CORRECT] = 100 * np.mean((estimates > 0.5) == measured)
-        accuracy["log loss"] = _log_loss(measured, estimates)
+        accuracy[_CORRECT] = 100 * mean_by_response((estimates > 0.5) == measured)
+        accuracy["log loss"] = mean_by_response(log_losses(measured, estimates))
         return accuracy
 
-    squared_error = np.mean((measured - estimates) ** 2, axis)
-    variance = np.mean((measured - measured.mean(axis=0)) ** 2, axis)
+    squared_error = mean_by_response((measured - estimates) ** 2)
+    deviations = measured - measured[0]  # so that a constant has a variance of exactly 0
+    variance = mean_by_response((deviations - np.average(deviations, 0, weights)) ** 2)
     accuracy["RMSE"] = np.sqrt(squared_error)
     accuracy["R²"] = 1 - squared_error / np.where(variance > 0, variance, np.nan)
     if "response" in held_out:
-        accuracy[_COVERAGE] = 100 * np.mean((lower <= measured) & (measured <= upper), axis)
+        accuracy[_COVERAGE] = 100 * mean_by_response((lower <= measured) & (measured <= upper))
     return accuracy
 
 
@@ -55,6 +74,7 @@ def describe_accuracy(accuracy: pd.DataFrame) -> list[str]:
     return sentences
 
 
-def _log_loss(is_second_class: Floats, probabilities: Floats) -> float:
+def log_losses(is_second_class: Floats, probabilities: Floats) -> Floats:
+    """Return minus the logarithm of the probability that each row's own class was given."""
     of_true_class = np.where(is_second_class, probabilities, 1 - probabilities)
-    return float(-np.log(of_true_class.clip(_LEAST_PROBABILITY)).mean())
+    return -np.log(of_true_class.clip(_LEAST_PROBABILITY))

@@ -1,0 +1,74 @@
+"""The verdict on a model: how well it predicts, and whether its intervals are of use."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from btsinflrm.fitted.accuracy import judged_responses
+from btsinflrm.fitted.baselines import HeldOutRows, covariate_predictions
+from btsinflrm.fitted.findings import Finding
+from btsinflrm.fitted.gains import Predictions, gain_findings
+from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.tables import Tables
+from btsinflrm.fitted.widths import width_findings
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What cross-validation shows of one fit."""
+
+    findings: tuple[Finding, ...]
+
+    @property
+    def sentences(self) -> list[str]:
+        """Each finding as a short paragraph."""
+        return [str(finding) for finding in self.findings]
+
+
+def verdict_of(model: FittedModel, held_out: Tables) -> Verdict:
+    """Judge a fit by its tables from `held_out_tables`, for either target or both."""
+    training = model.training
+    table = held_out["response"] if "response" in held_out else held_out["mean"]
+    rows = HeldOutRows.of(model, table)
+    measured = training.response.values[rows.positions]
+    estimates, lower, upper = (
+        table[name].to_numpy().reshape(measured.shape) for name in ("estimate", "lower", "upper")
+    )
+    from_covariates = covariate_predictions(model, rows) if training.covariates else None
+
+    findings = []
+    for name, columns in judged_responses(training.response):
+        if not np.ptp(measured[:, columns], axis=0).any():
+            evidence = "It has one value in all the rows that cross-validation could predict."
+            findings.append(Finding("note", f"The predictions of {name} are not judged.", evidence))
+            continue
+        predictions = Predictions(
+            name=name,
+            rows=rows,
+            measured=measured[:, columns],
+            estimates=estimates[:, columns],
+            lower=lower[:, columns],
+            upper=upper[:, columns],
+            from_covariates=None if from_covariates is None else from_covariates[:, columns],
+        )
+        findings += gain_findings(training.response, predictions)
+        findings += width_findings(model, predictions, table.attrs)
+    return Verdict((*findings, *_reservations(model, rows)))
+
+
+def _reservations(model: FittedModel, rows: HeldOutRows) -> list[Finding]:
+    """Say where the figures are for something other than a plain row of the user's."""
+    training = model.training
+    remarks = []
+    if len(rows.positions) < training.n_rows:
+        remarks.append(
+            f"They are for the {len(rows.positions)} of {training.n_rows} curves that "
+            "cross-validation could predict."
+        )
+    if training.origin.n_rows > training.n_rows:
+        remarks.append("They are for averages of replicate scans; a single scan may do worse.")
+    if training.weights is not None:
+        remarks.append("Errors and spreads are weighted by the sample weights.")
+    if not remarks:
+        return []
+    return [Finding("note", "About these figures:", " ".join(remarks))]
