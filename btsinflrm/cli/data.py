@@ -2,35 +2,27 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from btsinflrm.cli.gaps import has_no_response, select_rows, without_gaps
+from btsinflrm.cli.second_file import LAYOUT_FLAGS, TEXT_FLAGS, read_beside_data, values_of
 from btsinflrm.errors import RepeatedCurvesWarning, warn
 from btsinflrm.inputs.doubts import TAKEN_AS_INDEPENDENT
 from btsinflrm.inputs.groups import group_means
 from btsinflrm.reading import CurveData, read_curves
 
 # Flags that are passed to `read_curves` under their own names.
-_FLAGS_FOR_BOTH_FILES = (
-    "layout",
-    "time",
-    "value",
-    "header",
-    "delimiter",
-    "decimal",
-    "encoding",
-    "date_format",
-    "na",
-)
 _FLAGS_FOR_THE_DATA = (
+    *LAYOUT_FLAGS,
+    *TEXT_FLAGS,
+    "na",
     "curves",
     "id",
     "response_file",
+    "response_table",
     "unmatched",
     "join",
     "aggregate",
@@ -84,9 +76,10 @@ def load(arguments: argparse.Namespace) -> Inputs:
         arguments.data,
         arguments.response,
         covariates=",".join(flags.get("covariates") or ()),
+        categories=",".join(flags.get("categories") or ()),
         rename_id=dict(arguments.rename_id),
         progress=sys.stderr.isatty(),
-        **_values_of(arguments, _FLAGS_FOR_BOTH_FILES + _FLAGS_FOR_THE_DATA),
+        **values_of(arguments, _FLAGS_FOR_THE_DATA),
     )
     data, retained = without_gaps(as_read, arguments.data, arguments.missing)
     has_response = ~has_no_response(data)
@@ -127,53 +120,13 @@ def load_for_flrm(arguments: argparse.Namespace) -> tuple[CurveData, pd.DataFram
     return data, new_curves, inputs.understood(len(new_curves))
 
 
-def read_new(
-    arguments: argparse.Namespace,
-    like: CurveData | None,
-    covariates: list[str],
-    subject: str | None,
-    also_from_flags: tuple[str, ...] = (),
-    path: Path | None = None,
-    response: str | Sequence[str] | None = None,
-) -> CurveData:
-    """Read `path`, or else the file of ``--new``, onto the points of `like`.
-
-    `also_from_flags` are flags of the data file that apply to this one, as there is no other.
-    """
-    options = _values_of(arguments, _FLAGS_FOR_BOTH_FILES)
-    path = path or arguments.new
-    options["curves"] = getattr(arguments, "new_curves", None)
-    options["table"] = getattr(arguments, "new_table", None)
-    options["grid"] = "even" if arguments.grid == "even" else None
-    options["id"] = arguments.id if arguments.value else None  # a long table needs its id
-    for flag, value in _values_of(arguments, also_from_flags).items():
-        if value is not None:
-            options[flag] = value
-    if not arguments.header and not options["curves"]:
-        raise ValueError("Without headers, say which columns of --new are curves: --new-curves.")
-
-    new = read_curves(
-        path,
-        response,
-        rename_id=dict(arguments.rename_id) if response else None,
-        like=like,
-        covariates=covariates,
-        subject=getattr(arguments, "subject", None) or subject,
-        progress=sys.stderr.isatty(),
-        **options,
-    )
-    return without_gaps(new, path, arguments.missing)[0]
-
-
 def _new_curves(
     arguments: argparse.Namespace, data: CurveData, as_read: CurveData
 ) -> tuple[CurveData | None, str]:
     """Return the new curves and their source. None stands for the training curves themselves."""
     flags = vars(arguments)
     if flags.get("new"):
-        covariates = [] if data.covariates is None else [str(name) for name in data.covariates]
-        subject = None if data.subjects is None else str(data.subjects.name)
-        return read_new(arguments, data, covariates, subject), f"from {arguments.new.name}"
+        return read_beside_data(arguments, data), f"from {arguments.new.name}"
     if data.groups is not None:
         return data, f"means by {arguments.group}"
 
@@ -183,7 +136,3 @@ def _new_curves(
     if predicts_empty_rows and has_no_response(as_read).any():
         raise ValueError('Every row with an empty response has gaps; try missing="interpolate".')
     return None, "the observed curves"
-
-
-def _values_of(arguments: argparse.Namespace, flags: tuple[str, ...]) -> dict[str, Any]:
-    return {flag: getattr(arguments, flag, None) for flag in flags}

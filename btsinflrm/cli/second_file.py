@@ -1,20 +1,40 @@
-"""Reading a file for a saved model."""
+"""Reading the file of new curves, for a saved model or beside the training data."""
+
+from __future__ import annotations
 
 import argparse
+import re
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from btsinflrm.cli import data
-from btsinflrm.estimators.base import CurveEstimator
+from btsinflrm.cli.gaps import without_gaps
+from btsinflrm.errors import ReadError
+from btsinflrm.inputs.groups import is_guess
 from btsinflrm.inputs.names import point_names
-from btsinflrm.reading import CurveData
+from btsinflrm.reading import CurveData, read_curves
 
-# With a saved model there is no other file, so these flags describe this one.
-_FLAGS_OF_THE_FILE = ("curves", "id", "table", "grid")
-_FLAGS_OF_THE_RESPONSE = ("response_file", "join", "unmatched", "aggregate")
+if TYPE_CHECKING:  # the command `intervals` has no need of scikit-learn, which is slow to import
+    from btsinflrm.estimators.base import CurveEstimator
+
+# Flags that are passed to `read_curves` under their own names.
+LAYOUT_FLAGS = ("layout", "time", "value", "header")
+TEXT_FLAGS = ("delimiter", "decimal", "encoding", "date_format")
+_RESPONSE_FLAGS = ("response_file", "response_table", "join", "unmatched", "aggregate")
+
+_NAME_THE_CURVES = "Without headers, say which columns of --new are curves: --new-curves."
+_OPTION_WITH_OWN_FLAG = re.compile(r'(?<= )(curves|table)=(?:("[^"]*")|(?=[\s.,;]))')
+_BYTES_TO_TELL_ENCODING = 1_000_000
+_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
+
+
+def values_of(arguments: argparse.Namespace, flags: Sequence[str]) -> dict[str, Any]:
+    """The values of some flags, with None for any that the command does not have."""
+    return {flag: getattr(arguments, flag, None) for flag in flags}
 
 
 def read_for_model(
@@ -27,26 +47,139 @@ def read_for_model(
 
     With `response`, the measured responses are read too. Rows where they are empty are kept.
     """
+    path = path or arguments.new
     training = estimator.fits()[0].training
     arguments.missing = arguments.missing or training.origin.policy
-    template = _template_of_points(estimator)
-    new = data.read_new(
-        arguments,
-        like=template,
+    like = _training_curves(estimator)
+
+    # There is no other file, so every flag describes this one.
+    options = values_of(arguments, (*LAYOUT_FLAGS, *TEXT_FLAGS, "na", "id", "grid"))
+    options["curves"] = arguments.curves or getattr(arguments, "new_curves", None)
+    options["table"] = arguments.table or getattr(arguments, "new_table", None)
+    if not arguments.header and not options["curves"]:
+        raise ValueError("Without headers, say which columns are the curves: --curves.")
+
+    categories = [item.name for item in training.covariates if item.categories is not None]
+    if response:
+        options |= values_of(arguments, _RESPONSE_FLAGS)
+        options["rename_id"] = dict(arguments.rename_id)
+        classes = training.response.classes
+        if classes is not None and classes.dtype.kind in "OU":
+            categories += [response] if isinstance(response, str) else response
+
+    named_subject = getattr(arguments, "subject", None)
+    new = read_curves(
+        path,
+        response,
+        like=like,
         covariates=[covariate.name for covariate in training.covariates],
-        subject=(training.origin.groups_name or None) if template else None,
-        also_from_flags=_FLAGS_OF_THE_FILE + (_FLAGS_OF_THE_RESPONSE if response else ()),
-        path=path,
-        response=response,
+        categories=categories,
+        subject=named_subject or (training.origin.groups_name if like else None) or None,
+        progress=sys.stderr.isatty(),
+        **options,
     )
-    if template is None:
+    _require_named_subject(new, named_subject, path)
+    new = without_gaps(new, path, arguments.missing)[0]
+    if like is None:
         remark = "The model's points have no names, so they are matched by position."
         return replace(new, notes=(*new.notes, remark))
     return new
 
 
-def _template_of_points(estimator: CurveEstimator) -> CurveData | None:
-    """Return data with the model's points and no rows, for the reader to match a file to."""
+def read_beside_data(arguments: argparse.Namespace, training: CurveData) -> CurveData:
+    """Read the file of ``--new`` onto the points of the training data.
+
+    The flags describe the training file, which this one need not be like. So if they do not fit
+    it, it is read without them.
+    """
+    subject = None if training.subjects is None else str(training.subjects.name)
+    covariates = [] if training.covariates is None else [str(name) for name in training.covariates]
+    shared_options: dict[str, Any] = {
+        "like": training,
+        "covariates": covariates,
+        "subject": getattr(arguments, "subject", None) or subject,
+        "curves": arguments.new_curves,
+        "table": arguments.new_table,
+        "grid": arguments.grid,
+        "na": arguments.na,
+        "progress": sys.stderr.isatty(),
+    }
+
+    messages = []
+    for options in _ways_to_read(arguments):
+        if options.get("header") is False and not arguments.new_curves:
+            messages.append(_NAME_THE_CURVES)
+            continue
+        try:
+            new = read_curves(arguments.new, **shared_options, **options)
+        except ReadError as error:
+            messages.append(str(error))
+            continue
+        return without_gaps(new, arguments.new, arguments.missing)[0]
+    raise ReadError(_account_of(messages, arguments.new))
+
+
+def _ways_to_read(arguments: argparse.Namespace) -> list[dict[str, Any]]:
+    """The options to try in turn: all those of the training file, then fewer, and then none."""
+    layout = {flag: value for flag, value in values_of(arguments, LAYOUT_FLAGS).items() if value}
+    layout.pop("header", None)
+    if not arguments.header:
+        layout["header"] = False
+    if arguments.value:
+        layout["id"] = arguments.id
+    text = {flag: value for flag, value in values_of(arguments, TEXT_FLAGS).items() if value}
+    # A code page such as cp1250 would read Unicode without an error, but with the wrong letters.
+    if arguments.encoding and _is_unicode(arguments.new):
+        del text["encoding"]
+
+    encoding = {"encoding": text["encoding"]} if "encoding" in text else {}
+    ways = []
+    for text_options in (text, encoding):
+        for options in (layout | text_options, text_options):
+            if options not in ways:
+                ways.append(options)
+    return ways
+
+
+def _is_unicode(path: Path) -> bool:
+    """Whether a file shows by its bytes that it is UTF-16, or UTF-8 beyond ASCII."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(_BYTES_TO_TELL_ENCODING)
+    if start.startswith(_UTF16_MARKS):
+        return True
+    whole_lines = start.rpartition(b"\n")[0]
+    try:
+        return not whole_lines.decode().isascii()
+    except UnicodeDecodeError:
+        return False
+
+
+def _account_of(messages: list[str], path: Path) -> str:
+    """One message for the failures to read a file with the training file's flags and without."""
+    with_flags, without_flags = (messages[i].removeprefix(f"{path}: ") for i in (0, -1))
+    cause = with_flags
+    if without_flags != with_flags:
+        cause += f" Read without the flags of the training file, it fails too: {without_flags}"
+    return f"{path}: {_OPTION_WITH_OWN_FLAG.sub(_flag_for_new_file, cause)}"
+
+
+def _flag_for_new_file(option: re.Match[str]) -> str:
+    name, value = option.groups()
+    return f"--new-{name} {value}" if value else f"--new-{name}"
+
+
+def _require_named_subject(new: CurveData, name: str | None, path: Path) -> None:
+    """The model's own column of subjects may be absent, but not one that the user has named."""
+    if not name or name == "none":
+        return
+    if new.subjects is None or is_guess(new.subjects):
+        raise ReadError(f"{path}: No column {name!r} for subject=; correct it, or leave it out.")
+
+
+def _training_curves(estimator: CurveEstimator) -> CurveData | None:
+    """The model's curves, for the reader to match a file to; None if their grid is unknown."""
     training = estimator.fits()[0].training
     grid = training.curves.grid
     if training.column_labels is not None:
@@ -55,4 +188,5 @@ def _template_of_points(estimator: CurveEstimator) -> CurveData | None:
         names = point_names(grid)
     else:
         return None
-    return CurveData(X=pd.DataFrame(columns=names), y=None, grid=grid, groups=None, notes=())
+    X = pd.DataFrame(training.curves.values, columns=names, copy=False)
+    return CurveData(X=X, y=None, grid=grid, groups=None, notes=(), units=training.units)

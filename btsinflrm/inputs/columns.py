@@ -20,6 +20,7 @@ class TrainingColumns:
     labels: pd.Index | None  # None if the training curves had no column labels
     n_curves: int  # for messages, which give the shape of the training curves
     units: Units = field(default_factory=Units)
+    curves: Floats | None = None  # the training curves, to judge errors of interpolation by
 
 
 def column_order(new_curves: object, training: TrainingColumns, name: str) -> Ints | None:

@@ -5,9 +5,8 @@ import pandas as pd
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.errors import ReadError, ReliabilityWarning, warn
-from btsinflrm.inputs.frames import column_labels
 from btsinflrm.inputs.points import NUMBER_MARK, family, order_by_value, points, require_unpacked
-from btsinflrm.inputs.units import Units, conflict, units_in_attrs, units_in_headers
+from btsinflrm.inputs.units import Units, units_in_headers
 
 _FIRST_COUNTS = (0, 1)  # columns are counted from 0 in Python, and from 1 in R
 # By NumPy's code for the kind of data: dates are measured in days, and durations in hours.
@@ -60,19 +59,6 @@ def units_of_labels(labels: pd.Index, date_format: str | None = None) -> Units:
     if parsed is None:
         return Units()
     return Units(points=_UNIT_OF_KIND.get(parsed.kind)).completed_by(units_in_headers(names))
-
-
-def units_of_table(table: object) -> Units:
-    """The units that a table's column labels show, or else those in its ``attrs``."""
-    declared = units_in_attrs(table)
-    labels = column_labels(table)
-    if labels is None:
-        return declared
-    shown = units_of_labels(labels)
-    # Labels win a conflict, since ``attrs`` stay as they were when the columns are renamed.
-    if conflict(shown, declared):
-        return shown.completed_by(declared)
-    return declared.completed_by(shown)
 
 
 def order_of_points(

@@ -8,12 +8,13 @@ import pandas as pd
 from btsinflrm._types import Bools, Floats
 from btsinflrm.inputs import missing, regression, scalars
 from btsinflrm.inputs.arrays import as_floats, require_matrix
-from btsinflrm.inputs.columns import TrainingColumns, column_order
+from btsinflrm.inputs.attrs import units_of_table
+from btsinflrm.inputs.columns import TrainingColumns
 from btsinflrm.inputs.covariates import ColumnsLike, covariate_table, split_off_covariates
 from btsinflrm.inputs.frames import as_labelled, column_labels, row_labels
 from btsinflrm.inputs.grid import checked_grid
 from btsinflrm.inputs.groups import matched_groups
-from btsinflrm.inputs.labels import units_of_table
+from btsinflrm.inputs.new_points import on_training_grid
 from btsinflrm.inputs.responses import ObservedResponses, ResponseKind, as_responses, require_usable
 from btsinflrm.inputs.rows import RowMatcher
 from btsinflrm.inputs.units import Units
@@ -87,8 +88,8 @@ def observe(
 ) -> Observations:
     """Convert each input once, match the rows of all of them, and deal with missing values.
 
-    Training curves may have a `grid`. New curves have `training_columns` instead, and are put in
-    the order of those. `policy` is the user's ``missing``, and `name` is what messages call `X`.
+    Training curves may have a `grid`. New curves have `training_columns` instead, and are brought
+    onto their grid. `policy` is the user's ``missing``, and `name` is what messages call `X`.
     """
     scalars.choice(policy, "missing", missing.POLICIES)
     X = as_labelled(X)
@@ -102,7 +103,7 @@ def observe(
         curves = as_floats(table_of_curves, name)
         require_matrix(curves, name)
     else:
-        curves = _in_training_order(table_of_curves, training_columns, policy, name)
+        curves = on_training_grid(table_of_curves, training_columns, policy, name)
     labels = row_labels(X, len(curves)).copy()  # the caller may rename its index later
     matcher = RowMatcher(labels if isinstance(X, pd.DataFrame) else None, len(curves))
 
@@ -118,7 +119,7 @@ def observe(
     if training_columns is None:
         columns = column_labels(table_of_curves)
         points = checked_grid(grid, columns, curves.shape)
-        units = units_of_table(table_of_curves)
+        units = units_of_table(table_of_curves, curves)
         missing.require_allowed(curves, table_of_curves, name, policy)
     else:
         columns, points = training_columns.labels, training_columns.grid
@@ -148,18 +149,3 @@ def observe(
         n_interpolated=cleaned.n_interpolated,
         units=units,
     )
-
-
-def _in_training_order(
-    new_curves: object, training: TrainingColumns, policy: str, name: str
-) -> Floats:
-    """Return new curves as a matrix with the columns of the training curves."""
-    curves = as_floats(new_curves, name)
-    missing.require_allowed(curves, new_curves, name, policy)
-    n_points = len(training.grid)
-    # For a transposed table, the error about its shape helps more than one about its labels.
-    has_wrong_width = curves.ndim == 2 and curves.shape[1] != n_points
-    looks_transposed = has_wrong_width and len(curves) == n_points
-    order = None if looks_transposed else column_order(new_curves, training, name)
-    curves = regression.as_new_curves(curves, name, (training.n_curves, n_points))
-    return curves if order is None else curves[:, order]

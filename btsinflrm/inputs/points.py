@@ -7,7 +7,7 @@ are written for headers in lower case, except the one for R's names.
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,7 @@ _AM_OR_PM = re.compile(r"(?<![a-z])(?P<half>[ap])\.?m(?![a-z])")  # not in "ppm"
 _AM_OR_PM_AFTER_CLOCK = re.compile(r"(?<=:\d\d) ?[ap]\.?m\.?")
 
 _TIME_AFTER_DATE = r"[ t]\d\d?:[\d:.]+(?:z|[-+][\d:]+)?"
+_TIME_ZONE = re.compile(r":\d\d[\d.]* ?(?:z|[-+]\d[\d:]*)$", re.IGNORECASE)
 _DATE = re.compile(
     rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{1,4}}(?:{_TIME_AFTER_DATE})?"  # 2022-01-31, 31/1/22 06:30
     r"|(?:19|20)\d\d(?:[-/][01]\d|[01]\d(?:[0-3]\d)?)(?![\d.])"  # 2022-01, 202201, 20220131
@@ -70,6 +71,8 @@ class Points:
 
     values: Floats | None  # None where the names give an order but no distances
     kind: str  # "numbers", "dates" (in days), "times" (in hours) or "names"
+    # Where the days are counted from, with a time zone if the headers give one.
+    first_date: pd.Timestamp | None = field(default=None, repr=False)
 
 
 def points(names: Sequence[str], date_format: str | None) -> Points | None:
@@ -83,9 +86,9 @@ def points(names: Sequence[str], date_format: str | None) -> Points | None:
     """
     names = respelled(names)
 
-    days = _as_days(names, date_format)
-    if days is not None:
-        return Points(days, "dates")
+    dates = _as_dates(names, date_format)
+    if dates is not None:
+        return dates
     hours = _as_hours(names)
     if hours is not None:
         return Points(hours, "times")
@@ -161,11 +164,15 @@ def order_by_value(values: Floats, wanted: Floats) -> Ints | None:
     wanted_ranks = np.argsort(np.argsort(wanted))
     order = np.argsort(values)[wanted_ranks]
 
-    shortest_step = np.diff(np.sort(wanted)).min(initial=np.inf)
-    tolerance = min(_RELATIVE_ROUNDING * np.abs(wanted).max(), _ROUNDING_IN_STEPS * shortest_step)
-    if (np.abs(values[order] - wanted) <= tolerance).all():
+    if (np.abs(values[order] - wanted) <= rounding_tolerance(wanted)).all():
         return order
     return None
+
+
+def rounding_tolerance(grid: Floats) -> float:
+    """How far a number may be from a point of the grid, and still be that point."""
+    shortest_step = np.diff(np.sort(grid)).min(initial=np.inf)
+    return float(min(_RELATIVE_ROUNDING * np.abs(grid).max(), _ROUNDING_IN_STEPS * shortest_step))
 
 
 def require_unpacked(names: Sequence[str], values: Floats) -> None:
@@ -245,7 +252,7 @@ def _on_24_hour_clock(hours: Floats, names: Sequence[str]) -> Floats:
     return converted
 
 
-def _as_days(names: Sequence[str], date_format: str | None) -> Floats | None:
+def _as_dates(names: Sequence[str], date_format: str | None) -> Points | None:
     """Days since the earliest date, if every name holds a date."""
     if date_format:
         days = _parse_dates(names, date_format)
@@ -300,19 +307,24 @@ def _possible_formats(date: str) -> list[str]:
     return [day_format + time_format for day_format in _YEAR_LAST_FORMATS]
 
 
-def _parse_dates(texts: Sequence[str], date_format: str) -> Floats | None:
+def _parse_dates(texts: Sequence[str], date_format: str) -> Points | None:
     """Days since the earliest date, or None unless all the texts fit the format."""
     dates = pd.to_datetime(pd.Series(texts), format=date_format, errors="coerce", utc=True)
     if dates.isna().any():
         return None
-    return ((dates - dates.min()) / pd.Timedelta(days=1)).to_numpy()
+    first_date = dates.min()
+    days = ((dates - first_date) / pd.Timedelta(days=1)).to_numpy()
+    if not _TIME_ZONE.search(texts[0]):
+        first_date = first_date.tz_localize(None)
+    return Points(days, "dates", first_date)
 
 
-def _agreed_days(days_by_format: dict[str, Floats], dates: Sequence[str]) -> Floats:
+def _agreed_days(days_by_format: dict[str, Points], dates: Sequence[str]) -> Points:
     """The days that all the fitting formats give. If they disagree, the user has to choose."""
     days, *other_readings = days_by_format.values()
-    if all(np.array_equal(days, reading) for reading in other_readings):
-        return days
+    if all(np.array_equal(np.asarray(days.values), np.asarray(r.values)) for r in other_readings):
+        is_start_known = all(reading.first_date == days.first_date for reading in other_readings)
+        return days if is_start_known else replace(days, first_date=None)
     choices = " or ".join(f'date_format="{candidate}"' for candidate in days_by_format)
     raise ReadError(
         f"The dates {brief(dates, _DATES_QUOTED)} could be day or month first. Give {choices}."

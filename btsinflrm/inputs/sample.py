@@ -9,8 +9,13 @@ import pandas as pd
 from btsinflrm._types import Bools, Floats
 from btsinflrm.inputs.columns import TrainingColumns
 from btsinflrm.inputs.grid import cell_widths
+from btsinflrm.inputs.interpolation import some_rows
 from btsinflrm.inputs.observations import observe
 from btsinflrm.inputs.regression import require_one_response_each
+from btsinflrm.inputs.units import Units
+
+# A plain default, unlike a factory, also serves an FLRM that an earlier release has pickled.
+_NO_UNITS = Units()
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,7 @@ class Sample:
     policy: str  # for missing values
     dropped: pd.Index
     n_interpolated: int
+    units: Units = _NO_UNITS
 
     @classmethod
     def checked(
@@ -52,6 +58,7 @@ class Sample:
             policy=policy,
             dropped=observations.dropped_labels,
             n_interpolated=observations.n_interpolated,
+            units=observations.units,
         )
         return sample, observations.retained
 
@@ -59,7 +66,8 @@ class Sample:
         """Return weighted new curves and their labels; for None, those of the sample."""
         if X_new is None:
             return self.weighted, self.rows
-        columns = TrainingColumns(self.grid, self.columns, n_curves=len(self.y))
+        some_curves = some_rows(self.weighted) / self.root_weights
+        columns = TrainingColumns(self.grid, self.columns, len(self.y), self.units, some_curves)
         observations = observe(X_new, training_columns=columns, policy=self.policy, name="X_new")
         complete = observations.select(observations.retained)
         return complete.curves * self.root_weights, complete.row_labels

@@ -34,12 +34,17 @@ _POINT_SPELLINGS = {
     "months": r"months?",
     "years": r"yrs?|years?",
 }
+_TRANSMITTANCE = r"t|trans|transmittances?|transmission"
+_REFLECTANCE = r"r|refl|reflectances?|reflection"
 _VALUE_SPELLINGS = {
-    "absorbance": r"a|abs|absorbance(units?)?|od|opticaldensity|log(10)?1/[rt]|-log(10)?[rt]",
-    "transmittance": r"(%|percent)?(t|trans|transmittance|transmission)%?",
-    "reflectance": r"(%|percent)?(r|refl|reflectance|reflection)%?",
-    "Kubelka-Munk": r"km|kubelka-?munk",
-    "counts": r"counts?",
+    "absorbance": r"a|abs|absorbances?(units?)?|od|opticaldensity|log(10)?1/[rt]|-log(10)?[rt]",
+    "transmittance": _TRANSMITTANCE,
+    "% transmittance": rf"(%|percent)({_TRANSMITTANCE})|({_TRANSMITTANCE})/?(%|percent)",
+    "reflectance": _REFLECTANCE,
+    "% reflectance": rf"(%|percent)({_REFLECTANCE})|({_REFLECTANCE})/?(%|percent)",
+    "Kubelka-Munk": r"kubelka-?munk",
+    "interferogram": r"interferogram",
+    "intensity": r"counts|singlebeam|ramanintensity",
 }
 _QUANTITIES = {
     "nm": "Wavelength",
@@ -54,15 +59,12 @@ _QUANTITIES = {
     "m/z": "Mass to charge",
 }
 # In a header, these abbreviations are as likely to name something else: T1, min_3, wn12, od600.
-_DOUBTFUL_BEFORE_A_NUMBER = re.compile(r".|ms|mins?|secs?|wn|od|km|ev|trans|counts?")
+_DOUBTFUL_BEFORE_A_NUMBER = re.compile(r".|ms|mins?|secs?|wn|od|ev|trans|counts")
 _IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]+)[)\]]")
 _WAVENUMBER_UNIT = re.compile(r"cm[\s^.(]*-?1(?!\d)\)?|(?<![\d.])1\s*/\s*cm")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?(?:e[-+]?\d+)?")
-_WORD = re.compile(r"[^\W\d_]+(?:/z)?")
-
-# The keys of a table's ``attrs``. Their values are plain text, which any file format can keep.
-_POINTS_KEY = "point_units"
-_VALUES_KEY = "value_units"
+_WORD = re.compile(r"%?[^\W\d_]+(?:/z|%)?")
+_LETTER_AND_POINT = re.compile(r"([atr])[\s_.]?\d{3,}(?:[.,]\d+)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -91,14 +93,9 @@ class Units:
     def values_axis_name(self) -> str | None:
         """A title for the axis of the curves' values, such as "Absorbance"."""
         unit = value_unit(self.values)
-        if unit is None:
+        if unit is None or unit == "intensity":  # the file's own word says more than this one
             return self.values
         return unit[0].upper() + unit[1:]
-
-    def as_attrs(self) -> dict[str, str]:
-        """Return the units as entries for a table's ``attrs``, where `units_in_attrs` looks."""
-        entries = {_POINTS_KEY: self.points, _VALUES_KEY: self.values}
-        return {key: unit for key, unit in entries.items() if unit}
 
 
 def point_unit(spelling: str | None) -> str | None:
@@ -114,7 +111,7 @@ def value_unit(spelling: str | None) -> str | None:
     """The usual name of a unit of the curves' values, or None if it is not a known one.
 
     >>> value_unit("Abs"), value_unit("log(1/R)"), value_unit("%T"), value_unit("a.u.")
-    ('absorbance', 'absorbance', 'transmittance', None)
+    ('absorbance', 'absorbance', '% transmittance', None)
     """
     return _usual_name(spelling, _VALUE_SPELLINGS)
 
@@ -135,15 +132,27 @@ def conflict(new: Units, expected: Units) -> tuple[str, str, str] | None:
     return None
 
 
-def units_in_attrs(table: object) -> Units:
-    """The units that the reader, or the user, has put in a pandas table's ``attrs``."""
-    if not isinstance(table, pd.DataFrame | pd.Series):
-        return Units()
-    points, values = table.attrs.get(_POINTS_KEY), table.attrs.get(_VALUES_KEY)
-    return Units(
-        points=points if isinstance(points, str) else None,
-        values=values if isinstance(values, str) else None,
+def difference_in_units(new: Units, model: Units) -> str | None:
+    """Say in what units new curves differ from those of a model, or return None if in none."""
+    difference = conflict(new, model)
+    if difference is None:
+        return None
+    part, new_unit, model_unit = difference
+    return (
+        f"The {part} of the new curves are in {new_unit}, but those of the training curves in "
+        f"{model_unit}. Convert them, or export them in {model_unit}."
     )
+
+
+def with_lettered_values(units: Units, labels: pd.Index | None) -> Units:
+    """The units, with those of the values taken from headers such as A900 or T900 if unknown.
+
+    One letter is too little to name an axis by, but enough to tell A900 from T900.
+    """
+    if labels is None or not len(labels) or value_unit(units.values):
+        return units
+    match = _LETTER_AND_POINT.fullmatch(str(labels[0]))
+    return units if match is None else Units(units.points, match[1])
 
 
 def units_in_headers(names: Sequence[str]) -> Units:
@@ -158,6 +167,17 @@ def units_in_headers(names: Sequence[str]) -> Units:
     return Units(
         points=first.points if first.points == last.points else None,
         values=first.values if first.values == last.values else None,
+    )
+
+
+def units_of_columns(points_name: str, values_name: str = "") -> Units:
+    """The units that the headers of a column of points and a column of values name.
+
+    A single letter does not count, since a column "t" or "a" could hold anything.
+    """
+    return Units(
+        points=point_unit(points_name) if len(points_name) > 1 else None,
+        values=value_unit(values_name) if len(values_name) > 1 else None,
     )
 
 

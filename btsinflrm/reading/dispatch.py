@@ -4,24 +4,25 @@ from dataclasses import replace
 from pathlib import Path
 
 from btsinflrm.errors import ReadError
+from btsinflrm.inputs.units import units_of_columns
 from btsinflrm.reading import formats
 from btsinflrm.reading.data import CurveData
 from btsinflrm.reading.formats import collection
 from btsinflrm.reading.formats.members import load_file_or_members
-from btsinflrm.reading.formats.spectra import stack_spectra
 from btsinflrm.reading.layouts import vectors
 from btsinflrm.reading.layouts.assembly import assemble
 from btsinflrm.reading.layouts.inventory import require_arrays
 from btsinflrm.reading.layouts.joining import join_responses
 from btsinflrm.reading.layouts.long import long_parts
 from btsinflrm.reading.layouts.matrices import matrix_parts
+from btsinflrm.reading.layouts.new_layout import with_layout_found
 from btsinflrm.reading.layouts.parts import Parts
 from btsinflrm.reading.layouts.tabulating import table_within, with_bare_column_names
 from btsinflrm.reading.layouts.wide import wide_parts
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.source import errors_naming
 from btsinflrm.reading.table import Table
-from btsinflrm.reading.tree import Node
+from btsinflrm.reading.tree import SPECTRA, Node
 
 _FORMATS_OF_ONE_TABLE = ("text", "parquet", "jcamp")
 
@@ -44,6 +45,8 @@ def read(path: Path, options: ReadOptions) -> CurveData:
     n_responses = None if response_table is None else response_table.n_rows
     with errors_naming(path):
         parts = _find_parts(contents.data, options, n_responses)
+    parts.left_out += contents.left_out
+    parts.notes += contents.notes
 
     if response_path is not None and response_table is not None:
         with errors_naming(response_path):
@@ -64,23 +67,15 @@ def _read_curve_file(
 
     if options.table and formats.format_of(content) in _FORMATS_OF_ONE_TABLE:
         raise ReadError("It holds one table only; leave out table=.")
-    data = formats.read(content, options)
-    if isinstance(data, Table) and _is_one_new_spectrum(data, options):
-        spectrum = collection.as_spectrum(path.stem, data)
-        data = stack_spectra([spectrum], origin="one spectrum")
-    return collection.Contents(data)
-
-
-def _is_one_new_spectrum(table: Table, options: ReadOptions) -> bool:
-    """Two columns cannot be new curves on a longer grid, so they are points and values."""
-    if options.like is None or options.layout:
-        return False
-    return table.n_columns == 2 and len(options.like.grid) > 2
+    return collection.read_file(path.name, content, options)
 
 
 def _read_response_file(path: Path, options: ReadOptions) -> Table:
     """The second file as a table, whatever its format."""
     content = load_file_or_members(path)
+    is_one_table = isinstance(content, dict) or formats.format_of(content) in _FORMATS_OF_ONE_TABLE
+    if options.table and is_one_table:
+        raise ReadError("It holds one table only; leave out response_table=.")
     if isinstance(content, dict):
         data = collection.read(content, replace(options, response=None)).data
     else:
@@ -98,6 +93,8 @@ def _read_response_file(path: Path, options: ReadOptions) -> Table:
 def _find_parts(data: Table | Node, options: ReadOptions, n_responses: int | None) -> Parts:
     """Find the curves in a matrix, a long table or a wide table."""
     if isinstance(data, Node):
+        if SPECTRA in data.classes:  # any table= has picked a block of the file already
+            return matrix_parts(data, options, n_responses)
         require_arrays(data)
         table = table_within(data, options)
         if table is None:
@@ -106,6 +103,9 @@ def _find_parts(data: Table | Node, options: ReadOptions, n_responses: int | Non
     else:
         table = data
 
-    if options.value:
-        return long_parts(table, options)
-    return wide_parts(table, options)
+    options = with_layout_found(table, options)
+    if not options.value:
+        return wide_parts(table, options)
+    parts = long_parts(table, options)
+    parts.units_of_columns = units_of_columns(options.time or "", options.value)
+    return parts

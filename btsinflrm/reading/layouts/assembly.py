@@ -10,10 +10,14 @@ import pandas as pd
 
 from btsinflrm._types import Floats
 from btsinflrm.errors import ReadError
+from btsinflrm.inputs import attrs
+from btsinflrm.inputs.groups import as_guess
 from btsinflrm.inputs.labels import units_of_labels
 from btsinflrm.inputs.names import normalised
+from btsinflrm.inputs.units import Units
 from btsinflrm.reading.data import CurveData
-from btsinflrm.reading.layouts.grid_points import choose_grid
+from btsinflrm.reading.layouts.grid_points import grid_of_file
+from btsinflrm.reading.layouts.new_grid import on_grid_of, require_same_units
 from btsinflrm.reading.layouts.notes import describe_reading
 from btsinflrm.reading.layouts.parts import Parts
 from btsinflrm.reading.options import ReadOptions, VariableOption
@@ -27,9 +31,18 @@ def assemble(file_name: str, parts: Parts, options: ReadOptions) -> CurveData:
     if parts.ids and _SUMMARY_ROW.fullmatch(normalised(parts.ids[-1])):
         raise ReadError(f"Curve {parts.ids[-1]!r} looks like a summary row; remove it.")
 
-    grid = choose_grid(parts, options)
-    is_in_file_order = (np.diff(grid.columns) == 1).all()  # then a large matrix is not copied
-    values = parts.values if is_in_file_order else parts.values[:, grid.columns]
+    grid = grid_of_file(parts, options)
+    units = _units(parts, options)
+    like = options.like
+    if like is None:
+        is_in_file_order = (np.diff(grid.columns) == 1).all()  # then a large matrix is not copied
+        values = parts.values if is_in_file_order else parts.values[:, grid.columns]
+    else:
+        require_same_units(parts, units, like)
+        matched = on_grid_of(like, parts, grid, options)
+        values = matched.values
+        origin = f"the model's; {matched.note}" if matched.note else grid.origin
+        grid = replace(grid, values=like.grid, names=list(like.X.columns), origin=origin)
     row_labels = pd.Index(parts.ids) if parts.ids else pd.RangeIndex(1, parts.n_curves + 1)
 
     responses = _variable_table("response", parts, options, row_labels)
@@ -40,11 +53,10 @@ def assemble(file_name: str, parts: Parts, options: ReadOptions) -> CurveData:
             y = responses.iloc[:, 0].rename(options.response_name)
 
     groups = _variable_table("group", parts, options, row_labels)
-    units = parts.units.completed_by(
-        units_of_labels(pd.Index(parts.point_names), options.date_format)
-    )
     X = pd.DataFrame(values, index=row_labels, columns=grid.names, copy=False)
-    X.attrs.update(units.as_attrs())
+    is_only_numbered = grid.names == [str(number + 1) for number in range(len(grid.names))]
+    has_unseen_grid = is_only_numbered and parts.grid is not None and like is None
+    attrs.record(X, units, grid.values if has_unseen_grid else None)
     data = CurveData(
         X=X,
         y=y,
@@ -58,13 +70,19 @@ def assemble(file_name: str, parts: Parts, options: ReadOptions) -> CurveData:
     return replace(data, notes=describe_reading(file_name, data, parts, grid, options))
 
 
+def _units(parts: Parts, options: ReadOptions) -> Units:
+    """The units that the file declares, or else those that the names of its points show."""
+    shown = units_of_labels(pd.Index(parts.point_names), options.date_format)
+    return parts.units.completed_by(shown).completed_by(parts.units_of_columns)
+
+
 def _variable_table(
     option: VariableOption, parts: Parts, options: ReadOptions, row_labels: pd.Index
 ) -> pd.DataFrame | None:
     """All the columns that one option asked for, side by side, or None if it asked for none."""
     tables = []
     for variable in options.variables:
-        if variable.option == option:
+        if variable.option == option and variable in parts.variables:  # new curves may lack it
             # After a join, the labels are rows of the second file, and may repeat.
             tables.append(parts.variables[variable].reset_index(drop=True))
     if not tables:
@@ -81,9 +99,10 @@ def _subjects(parts: Parts, options: ReadOptions, row_labels: pd.Index) -> pd.Se
         return named_subjects.iloc[:, 0]
 
     if parts.ids and row_labels.has_duplicates and "" not in parts.ids:
-        return pd.Series(parts.ids, index=row_labels, name=parts.id_name or "row names")
+        return as_guess(pd.Series(parts.ids, index=row_labels, name=parts.id_name or "row names"))
     if parts.repeated_ids is not None:
-        return pd.Series(parts.repeated_ids.labels, index=row_labels, name=parts.repeated_ids.name)
+        name, labels = parts.repeated_ids
+        return as_guess(pd.Series(labels, index=row_labels, name=name))
     return None
 
 

@@ -8,9 +8,8 @@ import pandas as pd
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.errors import ReadError, ReliabilityWarning, warn
-from btsinflrm.inputs.names import brief, normalised
-from btsinflrm.inputs.points import Points, order_by_value, points, require_unpacked, strays
-from btsinflrm.reading.data import CurveData
+from btsinflrm.inputs.names import brief
+from btsinflrm.inputs.points import Points, points, require_unpacked, strays
 from btsinflrm.reading.layouts.parts import Parts
 from btsinflrm.reading.options import ReadOptions
 
@@ -27,30 +26,13 @@ class Grid:
     origin: str  # where the values came from, for the notes
 
 
-def choose_grid(parts: Parts, options: ReadOptions) -> Grid:
-    """The file's grid, ascending or descending. New curves get the grid of `like`."""
-    grid = _grid_of_file(parts, options)
-    like = options.like
-    if like is None:
-        return grid
-
-    only_numbered = bool(parts.numbering_note) and parts.grid is None
-    if only_numbered and len(grid.values) == len(like.grid):
-        columns = grid.columns
-        origin = "matched by position, since its points have no names"
-    else:
-        columns = grid.columns[_order_like(grid, like)]
-        origin = grid.origin
-    return Grid(values=like.grid, names=list(like.X.columns), columns=columns, origin=origin)
-
-
 def is_monotonic(values: Floats) -> bool:
     """Whether the values rise at every step, or fall at every step."""
     steps = np.diff(values)
     return bool((steps > 0).all() or (steps < 0).all())
 
 
-def _grid_of_file(parts: Parts, options: ReadOptions) -> Grid:
+def grid_of_file(parts: Parts, options: ReadOptions) -> Grid:
     """The grid that the file gives, or 1, 2, 3, ... if it gives none."""
     names = parts.point_names
     columns = np.arange(len(names))
@@ -90,7 +72,8 @@ def _points_of_file(parts: Parts, options: ReadOptions) -> Points | None:
         return None
     if parts.grid is not None:
         return Points(parts.grid, "numbers")
-    if options.grid is not None:
+    # With new curves, grid= may name a vector that only the training file has.
+    if options.grid is not None and options.like is None:
         raise ReadError(f'For a table, grid= can only be "even", not {options.grid!r}.')
     return points(parts.point_names, options.date_format)
 
@@ -114,22 +97,4 @@ def _refuse_repeats(names: Sequence[str], keys: Floats | Ints) -> None:
     copies = [names[column] for column in repeated_columns if keys[column] == first_key]
     raise ReadError(
         f"The grid point {brief(copies, limit=4)} occurs {len(copies)} times; keep one."
-    )
-
-
-def _order_like(grid: Grid, like: CurveData) -> Ints:
-    """Where each point of `like` is in this grid: by name, or failing that by value."""
-    like_names = list(like.X.columns)
-    if len(grid.names) == len(like_names):
-        present = pd.Index([normalised(name) for name in grid.names])
-        wanted = pd.Index([normalised(name) for name in like_names])
-        if present.is_unique and wanted.isin(present).all():
-            return present.get_indexer(wanted)
-        order = order_by_value(grid.values, like.grid)
-        if order is not None:
-            return order
-    raise ReadError(
-        f"Its {len(grid.names)} points ({brief(grid.names, limit=4)}) are not the "
-        f"{len(like_names)} of the training set ({brief(like_names, limit=4)}). New curves need "
-        "the same grid."
     )

@@ -7,6 +7,7 @@ from btsinflrm.inputs.names import brief
 from btsinflrm.inputs.regression import is_even
 from btsinflrm.inputs.wording import describe_gaps
 from btsinflrm.reading.data import CurveData
+from btsinflrm.reading.layouts.categories import describe_classes, describe_covariate
 from btsinflrm.reading.layouts.grid_points import Grid
 from btsinflrm.reading.layouts.parts import Parts
 from btsinflrm.reading.options import ReadOptions, Variable
@@ -22,7 +23,7 @@ def describe_reading(
     if data.y is not None:
         topics["response"] = _describe_response(options.response_name, pd.DataFrame(data.y))
     if data.covariates is not None:
-        topics["with"] = _describe_covariates(data.covariates)
+        topics["with"] = _describe_covariates(data.covariates, is_new=options.like is not None)
     topics["id"] = _describe_ids(parts)
     if data.groups is not None:
         topics["group"] = f"{options.group}; {data.groups.nunique()} groups"
@@ -62,17 +63,18 @@ def _describe_response(name: str, responses: pd.DataFrame) -> str:
     text = name
     if responses.shape[1] > 1:
         text += f" ({responses.shape[1]} values for each curve)"
+    else:
+        text += describe_classes(responses.iloc[:, 0])
     n_incomplete = responses.isna().any(axis=1).sum()
     if n_incomplete:
         text += f"; empty for {n_incomplete} curves"
     return text
 
 
-def _describe_covariates(covariates: pd.DataFrame) -> str:
-    entries = []
-    for name, column in covariates.items():
-        entries.append(f"{name} (categories)" if column.dtype == object else str(name))
-    return ", ".join(entries)
+def _describe_covariates(covariates: pd.DataFrame, is_new: bool) -> str:
+    return ", ".join(
+        describe_covariate(str(name), column, is_new=is_new) for name, column in covariates.items()
+    )
 
 
 def _describe_ids(parts: Parts) -> str:

@@ -34,7 +34,9 @@ class Parts:
     numbering_note: str = ""  # set if the points have no names, and were only numbered
     left_out: list[str] = field(default_factory=list)  # the columns that were not used
     repeated_ids: RepeatedIds | None = None
-    units: Units = field(default_factory=Units)
+    units: Units = field(default_factory=Units)  # as the file declares them
+    # As the headers of a column of points and a column of values suggest them.
+    units_of_columns: Units = field(default_factory=Units)
 
     @property
     def n_curves(self) -> int:

@@ -8,6 +8,7 @@ from btsinflrm._types import Floats
 from btsinflrm.errors import ReadError
 from btsinflrm.inputs.names import brief, normalised
 from btsinflrm.inputs.regression import is_even
+from btsinflrm.inputs.units import units_of_columns
 from btsinflrm.reading.layouts.grid_points import is_monotonic
 from btsinflrm.reading.layouts.ids import find_id_column, find_repeated_ids
 from btsinflrm.reading.layouts.parts import Parts
@@ -31,8 +32,12 @@ _GRID_NAME = re.compile(r"(t|time|date|day|hour|age|grid|wl|nm|wave ?length|wave
 
 def wide_parts(table: Table, options: ReadOptions) -> Parts:
     """Give each column its role: first those that the user named, then the curves, then the id."""
+    grid_name = ""
     if options.layout == "columns":
-        table = _with_curves_in_rows(table, options.time)
+        time = options.time
+        grid_column = table.require_column(time, "time") if time else _find_grid_column(table)
+        grid_name = table.names[grid_column]
+        table = _with_curves_in_rows(table, grid_column)
     _refuse_response_in_a_row(table, options)
 
     variable_columns = locate_variables(table, options.variables_beside_curves, options.may_lack)
@@ -55,6 +60,7 @@ def wide_parts(table: Table, options: ReadOptions) -> Parts:
     _refuse_second_header(table, values)
 
     parts = Parts(values=values, point_names=table.names_at(point_columns), notes=table.notes)
+    parts.units_of_columns = units_of_columns(grid_name)
     for variable, positions in variable_columns.items():
         parts.variables[variable] = read_variable(table, positions, variable)
     parts.repeated_ids = find_repeated_ids(table, used_columns, has_id=id_column is not None)
@@ -64,6 +70,11 @@ def wide_parts(table: Table, options: ReadOptions) -> Parts:
         roles[id_column] = "id"
     parts.left_out = table.names_at(table.positions_except([*roles, *point_columns]))
     return parts
+
+
+def is_named_like_grid(name: str) -> bool:
+    """Whether a column's header is a usual one for grid points, such as "time" or "1/cm"."""
+    return bool(_GRID_NAME.fullmatch(normalised(name)) or units_of_columns(name).points)
 
 
 def _refuse_response_in_a_row(table: Table, options: ReadOptions) -> None:
@@ -101,10 +112,9 @@ def _refuse_second_header(table: Table, values: Floats) -> None:
             )
 
 
-def _with_curves_in_rows(table: Table, time: str | None) -> Table:
+def _with_curves_in_rows(table: Table, grid_column: int) -> Table:
     """Transpose a table of curves in columns, so that its column of points becomes the header."""
     require_shape(n_rows=table.n_columns, n_columns=table.n_rows)
-    grid_column = table.require_column(time, "time") if time else _find_grid_column(table)
     index_columns = [i for i in table.positions_except([grid_column]) if _is_index(table, i)]
     if len(index_columns) + 1 == table.n_columns:
         raise ReadError("It has no columns of curves beside the grid points.")

@@ -1,0 +1,113 @@
+"""New curves from Python as a matrix on the model's grid: by value, by name or by position."""
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._types import Floats
+from btsinflrm.errors import ReadError, ReliabilityWarning, warn
+from btsinflrm.inputs import missing, regression
+from btsinflrm.inputs.arrays import as_floats, require_matrix
+from btsinflrm.inputs.attrs import recorded_axis, units_of_table
+from btsinflrm.inputs.axis import Axis, axis_of_labels, model_axis, on_scale_of, share_in_common
+from btsinflrm.inputs.columns import TrainingColumns, column_order
+from btsinflrm.inputs.frames import column_labels, row_labels
+from btsinflrm.inputs.regridding import Regridding
+from btsinflrm.inputs.units import difference_in_units, with_lettered_values
+
+_LEAST_OVERLAP = 0.5  # of two ranges, for them to be on one scale if nothing else says so
+
+
+def on_training_grid(
+    new_curves: object, training: TrainingColumns, policy: str, name: str
+) -> Floats:
+    """Return new curves as a matrix with the columns of the training curves."""
+    curves = as_floats(new_curves, name)
+    _require_same_units(new_curves, curves, training, name)
+
+    regridding = _regridding(new_curves, curves, training, name)
+    if regridding is None:
+        return _by_name_or_position(new_curves, curves, training, policy, name)
+
+    curves = np.atleast_2d(curves)
+    require_matrix(curves, name)
+    values = regridding.apply(curves)
+    if len(curves.T) == len(values.T) and not regridding.stretches:
+        missing.require_allowed(curves, new_curves, name, policy)
+    else:  # only the values that the model uses have to be there
+        labels = training.grid if training.labels is None else training.labels
+        table = pd.DataFrame(values, row_labels(new_curves, len(values)), labels, copy=False)
+        missing.require_allowed(values, table, name, policy)
+
+    if regridding.stretches:
+        caution = regridding.doubt(curves, training.curves) or (
+            "Intervals take these values as measured; validate the model on such curves."
+        )
+        warn(f"{name} is on another grid: {regridding.describe()}. {caution}", ReliabilityWarning)
+    return values
+
+
+def _require_same_units(
+    new_curves: object, curves: Floats, training: TrainingColumns, name: str
+) -> None:
+    difference = difference_in_units(
+        with_lettered_values(units_of_table(new_curves, curves), column_labels(new_curves)),
+        with_lettered_values(training.units, training.labels),
+    )
+    if difference:
+        raise ValueError(
+            f"{name}: {difference} If you have converted them, correct the labels of {name} and "
+            f"clear {name}.attrs."
+        )
+
+
+def _regridding(
+    new_curves: object, curves: Floats, training: TrainingColumns, name: str
+) -> Regridding | None:
+    """Plan to match the points by value. None means that they cannot be, or need not be."""
+    labels = column_labels(new_curves)
+    if labels is None:
+        return None
+    has_same_labels = training.labels is not None and labels.equals(training.labels)
+    if has_same_labels and not getattr(new_curves, "attrs", None):
+        return None
+
+    labelled = axis_of_labels(labels)
+    recorded = recorded_axis(new_curves, labelled)
+    new = recorded or labelled
+    model = model_axis(training.labels, training.grid)
+    new = None if new is None else on_scale_of(model, new)
+    if new is None or (has_same_labels and recorded is None):
+        return None
+
+    try:
+        return Regridding.between(new, model)
+    except ReadError as error:
+        if _looks_transposed(curves, training) and not share_in_common(new, model):
+            return None
+        if _may_be_on_other_scale(new, model, training):
+            return None
+        raise ValueError(f"{name}: {error}") from None
+
+
+def _may_be_on_other_scale(new: Axis, model: Axis, training: TrainingColumns) -> bool:
+    """Whether the model's points are a grid of the user's, such as 0 to 1, for the same columns."""
+    labelled = None if training.labels is None else axis_of_labels(training.labels)
+    if labelled is not None and labelled.is_physical:
+        return False
+    return len(new.values) == len(model.values) and share_in_common(new, model) < _LEAST_OVERLAP
+
+
+def _by_name_or_position(
+    new_curves: object, curves: Floats, training: TrainingColumns, policy: str, name: str
+) -> Floats:
+    missing.require_allowed(curves, new_curves, name, policy)
+    # For a transposed table, the error about its shape helps more than one about its labels.
+    is_transposed = _looks_transposed(curves, training)
+    order = None if is_transposed else column_order(new_curves, training, name)
+    curves = regression.as_new_curves(curves, name, (training.n_curves, len(training.grid)))
+    return curves if order is None else curves[:, order]
+
+
+def _looks_transposed(curves: Floats, training: TrainingColumns) -> bool:
+    n_points = len(training.grid)
+    return curves.ndim == 2 and curves.shape[1] != n_points and len(curves) == n_points

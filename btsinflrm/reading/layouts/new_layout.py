@@ -1,0 +1,132 @@
+"""The layout of a table of new curves, told by where the model's points are found in it.
+
+They are its headers, or fill a column once (curves in columns), or many times (a long table).
+"""
+
+from collections import Counter
+from dataclasses import replace
+
+import pandas as pd
+import polars as pl
+
+from btsinflrm.errors import ReadError
+from btsinflrm.inputs.axis import Axis, axis_of_labels, model_axis, on_scale_of, share_in_common
+from btsinflrm.inputs.names import brief, normalised
+from btsinflrm.inputs.points import family, respelled
+from btsinflrm.reading.data import CurveData
+from btsinflrm.reading.layouts.wide import is_named_like_grid
+from btsinflrm.reading.options import ReadOptions
+from btsinflrm.reading.table import Table
+
+_FEWEST_POINTS = 3
+_LEADING_COLUMNS = 2  # with curves in columns, an index may stand in front of the grid
+_MOST_COLUMNS_OF_LONG_TABLE = 30
+_LEAST_OVERLAP = 0.1  # of the longer range, for labels to be the model's points on another grid
+
+
+def with_layout_found(table: Table, options: ReadOptions) -> ReadOptions:
+    """The options with those added that describe the table, unless the user has given any."""
+    like = options.like
+    if like is None or options.layout or options.value or options.curves:
+        return options
+    model = model_axis(like.X.columns, like.grid, options.date_format)
+    if _are_points(table.names, like, model, options):
+        return options
+
+    is_narrow = table.n_columns <= _MOST_COLUMNS_OF_LONG_TABLE
+    for position in range(table.n_columns if is_narrow else _LEADING_COLUMNS):
+        if not _holds_points(table, position, like, model, options):
+            continue
+        if table.labels(position).is_duplicated().any():
+            long_options = _as_long_table(table, position, options)
+            if long_options is not None:
+                return long_options
+        elif position < _LEADING_COLUMNS:
+            return replace(options, layout="columns", time=table.names[position] or None)
+    return options
+
+
+def _holds_points(
+    table: Table, position: int, like: CurveData, model: Axis, options: ReadOptions
+) -> bool:
+    labels = _point_like(table.labels(position).unique(maintain_order=True).to_list())
+    if len(labels) < _FEWEST_POINTS:
+        return False
+    if is_named_like_grid(table.names[position]):
+        # Rows may be dated too, but they are seldom as many as the points and in front of curves.
+        has_point_headers = len(_point_like(table.names)) >= len(like.grid)
+        if not has_point_headers:
+            return True
+    if not table.is_numeric(position):
+        return _are_points(labels, like, model, options)
+
+    # Any column of numbers may happen to lie in the model's range, and an index counts the rows.
+    values = pd.Series(table.column_numbers(position)).drop_duplicates()
+    is_ordered = values.is_monotonic_increasing or values.is_monotonic_decreasing
+    is_repeated = len(values) <= table.n_rows / 2
+    if table.counts_rows(position) or not (is_ordered or is_repeated):
+        return False
+    return _are_points(labels, like, model, options)
+
+
+def _are_points(names: list[str], like: CurveData, model: Axis, options: ReadOptions) -> bool:
+    """Whether the names include those of the model's points, or name points in the same range."""
+    if {normalised(name) for name in like.X.columns} <= {normalised(name) for name in names}:
+        return True
+    new = axis_of_labels(pd.Index(_point_like(names)), options.date_format)
+    new = None if new is None else on_scale_of(model, new)
+    return new is not None and share_in_common(new, model) >= _LEAST_OVERLAP
+
+
+def _point_like(names: list[str]) -> list[str]:
+    """The largest set of names that differ only in their numbers."""
+    families = [family(name) for name in respelled(names)]
+    sizes = Counter(filter(None, families))
+    if not sizes:
+        return []
+    [(largest, _)] = sizes.most_common(1)
+    return [name for name, its_family in zip(names, families, strict=True) if its_family == largest]
+
+
+def _as_long_table(table: Table, time_column: int, options: ReadOptions) -> ReadOptions | None:
+    """The options for a long table with these points, or None if no column can be its ids."""
+    times = table.labels(time_column)
+    others = table.positions_except([time_column])
+    if options.id:
+        others = [table.require_column(options.id, "id")]
+    id_columns = [i for i in others if _tells_curves_apart(table.labels(i), times)]
+    if not id_columns:
+        return None
+
+    # A response that differs from curve to curve tells them apart too, but is no label.
+    id_column = min(id_columns, key=table.is_numeric)
+    value_columns = [
+        position
+        for position in table.positions_except([time_column, *id_columns])
+        if _varies_within_curves(table, position, id_column)
+    ]
+    time, id_name = table.names[time_column], table.names[id_column]
+    if len(value_columns) != 1:
+        choices = table.names_at(value_columns or table.positions_except([time_column, id_column]))
+        raise ReadError(
+            f"It looks like a long table, with points in {time!r} and ids in {id_name!r}, but it "
+            f"is unclear which of {brief(choices)} holds the values. Keep only that one, or give "
+            "id=, time= and value=."
+        )
+
+    value = table.names[value_columns[0]]
+    table.notes.append(f"points from {time!r} and values from {value!r}")
+    return replace(options, id=id_name, time=time, value=value)
+
+
+def _tells_curves_apart(ids: pl.Series, times: pl.Series) -> bool:
+    """Whether each id has each point at most once, and most of the points."""
+    is_full = 2 * len(ids) > ids.n_unique() * times.n_unique()
+    return is_full and not pl.DataFrame({"id": ids, "time": times}).is_duplicated().any()
+
+
+def _varies_within_curves(table: Table, position: int, id_column: int) -> bool:
+    if not table.names[position] or not table.is_numeric(position) or table.counts_rows(position):
+        return False
+    by_curve = pd.Series(table.column_numbers(position)).groupby(table.labels(id_column).to_numpy())
+    return bool((by_curve.nunique() > 1).any())
