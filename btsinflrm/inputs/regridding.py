@@ -19,7 +19,10 @@ _ABSENT_POINT_RATIO = 1.5  # a step this many times its neighbours has lost a po
 # Of the errors of interpolating every second point, to the spread of the training curves.
 _LARGEST_RELIABLE_ROUGHNESS = 0.2
 
-_CURE = "Export them on the same grid, or fit the model on points that they have."
+_CURE = (
+    "New curves need the same grid, or a wider or finer one: export them so, or fit the model on "
+    "points that they have."
+)
 
 
 @dataclass(frozen=True)
@@ -116,7 +119,7 @@ def _require_within_range(new: Axis, model: Axis, needed: Floats) -> None:
         return
     cure = _CURE
     if share_in_common(new, model) == 0 and model.kind == "numbers":
-        cure = "If they are in other units, convert them: new curves need the same grid."
+        cure = "New curves need the same grid; if these are in other units, convert them."
     raise ReadError(
         f"The points of the new curves run from {new.span()}, which does not cover the model's, "
         f"{model.span()}. Curves are never extrapolated. {cure}"
