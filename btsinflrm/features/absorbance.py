@@ -1,6 +1,5 @@
 """From transmittance or reflectance to absorbance."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
@@ -9,10 +8,7 @@ import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.features.step import Curves, Step
-from btsinflrm.inputs.names import normalised
-
-# "AU" is left out, since it also stands for arbitrary units.
-_ABSORBANCE_UNITS = re.compile(r"absorbance|optical density|^(a|ab|abs|od)\.?$|log.*1 ?/ ?[rt]")
+from btsinflrm.inputs.units import value_unit
 
 
 @dataclass(frozen=True)
@@ -44,7 +40,7 @@ def require_suitable_units(steps: Sequence[Step], units: str | None) -> None:
     n_conversions = sum(isinstance(step, Absorbance) for step in steps)
     if n_conversions > 1:
         raise ValueError("preprocess has the step absorbance more than once; keep one.")
-    if n_conversions and units is not None and _ABSORBANCE_UNITS.search(normalised(units)):
+    if n_conversions and value_unit(units) == "absorbance":
         raise ValueError(
             f"The curves declare their units as {units!r}, so they are absorbances already. Leave "
             "the step absorbance out of preprocess."
