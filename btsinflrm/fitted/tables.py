@@ -22,7 +22,7 @@ from btsinflrm.fitted.intervals import (
 )
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
-from btsinflrm.fitted.unusual import are_unusual
+from btsinflrm.fitted.unusual import unusual_table
 from btsinflrm.inputs import scalars
 
 #: The tables of the same curves for one target or for both, with "mean" first.
@@ -38,11 +38,16 @@ def interval_table(
     """Return the confidence or prediction intervals of new curves, and which are unusual."""
     scalars.choice(target, "target", get_args(Target))
     make_intervals = prediction_intervals if target == "response" else mean_intervals
-    intervals = make_intervals(model, new.matrix, new.fixed, level, simultaneous)
+    intervals = make_intervals(
+        model, new.matrix, new.fixed, level, simultaneous, n_scans=new.n_scans
+    )
 
     table = _labelled(model, intervals, new.labels, level, simultaneous)
     n_responses = intervals.estimate.shape[1]
-    table["unusual"] = are_unusual(model, new).repeat(n_responses)
+    verdicts = unusual_table(model, new)
+    for name in ("unusual", "reason"):
+        if name in verdicts:
+            table[name] = verdicts[name].to_numpy().repeat(n_responses)
     table.attrs["target"] = target
     return table
 
@@ -77,7 +82,7 @@ def side_by_side(tables: Tables) -> pd.DataFrame:
     for target, table in tables.items():
         for end in ("lower", "upper"):
             joined[COLUMN_PREFIXES[target] + end] = table[end].to_numpy()
-    for name in ("unusual", "measured"):
+    for name in ("unusual", "reason", "measured"):
         if name in first_table:
             joined[name] = first_table[name].to_numpy()
     return joined
