@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from btsinflrm._types import Bools
+from btsinflrm._types import Bools, Floats
 from btsinflrm.fitted.covariate_ranges import covariate_checks
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
@@ -31,8 +31,7 @@ def unusual_table(model: FittedModel, new: NewCurves | None) -> pd.DataFrame:
     if new is None:
         ratios, labels = check.held_out / check.limits, model.training.curves.labels
     else:
-        # A curve of fewer scans than the training curves had is noisier, but not unusual for that.
-        ratios, labels = check(new.matrix) / limit_factors(model, new.n_scans), new.labels
+        ratios, labels = _ratios_to_limits(model, new), new.labels
     table = pd.DataFrame(ratios, index=labels, columns=list(_CURVE_REASONS))
     table["unusual"] = ratios.max(axis=1) > 1
 
@@ -50,6 +49,17 @@ def unusual_reasons(model: FittedModel, new: NewCurves | None) -> pd.Series:
     if "reason" not in table:
         table["reason"] = _all_reasons(table, covariate_reasons={})
     return table["reason"][table["unusual"].to_numpy()]
+
+
+def _ratios_to_limits(model: FittedModel, new: NewCurves) -> Floats:
+    """Return T² and Q of new curves as multiples of their limits.
+
+    A curve of fewer scans than the training curves had is noisier. Where that noise can explain
+    why it is beyond a limit, it is put on the limit, and so is not unusual.
+    """
+    ratios = model.limits.check(new.matrix)
+    is_within_noise = ratios <= limit_factors(model, new.n_scans)
+    return np.where(is_within_noise, np.minimum(ratios, 1), ratios)
 
 
 def _covariate_reasons(model: FittedModel, new: NewCurves) -> dict[int, list[str]]:

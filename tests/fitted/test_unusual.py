@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from sklearn.decomposition import PCA
 
+from btsinflrm import CurveRegressor
 from btsinflrm.engine.shrinkage.range_check import RangeCheck
 from btsinflrm.fitted.limits import choose_limits
 from btsinflrm.fitted.unusual import are_unusual, unusual_table
@@ -99,3 +100,15 @@ def test_shuffled_folds_set_the_limits_if_folds_in_turn_inflate_them(
     monkeypatch.setattr(RangeCheck, "of", check_for)
     monkeypatch.setattr("btsinflrm.fitted.limits._may_be_too_wide", lambda check, matrix: True)
     assert choose_limits(X, model.fit.design, lambda: model.folds).check is checks[chosen]
+
+
+def test_the_noise_of_a_single_scan_is_not_unusual_to_a_model_of_averages():
+    rng = np.random.default_rng(0)
+    samples = rng.normal(size=(100, 2)) @ rng.normal(size=(2, 30))
+    scans = samples.repeat(5, axis=0) + 0.1 * rng.normal(size=(500, 30))
+    sample_of_scan = np.arange(100).repeat(5)
+    fat = samples[:, 0] + rng.normal(size=100)
+    model = CurveRegressor().fit(scans[:250], fat.repeat(5)[:250], groups=sample_of_scan[:250])
+
+    assert model.unusual(scans[250:]).unusual.mean() < 0.05
+    assert model.unusual(scans[250:] + rng.normal(size=(250, 30))).unusual.all()
