@@ -1,7 +1,5 @@
 """Writing tables and figures, to standard output or to a file."""
 
-import json
-import math
 import os
 import sys
 from collections.abc import Sequence
@@ -12,6 +10,7 @@ import pandas as pd
 
 from btsinflrm._files import write_atomically
 from btsinflrm._text import printable
+from btsinflrm.cli.serialising import as_csv, as_json
 from btsinflrm.cli.shared_flags import PICTURES
 from btsinflrm.display.axes import pyplot
 from btsinflrm.display.pictures import as_bytes
@@ -21,9 +20,6 @@ if TYPE_CHECKING:
 
 _FORMAT_OF_SUFFIX = {".txt": "table", ".json": "json"}  # any other file gets CSV
 _BINARY_SUFFIXES = (".xlsx", ".xls", ".parquet", ".rds", ".rda", ".rdata")
-# How a cell starts if a spreadsheet would run it as a formula. A signed number is harmless.
-_FORMULA_START = r"[\s]*[=+\-@]|[\t\r]"
-_SIGNED_NUMBER = r"[-+]\d+(?:\.\d+)?"
 
 
 def require_writable(
@@ -59,9 +55,9 @@ def emit(table: pd.DataFrame, form: str | None, path: Path | None = None) -> Non
     """Write a table as "csv", "json" or an aligned "table". By default the path decides which."""
     form = form or _default_format(path)
     if form == "csv":
-        text = table.apply(_without_formulas).to_csv(index=False, lineterminator="\n")
+        text = as_csv(table)
     elif form == "json":
-        text = _as_json(table)
+        text = as_json(table)
     else:
         text = table.to_string(index=False, float_format="{:.6g}".format) + "\n"
     write(text, path)
@@ -114,19 +110,3 @@ def _default_format(path: Path | None) -> str:
     if path is None:
         return "table"
     return _FORMAT_OF_SUFFIX.get(path.suffix.lower(), "csv")
-
-
-def _as_json(table: pd.DataFrame) -> str:
-    """A list with an object for each row. JSON has no NaN or infinity, so those become null."""
-    is_representable = table.notna() & ~table.isin([math.inf, -math.inf])
-    records = table.astype(object).where(is_representable, None).to_dict("records")
-    return json.dumps(records, indent=1) + "\n"
-
-
-def _without_formulas(column: pd.Series) -> pd.Series:
-    """Put an apostrophe before any label that a spreadsheet would run as a formula."""
-    if not pd.api.types.is_string_dtype(column):
-        return column
-    is_formula = column.str.match(_FORMULA_START) & ~column.str.fullmatch(_SIGNED_NUMBER)
-    escaped = column.mask(is_formula, "'" + column)
-    return escaped.str.replace("\r", " ")  # a carriage return could start a new row
