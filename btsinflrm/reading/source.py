@@ -12,6 +12,7 @@ from pathlib import Path
 
 from btsinflrm.errors import ReadError
 from btsinflrm.reading.limits import require_size
+from btsinflrm.reading.zip_sizes import require_true_sizes
 
 # Each kind of compression, by the bytes that its files start with.
 _DECOMPRESSORS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
@@ -21,6 +22,7 @@ _DECOMPRESSORS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
 }
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _CHUNK_BYTES = 2**24
+_MOST_UNMEASURED_BYTES = 2**27
 _LONGEST_QUOTED_ERROR = 100
 
 
@@ -39,10 +41,10 @@ def decompress(content: bytes) -> bytes:
     with reporting_damage():
         for signature, open_compressed in _DECOMPRESSORS.items():
             if content.startswith(signature):
-                content = _read_within_limit(open_compressed(io.BytesIO(content)))
+                content = _unpack_within_limit(open_compressed(io.BytesIO(content)))
         archive = as_zip(content)
         if archive is not None:
-            require_size(sum(member.file_size for member in archive.infolist()))
+            require_true_sizes(archive, content)
 
     if not content or content.isspace():
         raise ReadError("It is empty.")
@@ -54,6 +56,13 @@ def as_zip(content: bytes) -> zipfile.ZipFile | None:
     if not content.startswith(_ZIP_SIGNATURE):
         return None
     return zipfile.ZipFile(io.BytesIO(content))
+
+
+def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """The bytes of a file in a zip archive that `decompress` has checked."""
+    with reporting_damage(), archive.open(name) as member:
+        # Given a size, zipfile inflates no more than that. One byte more makes it check the CRC.
+        return member.read(archive.getinfo(name).file_size + 1)
 
 
 def names_in_zip(content: bytes) -> list[str]:
@@ -103,6 +112,22 @@ def library_errors(format_name: str, cure: str) -> Iterator[None]:
 def first_line(error: BaseException) -> str:
     """The start of a library's error message, short enough to quote."""
     return str(error).partition("\n")[0][:_LONGEST_QUOTED_ERROR]
+
+
+def _unpack_within_limit(stream: io.BufferedIOBase) -> bytes:
+    """Unpack a stream. A long one is measured first, so that refusing it takes little memory."""
+    start = stream.read(_MOST_UNMEASURED_BYTES)
+    n_bytes = len(start)
+    require_size(n_bytes)
+    if n_bytes < _MOST_UNMEASURED_BYTES:
+        return start
+
+    del start
+    while chunk := stream.read(_CHUNK_BYTES):
+        n_bytes += len(chunk)
+        require_size(n_bytes)
+    stream.seek(0)
+    return stream.read(n_bytes)
 
 
 def _read_within_limit(file: io.BufferedIOBase) -> bytes:

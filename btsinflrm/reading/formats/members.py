@@ -2,10 +2,12 @@
 
 import re
 import zipfile
+from collections import Counter
 from pathlib import Path
 from typing import TypeAlias
 
 from btsinflrm.errors import ReadError
+from btsinflrm.inputs.names import brief
 from btsinflrm.reading import limits, source
 from btsinflrm.reading.formats import excel, numpy_arrays
 
@@ -59,14 +61,17 @@ def _zip_members(archive: zipfile.ZipFile) -> Members:
     file_names = [name for name in archive.namelist() if not name.endswith("/")]
     file_names = sorted(name for name in file_names if not _SYSTEM_FILE.search(name))
     limits.Budget(MAX_FILES, "files").spend(len(file_names))
+    repeated_names = [name for name, count in Counter(file_names).items() if count > 1]
+    if repeated_names:
+        raise ReadError(f"It holds several files named {brief(repeated_names)}; keep one of each.")
 
     byte_budget = limits.Budget(limits.MAX_BYTES, "bytes")
     members = {}
     for name in file_names:
         content = b""
         if not _DOCUMENT.search(name):
-            with source.errors_naming(name), source.reporting_damage():
-                content = source.decompress(archive.read(name))
+            with source.errors_naming(name):
+                content = source.decompress(source.read_member(archive, name))
         byte_budget.spend(len(content))
         members[name] = content
     return members
