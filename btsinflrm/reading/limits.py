@@ -10,6 +10,7 @@ _GIB = 2**30
 MAX_BYTES = _GIB
 MAX_CELLS = 200_000_000
 MAX_COLUMNS = 100_000
+MAX_SPECTRA = 1_000_000  # with a grid or a header each, as in an instrument's files
 
 _LOAD_IT_YOURSELF = "Load it in Python and pass the array."
 
@@ -52,3 +53,8 @@ class Budget:
 def cell_budget() -> Budget:
     """A new budget for the cells of one file."""
     return Budget(MAX_CELLS, "cells")
+
+
+def spectrum_budget() -> Budget:
+    """A new budget for the spectra of one file or folder."""
+    return Budget(MAX_SPECTRA, "spectra")

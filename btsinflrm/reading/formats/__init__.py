@@ -2,28 +2,28 @@
 
 A format is a module of this package with two functions: ``matches(content)`` says whether the
 bytes are of that format, and ``read(content, options)`` reads them. To add a format, write such a
-module and list its name in `_FORMATS`. An instrument's format also has
-``read_spectra(content, options)``, and is listed in `_FORMATS_OF_SPECTRA` instead.
+module and list its name in `_FORMATS`. An instrument's format has ``read_spectra`` in place of
+``read``, and is listed in `_FORMATS_OF_SPECTRA`.
 """
 
 from importlib import import_module
 from types import ModuleType
 
-from btsinflrm.reading.formats.spectra import SpectraOfFile
+from btsinflrm.reading.formats.spectra import SpectraOfFile, stack_spectra
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.table import Table
 from btsinflrm.reading.tree import Node
 
-_FORMATS_OF_SPECTRA = ("jcamp",)
+_FORMATS_OF_SPECTRA = ("jcamp", "opus", "spc")
 # They are tried in this order. Text is last, because it accepts anything.
 _FORMATS = (
     "r",
     "matlab",
     "numpy_arrays",
+    "unread",
     "excel",
     "parquet",
     *_FORMATS_OF_SPECTRA,
-    "unread",
     "text",
 )
 
@@ -35,6 +35,9 @@ def format_of(content: bytes) -> str:
 
 def read(content: bytes, options: ReadOptions) -> Table | Node:
     """Read the bytes in whatever format they have."""
+    if holds_spectra(content):
+        file = read_spectra(content, options)
+        return stack_spectra(file.spectra, file.origin)
     return _module(format_of(content)).read(content, options)
 
 

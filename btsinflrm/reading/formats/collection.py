@@ -13,17 +13,17 @@ from btsinflrm.errors import ReadError
 from btsinflrm.inputs.names import brief, normalised
 from btsinflrm.inputs.points import family
 from btsinflrm.inputs.resources import progress_of
-from btsinflrm.reading import formats, source
+from btsinflrm.reading import formats, limits, source
 from btsinflrm.reading.formats import file_order, two_columns
 from btsinflrm.reading.formats.members import Members
 from btsinflrm.reading.formats.spectra import SpectraOfFile, Spectrum, stack_spectra
-from btsinflrm.reading.formats.two_columns import as_spectrum as as_spectrum
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.table import Table
 from btsinflrm.reading.tree import JCAMP_DX, Node
 
 _HEADER_BYTES = 4000
 _TWO_COLUMNS = "two columns"
+_FORMATS_OF_TEXT = (_TWO_COLUMNS, JCAMP_DX)
 
 
 @dataclass(frozen=True)
@@ -135,16 +135,19 @@ def _read_file_for_each_spectrum(data_files: Members, options: ReadOptions) -> C
     spectrum_files = []  # the file of each spectrum
     origins = []
     left_out = []
+    cell_budget, spectrum_budget = limits.cell_budget(), limits.spectrum_budget()
     for file_name in progress_of(file_names, len(file_names), "files", options.progress):
         with source.errors_naming(file_name):
             file = _spectra_in_file(file_name, data_files[file_name], options)
+        cell_budget.spend(sum(len(spectrum.values) for spectrum in file.spectra))
+        spectrum_budget.spend(len(file.spectra))
         spectra += _named_after(file_name, file)
         spectrum_files += [file_name] * len(file.spectra)
         origins.append(file.origin)
         left_out += file.left_out
     _require_distinct_names(spectra, spectrum_files)
 
-    notes = [origin for origin in dict.fromkeys(origins) if origin not in (_TWO_COLUMNS, JCAMP_DX)]
+    notes = [origin for origin in dict.fromkeys(origins) if origin not in _FORMATS_OF_TEXT]
     if not is_joined and not file_order.is_in_natural_order(file_names):
         names = [spectrum.name for spectrum in spectra]
         notes.append(f"in alphabetical order ({brief(names, limit=6)})")
@@ -162,10 +165,13 @@ def _spectra_in_file(file_name: str, content: bytes, options: ReadOptions) -> Sp
 
 def _named_after(file_name: str, file: SpectraOfFile) -> list[Spectrum]:
     """A file's only spectrum takes the file's name. Each of several adds its own to that."""
-    stem = _stem(file_name)
+    path = PurePosixPath(file_name)
+    # In x.0 and x.1, the ending is OPUS's count of the scans of x, and tells them apart.
+    is_numbered = path.suffix[1:].isdigit() and file.origin not in _FORMATS_OF_TEXT
+    name = path.name if is_numbered else path.stem
     if len(file.spectra) == 1:
-        return [replace(file.spectra[0], name=stem)]
-    return [replace(spectrum, name=f"{stem} {spectrum.name}") for spectrum in file.spectra]
+        return [replace(file.spectra[0], name=name)]
+    return [replace(spectrum, name=f"{name} {spectrum.name}") for spectrum in file.spectra]
 
 
 def _stem(file_name: str) -> str:

@@ -17,9 +17,9 @@ from btsinflrm.inputs.units import Units
 from btsinflrm.reading import limits
 from btsinflrm.reading.formats.asdf import LineStart, NumberedLine, ordinates
 from btsinflrm.reading.formats.decoding import END_OF_FILE_MARK, to_utf8
-from btsinflrm.reading.formats.spectra import SpectraOfFile, Spectrum, stack_spectra
+from btsinflrm.reading.formats.spectra import SpectraOfFile, Spectrum
 from btsinflrm.reading.options import ReadOptions
-from btsinflrm.reading.tree import JCAMP_DX, Node
+from btsinflrm.reading.tree import JCAMP_DX
 
 #: The lines of each record by its label. The first is the value on the label's own line.
 Block: TypeAlias = dict[str, list[NumberedLine]]
@@ -38,11 +38,6 @@ def matches(content: bytes) -> bool:
     if not start.startswith((_LABEL_START.encode(), _COMMENT_START.encode())):
         return False
     return _TELLING_LABEL.search(content[:_BYTES_TO_TELLING_LABEL]) is not None
-
-
-def read(content: bytes, options: ReadOptions) -> Node:
-    """The file's spectra as the rows of a matrix."""
-    return stack_spectra(read_spectra(content, options).spectra, origin=JCAMP_DX)
 
 
 def read_spectra(content: bytes, options: ReadOptions) -> SpectraOfFile:

@@ -67,22 +67,22 @@ def _common_spelling(
     spellings: list[tuple[str, str | None]], usual_name: Callable[[str], str | None]
 ) -> str | None:
     """The first spelling of the one unit that the named spectra have on an axis."""
-    first_of_meaning: dict[tuple[str, bool], tuple[str, str]] = {}
+    first_in_unit: dict[str, tuple[str, str]] = {}
     for name, spelling in spellings:
         if spelling:
             # The files of one export are spelled alike, so here even an unknown unit must match.
-            is_percent = "%" in spelling or "percent" in spelling.lower()
-            meaning = (usual_name(spelling) or normalised(spelling), is_percent)
-            first_of_meaning.setdefault(meaning, (name, spelling))
-    if not first_of_meaning:
+            unit = usual_name(spelling) or normalised(spelling)
+            first_in_unit.setdefault(unit, (name, spelling))
+    if not first_in_unit:
         return None
 
-    (first_name, first_spelling), *others = first_of_meaning.values()
-    if others:
-        other_name, other_spelling = others[0]
+    first_unit, *other_units = first_in_unit
+    first_name, first_spelling = first_in_unit[first_unit]
+    if other_units:
+        other_name, _ = first_in_unit[other_units[0]]
         raise ReadError(
-            f"{other_name!r} is in {other_spelling.lower()!r}, but {first_name!r} in "
-            f"{first_spelling.lower()!r}. Spectra need the same units: export them alike."
+            f"{other_name!r} is in {other_units[0]!r}, but {first_name!r} in {first_unit!r}. "
+            "Spectra need the same units: export them alike."
         )
     return first_spelling
 

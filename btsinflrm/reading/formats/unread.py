@@ -19,7 +19,6 @@ _PICKLE_START = b"\x80"  # the number of the protocol follows
 _PICKLE_SIGNATURES = tuple(_PICKLE_START + bytes([protocol]) for protocol in (2, 3, 4, 5))
 
 _FORMATS_WITH_SIGNATURES = (
-    _Format("a Bruker OPUS file", f"{_EXPORT}, or load it with brukeropus", (b"\x0a\x0a\xfe\xfe",)),
     _Format("a Thermo OMNIC file", _EXPORT, (b"Spectral Data File", b"Spectral Exte File")),
     _Format("a PerkinElmer spectrum", _EXPORT, (b"PEPE",)),
     _Format("a Renishaw WiRE file", _EXPORT, (b"WDF1",)),
@@ -41,12 +40,12 @@ _FORMATS_WITH_SIGNATURES = (
     _Format("a Python pickle, never loaded", _SAVE_AS_CSV, _PICKLE_SIGNATURES),
 )
 _TAR = _Format("a tar archive", "Unpack it, and give the folder")
-_SPC = _Format("a Galactic SPC file", f"{_EXPORT}, or load it with spectrochempy")
+_SHIMADZU = _Format("Shimadzu's own kind of SPC file", _EXPORT)
 
+_COMPOUND_FILE_START = b"\xd0\xcf\x11\xe0"  # as in an old Excel workbook
+_SHIMADZU_STORAGE = "DataSpectrumStorage".encode("utf-16-le")
 _SAMPLED_BYTES = 4096
 _TAR_SIGNATURE_OFFSET = 257
-_SPC_VERSIONS = (b"K", b"L", b"M")
-_SHORTEST_SPC_HEADER = 256
 
 
 def matches(content: bytes) -> bool:
@@ -74,20 +73,6 @@ def _recognise(content: bytes) -> _Format | None:
             return file_format
     if content.startswith(b"ustar", _TAR_SIGNATURE_OFFSET):
         return _TAR
-    if _is_spc(content):
-        return _SPC
+    if content.startswith(_COMPOUND_FILE_START) and _SHIMADZU_STORAGE in content:
+        return _SHIMADZU
     return None
-
-
-def _is_spc(content: bytes) -> bool:
-    """SPC has no signature, only a letter for its version in the second byte."""
-    if len(content) < _SHORTEST_SPC_HEADER or content[1:2] not in _SPC_VERSIONS:
-        return False
-    if content[3:4] == b"N":  # in SPC this byte is an exponent of 2, for which 78 is implausible
-        return False
-
-    # Big-endian UTF-16 text may start with such a letter too. There, zeros alternate with letters.
-    high_bytes, low_bytes = content[2:40:2], content[3:40:2]
-    nearly_all_zero = high_bytes.count(0) >= len(high_bytes) - 1
-    is_utf16 = content[0] == 0 and nearly_all_zero and 0 not in low_bytes
-    return not is_utf16
