@@ -47,12 +47,15 @@ def units_of_table(table: object, values: Floats) -> Units:
     return Units(point_units, value_units).completed_by(shown)
 
 
-def recorded_axis(table: object, labelled: Axis | None) -> Axis | None:
+def recorded_axis(table: object) -> Axis | None:
     """The grid in the ``attrs`` of a table whose labels still number its points from 1."""
     grid = _as_numbers(_entry(table, _GRID))
-    if labelled is None or not np.isin(labelled.values, np.arange(1, len(grid) + 1)).all():
+    if not len(grid):
         return None
-    return axis_of_grid(grid[labelled.values.astype(int) - 1])
+    numbers = _label_values(table)
+    if not len(numbers) or not np.isin(numbers, np.arange(1, len(grid) + 1)).all():
+        return None
+    return axis_of_grid(grid[numbers.astype(int) - 1])
 
 
 def _entry(table: object, key: str) -> str | None:

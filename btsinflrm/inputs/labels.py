@@ -78,7 +78,7 @@ def order_of_points(
         return None
     if new_points is None:
         return None
-    if training_labels is not None and _counts_other_variable(
+    if training_labels is not None and counts_other_variable(
         new_labels, new_points, training_labels
     ):
         return None
@@ -121,7 +121,7 @@ def warn_if_other_points(new_labels: pd.Index, grid: Floats, name: str) -> None:
         )
 
 
-def _counts_other_variable(
+def counts_other_variable(
     new_labels: pd.Index, new_points: Floats, training_labels: pd.Index
 ) -> bool:
     """Whether the numbers agree only because both count, as rain1, rain2 and temp1, temp2 do."""

@@ -11,6 +11,7 @@ from btsinflrm.inputs.attrs import recorded_axis, units_of_table
 from btsinflrm.inputs.axis import Axis, axis_of_labels, model_axis, on_scale_of, share_in_common
 from btsinflrm.inputs.columns import TrainingColumns, column_order
 from btsinflrm.inputs.frames import column_labels, row_labels
+from btsinflrm.inputs.labels import counts_other_variable
 from btsinflrm.inputs.regridding import Regridding
 from btsinflrm.inputs.units import difference_in_units, with_lettered_values
 
@@ -22,9 +23,10 @@ def on_training_grid(
 ) -> Floats:
     """Return new curves as a matrix with the columns of the training curves."""
     curves = as_floats(new_curves, name)
-    _require_same_units(new_curves, curves, training, name)
-
-    regridding = _regridding(new_curves, curves, training, name)
+    regridding = None
+    if _may_differ(new_curves, training):
+        _require_same_units(new_curves, curves, training, name)
+        regridding = _regridding(new_curves, curves, training, name)
     if regridding is None:
         return _by_name_or_position(new_curves, curves, training, policy, name)
 
@@ -44,6 +46,18 @@ def on_training_grid(
         )
         warn(f"{name} is on another grid: {regridding.describe()}. {caution}", ReliabilityWarning)
     return values
+
+
+def _may_differ(new_curves: object, training: TrainingColumns) -> bool:
+    """Whether the curves say anything of their points or units that the training curves did not."""
+    if getattr(new_curves, "attrs", None):
+        return True
+    labels = column_labels(new_curves)
+    return labels is not None and not _are_training_labels(labels, training)
+
+
+def _are_training_labels(labels: pd.Index, training: TrainingColumns) -> bool:
+    return training.labels is not None and labels.equals(training.labels)
 
 
 def _require_same_units(
@@ -67,16 +81,19 @@ def _regridding(
     labels = column_labels(new_curves)
     if labels is None:
         return None
-    has_same_labels = training.labels is not None and labels.equals(training.labels)
-    if has_same_labels and not getattr(new_curves, "attrs", None):
+    new = recorded_axis(new_curves)
+    if new is None and not _are_training_labels(labels, training):
+        new = axis_of_labels(labels)
+    if new is None:
         return None
-
-    labelled = axis_of_labels(labels)
-    recorded = recorded_axis(new_curves, labelled)
-    new = recorded or labelled
+    names_other_variable = (
+        new.kind == "numbers"
+        and training.labels is not None
+        and counts_other_variable(labels, new.values, training.labels)
+    )
     model = model_axis(training.labels, training.grid)
-    new = None if new is None else on_scale_of(model, new)
-    if new is None or (has_same_labels and recorded is None):
+    new = on_scale_of(model, new)
+    if new is None or names_other_variable:
         return None
 
     try:

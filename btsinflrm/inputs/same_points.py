@@ -8,13 +8,14 @@ import numpy as np
 from btsinflrm._types import Bools, Floats, Ints
 from btsinflrm.inputs.grid import gaps
 from btsinflrm.inputs.points import rounding_tolerance
+from btsinflrm.inputs.regression import is_even
 
 _MOST_DECIMALS = 9
 _MOST_SIGNIFICANT_DIGITS = 12
 _SLACK = 1e-9  # relative; for a number that is exactly half way between two rounded ones
 # As shares of the step between points:
 _LARGEST_ROUNDING = 0.3  # with more, a point could be taken for its neighbour
-_LARGEST_COMMON_OFFSET = 0.05  # rounding errors differ from point to point, and a shift does not
+_LARGEST_DOUBTFUL_ROUNDING = 0.05
 _ABSENT_POINT_RATIO = 1.5  # a step this many times its neighbours has lost a point
 
 
@@ -41,11 +42,17 @@ def differ_by_rounding(points: Floats, nearest: Ints, wanted: Floats) -> bool:
     shorter_step = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps))
     if (np.abs(differences) > _LARGEST_ROUNDING * shorter_step).any():
         return False
+
+    # Rounding errors differ from point to point, and seldom leave a grid exactly even. Without
+    # those signs, the grids may just as well be those of two instruments.
+    last_digits = _last_digit(matched), _last_digit(wanted)
+    rounded = matched if last_digits[0].max() > last_digits[1].max() else wanted
     is_shifted = np.ptp(differences) < largest_difference / 2
-    if is_shifted and largest_difference > _LARGEST_COMMON_OFFSET * steps.min():
+    is_doubtful = is_shifted or is_even(rounded)
+    if is_doubtful and largest_difference > _LARGEST_DOUBTFUL_ROUNDING * steps.min():
         return False
 
-    allowed = (_last_digit(matched) + _last_digit(wanted)) / 2
+    allowed = (last_digits[0] + last_digits[1]) / 2
     return bool((np.abs(differences) <= allowed * (1 + _SLACK)).all())
 
 

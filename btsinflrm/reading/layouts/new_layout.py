@@ -52,20 +52,20 @@ def _holds_points(
     labels = _point_like(table.labels(position).unique(maintain_order=True).to_list())
     if len(labels) < _FEWEST_POINTS:
         return False
-    if is_named_like_grid(table.names[position]):
-        # Rows may be dated too, but they are seldom as many as the points and in front of curves.
-        has_point_headers = len(_point_like(table.names)) >= len(like.grid)
-        if not has_point_headers:
-            return True
-    if not table.is_numeric(position):
-        return _are_points(labels, like, model, options)
+    # Rows may be dated too, in front of headers that are meant as points but do not fit.
+    headers = _point_like(table.names)
+    has_models_headers = bool(headers) and family(headers[0]) == family(like.X.columns[0])
+    is_named_as_points = is_named_like_grid(table.names[position]) and not has_models_headers
+    if is_named_as_points and len(headers) < len(like.grid):
+        return True
 
-    # Any column of numbers may happen to lie in the model's range, and an index counts the rows.
-    values = pd.Series(table.column_numbers(position)).drop_duplicates()
-    is_ordered = values.is_monotonic_increasing or values.is_monotonic_decreasing
-    is_repeated = len(values) <= table.n_rows / 2
-    if table.counts_rows(position) or not (is_ordered or is_repeated):
-        return False
+    if table.is_numeric(position) and not is_named_as_points:
+        # Any column of numbers may happen to lie in the model's range, and an index counts rows.
+        values = pd.Series(table.column_numbers(position)).drop_duplicates()
+        is_ordered = values.is_monotonic_increasing or values.is_monotonic_decreasing
+        is_repeated = len(values) <= table.n_rows / 2
+        if table.counts_rows(position) or not (is_ordered or is_repeated):
+            return False
     return _are_points(labels, like, model, options)
 
 
