@@ -28,6 +28,8 @@ _RESPONSE_FLAGS = ("response_file", "response_table", "join", "unmatched", "aggr
 
 _NAME_THE_CURVES = "Without headers, say which columns of --new are curves: --new-curves."
 _OPTION_WITH_OWN_FLAG = re.compile(r'(?<= )(curves|table)=(?:("[^"]*")|(?=[\s.,;]))')
+_COLUMN_WITHOUT_HEADER = re.compile(r"V\d")
+_SIZE_RATIO = 30  # about half way, on a log scale, to the 1000 that a wrong decimal mark gives
 _BYTES_TO_TELL_ENCODING = 1_000_000
 _UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
@@ -115,6 +117,8 @@ def read_beside_data(arguments: argparse.Namespace, training: CurveData) -> Curv
         except ReadError as error:
             messages.append(str(error))
             continue
+        if "decimal" in options and not _is_of_like_size(new, training):
+            new = _with_other_decimal_mark(arguments.new, shared_options | options) or new
         return without_gaps(new, arguments.new, arguments.missing)[0]
     raise ReadError(_account_of(messages, arguments.new))
 
@@ -138,7 +142,30 @@ def _ways_to_read(arguments: argparse.Namespace) -> list[dict[str, Any]]:
         for options in (layout | text_options, text_options):
             if options not in ways:
                 ways.append(options)
+    if arguments.header and _COLUMN_WITHOUT_HEADER.match(arguments.new_curves or ""):
+        ways.insert(1, ways[0] | {"header": False})
     return ways
+
+
+def _is_of_like_size(new: CurveData, training: CurveData) -> bool:
+    new_size, training_size = (data.X.abs().median().median() for data in (new, training))
+    return bool(training_size / _SIZE_RATIO <= new_size <= training_size * _SIZE_RATIO)
+
+
+def _with_other_decimal_mark(path: Path, options: dict[str, Any]) -> CurveData | None:
+    """The file with the other decimal mark, if its values then are like the training curves'.
+
+    With a decimal comma, the 1.074 of a file that has decimal points is read as a thousand and 74.
+    """
+    mark = "." if options["decimal"] == "," else ","
+    try:
+        new = read_curves(path, **(options | {"decimal": mark}))
+    except ReadError:
+        return None
+    if not _is_of_like_size(new, options["like"]):
+        return None
+    remark = f'Its decimal mark is taken as "{mark}", which gives values like the training data.'
+    return replace(new, notes=(*new.notes, remark))
 
 
 def _is_unicode(path: Path) -> bool:
@@ -162,6 +189,7 @@ def _account_of(messages: list[str], path: Path) -> str:
     cause = with_flags
     if without_flags != with_flags:
         cause += f" Read without the flags of the training file, it fails too: {without_flags}"
+    cause = cause.replace("give header=False", "name the columns as in --new-curves V1:V30")
     return f"{path}: {_OPTION_WITH_OWN_FLAG.sub(_flag_for_new_file, cause)}"
 
 

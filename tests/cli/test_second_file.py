@@ -224,3 +224,19 @@ def test_the_models_column_of_subjects_may_be_absent_but_not_one_that_is_named(r
     for source in ("data --response fat --subject patient", "m.model"):
         assert len(estimates(run(f"predict {source} --new new --format csv"))) == 4
     assert "No column 'patient'" in run("predict m.model --new new --subject patient")[2]
+
+
+def test_a_decimal_mark_is_not_forced_on_numbers_that_could_be_thousands(run):
+    (training() + 9).to_csv("data", sep=";", decimal=",")
+    command = "predict data --response fat --decimal , --new new --format csv"
+    (new() / 9 + 8).to_csv("new", sep=";", decimal=",", float_format="%.3f")
+    expected = estimates(run(command))
+    (new() / 9 + 8).to_csv("new", sep=";", decimal=".", float_format="%.3f")
+    np.testing.assert_array_equal(estimates(run(command)), expected)
+
+
+def test_only_the_new_file_may_be_without_headers(run, expected):
+    training().to_csv("data")
+    new().to_csv("new", header=False)
+    result = run("predict data --response fat --new new --new-curves V2:V26 --format csv")
+    np.testing.assert_allclose(estimates(result), expected, rtol=1e-5)

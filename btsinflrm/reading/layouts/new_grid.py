@@ -139,6 +139,8 @@ def _other_points(grid: Grid, like: CurveData, model: Axis, new: Axis | None) ->
     reason = ""
     if new is None or not (new.is_physical and model.is_physical):
         reason = ", since points that are only numbered or named do not say where they lie"
+    if len(grid.names) == len(like_names):
+        reason += '. If they are the same points in the same order, give grid="even"'
     return ReadError(
         f"Its {len(grid.names)} points ({brief(grid.names, limit=4)}) are not the "
         f"{len(like_names)} of the training set ({brief(like_names, limit=4)}). New curves need "
