@@ -28,6 +28,7 @@ class Axis:
     # only number the columns, as wl1, wl2, ... do, and say nothing of where they were measured.
     kind: str
     first_date: pd.Timestamp | None = None  # None also where the dates could be read in two ways
+    unit: str | None = None  # of numbers, for messages
 
     @property
     def is_physical(self) -> bool:
@@ -36,7 +37,8 @@ class Axis:
 
     def span(self) -> str:
         """The range in words, such as "900 to 1016"."""
-        return f"{self.spelled(self.values.min())} to {self.spelled(self.values.max())}"
+        span = f"{self.spelled(self.values.min())} to {self.spelled(self.values.max())}"
+        return f"{span} {self.unit}" if self.unit and self.kind == "numbers" else span
 
     def spelled(self, value: float) -> str:
         """One position, as the user would write it."""
@@ -127,7 +129,7 @@ def _read_labels(labels: pd.Index, date_format: str | None) -> Axis | None:
     require_unpacked(names, parsed.values)
     if parsed.kind == "numbers" and _only_number_columns(names, parsed.values):
         return Axis(parsed.values, "counts")
-    return Axis(parsed.values, parsed.kind, parsed.first_date)
+    return Axis(parsed.values, parsed.kind, parsed.first_date, units_in_headers(names).points)
 
 
 def _only_number_columns(names: Sequence[str], values: Floats) -> bool:

@@ -94,7 +94,7 @@ def _find_parts(data: Table | Node, options: ReadOptions, n_responses: int | Non
     """Find the curves in a matrix, a long table or a wide table."""
     if isinstance(data, Node):
         if SPECTRA in data.classes:  # any table= has picked a block of the file already
-            return matrix_parts(data, options, n_responses)
+            return replace(matrix_parts(data, options, n_responses), units=data.units)
         require_arrays(data)
         table = table_within(data, options)
         if table is None:

@@ -240,3 +240,18 @@ def test_only_the_new_file_may_be_without_headers(run, expected):
     new().to_csv("new", header=False)
     result = run("predict data --response fat --new new --new-curves V2:V26 --format csv")
     np.testing.assert_allclose(estimates(result), expected, rtol=1e-5)
+
+
+def test_a_long_table_may_hold_a_single_curve(run):
+    training().to_csv("data")
+    long(new()[:1]).to_csv("new")
+    pd.testing.assert_frame_equal(
+        read_curves("new", like=read_curves("data")).X, new()[:1], check_names=False
+    )
+
+
+def test_a_unit_that_only_the_new_file_gives_is_named(run):
+    training().to_csv("data")
+    new().set_axis([f"{point / 1000} um" for point in GRID], axis=1).to_csv("new")
+    with pytest.raises(ReadError, match=r"from 0\.9 to 0\.996 µm, .* other units"):
+        read_curves("new", like=read_curves("data"))

@@ -3,7 +3,7 @@
 They are matched by name, or else by value, or else, where nothing speaks against it, by position.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from btsinflrm.inputs.axis import Axis, axis_of_grid, axis_of_labels, model_axis
 from btsinflrm.inputs.names import brief, normalised
 from btsinflrm.inputs.points import family, order_by_value
 from btsinflrm.inputs.regridding import Regridding
-from btsinflrm.inputs.units import Units, difference_in_units, with_lettered_values
+from btsinflrm.inputs.units import Units, difference_in_units, point_unit, with_lettered_values
 from btsinflrm.reading.data import CurveData
 from btsinflrm.reading.layouts.grid_points import Grid
 from btsinflrm.reading.layouts.parts import Parts
@@ -55,6 +55,8 @@ def on_grid_of(like: CurveData, parts: Parts, grid: Grid, options: ReadOptions) 
             return Matched(_taken(parts.values, columns), _note_on_others(parts, model, options))
 
     new = _axis_of_file(parts, options)
+    if new is not None and new.unit is None:
+        new = replace(new, unit=point_unit(parts.units.completed_by(parts.units_of_columns).points))
     on_one_scale = None if new is None else on_scale_of(model, new)
     if on_one_scale is None:
         refusal = _other_points(grid, like, model, new)

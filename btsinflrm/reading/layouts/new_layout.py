@@ -37,13 +37,21 @@ def with_layout_found(table: Table, options: ReadOptions) -> ReadOptions:
     for position in range(table.n_columns if is_narrow else _LEADING_COLUMNS):
         if not _holds_points(table, position, like, model, options):
             continue
-        if table.labels(position).is_duplicated().any():
+        if table.labels(position).is_duplicated().any() or (is_narrow and _has_one_id(table)):
             long_options = _as_long_table(table, position, options)
             if long_options is not None:
                 return long_options
         elif position < _LEADING_COLUMNS:
             return replace(options, layout="columns", time=table.names[position] or None)
     return options
+
+
+def _has_one_id(table: Table) -> bool:
+    """Whether a column repeats one text, as the ids do in a long table of a single curve."""
+    return any(
+        table.labels(position).n_unique() == 1 and not table.is_numeric(position)
+        for position in range(table.n_columns)
+    )
 
 
 def _holds_points(
