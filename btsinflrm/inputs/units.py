@@ -44,7 +44,7 @@ _VALUE_SPELLINGS = {
     "% reflectance": rf"(%|percent)({_REFLECTANCE})|({_REFLECTANCE})/?(%|percent)",
     "Kubelka-Munk": r"kubelka-?munk",
     "interferogram": r"interferogram",
-    "intensity": r"counts|singlebeam|ramanintensity",
+    "counts": r"counts|singlebeam|ramanintensity",
 }
 _QUANTITIES = {
     "nm": "Wavelength",
@@ -93,7 +93,7 @@ class Units:
     def values_axis_name(self) -> str | None:
         """A title for the axis of the curves' values, such as "Absorbance"."""
         unit = value_unit(self.values)
-        if unit is None or unit == "intensity":  # the file's own word says more than this one
+        if unit is None or unit == "counts":  # the file's own word may say what was counted
             return self.values
         return unit[0].upper() + unit[1:]
 
@@ -177,7 +177,7 @@ def units_of_columns(points_name: str, values_name: str = "") -> Units:
     """
     return Units(
         points=point_unit(points_name) if len(points_name) > 1 else None,
-        values=value_unit(values_name) if len(values_name) > 1 else None,
+        values=values_name if len(values_name) > 1 and value_unit(values_name) else None,
     )
 
 
