@@ -1,9 +1,9 @@
 """Plots of models and of their results, drawn with matplotlib.
 
 `curves`, `slope`, `residuals` and `cross_validation` take an `FLRM`, and `intervals` and
-`intervals_by_h` take its bootstraps. `predictions`, `band`, `held_out`, `effects` and `unusual`
-take the tables of `CurveRegressor` and `CurveClassifier`. Each draws on `ax`, or on a new figure,
-and returns the axes, so that you can change the labels or save the figure.
+`intervals_by_h` take its bootstraps. `predictions`, `band`, `held_out`, `effects`, `unusual` and
+`regression_vector` take the tables of `CurveRegressor` and `CurveClassifier`. Each draws on `ax`,
+or on a new figure, and returns the axes, so that you can change the labels or save the figure.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ from btsinflrm._types import Ints
 from btsinflrm.display.axes import axes_or_new, legend_below, plain, zero_line
 from btsinflrm.display.estimates import band, effects, held_out, predictions, unusual
 from btsinflrm.display.tables import rows_labelled
+from btsinflrm.display.vectors import regression_vector
 from btsinflrm.engine.truncation.targets import TARGETS
 from btsinflrm.inputs.aliases import LabelsLike
 from btsinflrm.inputs.groups import checked_groups
@@ -36,6 +37,7 @@ __all__ = [
     "intervals",
     "intervals_by_h",
     "predictions",
+    "regression_vector",
     "residuals",
     "slope",
     "unusual",

@@ -15,6 +15,7 @@ FLAGGED = "#c2410c"  # the colour of whatever needs attention
 WIDTH, HEIGHT = 6.8, 4.2  # of a figure, in inches
 GUIDE_COLOR = "grey"  # of lines for reference, such as zero
 GUIDE_WIDTH = 0.8
+CROWDED_ABOVE = 300  # more points than this are drawn as pixels, to keep an SVG file small
 
 _ELLIPSIS = "..."
 _TAIL_LENGTH = 12  # a shortened label keeps its end, where labels often differ

@@ -12,6 +12,7 @@ import pandas as pd
 from btsinflrm._types import Bools, Floats
 from btsinflrm.display import captions
 from btsinflrm.display.axes import (
+    CROWDED_ABOVE,
     FLAGGED,
     GUIDE_COLOR,
     GUIDE_WIDTH,
@@ -20,6 +21,7 @@ from btsinflrm.display.axes import (
     plain,
     zero_line,
 )
+from btsinflrm.display.grids import GridAxis
 from btsinflrm.display.intervals import interval_rows
 from btsinflrm.display.tables import (
     curve_labels,
@@ -29,7 +31,7 @@ from btsinflrm.display.tables import (
     rows_labelled,
 )
 from btsinflrm.errors import ReadError
-from btsinflrm.inputs.labels import label_values
+from btsinflrm.inputs.labels import label_values, units_of_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +39,6 @@ if TYPE_CHECKING:
 _DEFAULT_BANDS = 4
 _MOST_TICKS = 6
 _MOST_ANNOTATED = 6
-_CROWDED_ABOVE = 300  # more points than this are drawn as pixels, to keep an SVG file small
 _PROBABILITY_BINS = 10
 _LEAST_WINDOW_WIDTH = 0.01  # of the whole grid, so that a window of one point can be seen
 _LEAST_RATIO = 1e-3  # a logarithmic axis cannot show zero
@@ -187,7 +188,8 @@ def effects(table: pd.DataFrame, point: Hashable = None, *, ax: Axes | None = No
     ax.use_sticky_edges = False
     ax.autoscale()
 
-    ax.set(xlabel="Point of the curve", ylabel=quantity)
+    GridAxis.of_table(table).apply(ax)
+    ax.set_ylabel(quantity)
     ax.set_title(captions.interval_title(table), wrap=True)
     legend_below(ax)
     return ax
@@ -224,9 +226,9 @@ def unusual(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     n_unusual = int(is_unusual.sum())
 
     ax = axes_or_new(ax)
-    is_crowded = len(table) > _CROWDED_ABOVE
+    is_crowded = len(table) > CROWDED_ABOVE
     ax.loglog(t2[~is_unusual], q[~is_unusual], "o", markersize=3, rasterized=is_crowded)
-    ax.loglog(t2[is_unusual], q[is_unusual], "x", color=FLAGGED)
+    ax.loglog(t2[is_unusual], q[is_unusual], "x", color=FLAGGED, rasterized=is_crowded)
 
     farthest_first = np.argsort(-np.maximum(t2, q))
     for row in farthest_first[: min(n_unusual, _MOST_ANNOTATED)]:
@@ -295,7 +297,8 @@ def band(
     n_drawn, n_curves = len(rows_of_each_curve), len(labels.unique())
     if n_drawn < n_curves:
         title += f"\n({n_drawn} of {n_curves} curves)"
-    ax.set(xlabel="Point of the response", ylabel=captions.quantity_name(table))
+    point_name = plain(units_of_labels(points).points_axis_name or "Point of the response")
+    ax.set(xlabel=point_name, ylabel=captions.quantity_name(table))
     ax.set_title(title, wrap=True)
     legend_below(ax)
     return ax
@@ -329,7 +332,7 @@ def _draw_probabilities_by_class(ax: Axes, table: pd.DataFrame) -> None:
 def _draw_predicted_against_measured(ax: Axes, table: pd.DataFrame) -> None:
     measured = table["measured"].to_numpy()
     predicted = table["estimate"].to_numpy()
-    is_crowded = len(table) > _CROWDED_ABOVE
+    is_crowded = len(table) > CROWDED_ABOVE
 
     # Only a prediction interval is meant to cover a measurement.
     is_outside = np.zeros(len(table), dtype=bool)
@@ -359,7 +362,8 @@ def _draw_predicted_against_measured(ax: Axes, table: pd.DataFrame) -> None:
     centre = table["measured"].mean()
     ax.axline((centre, centre), slope=1, color=GUIDE_COLOR, linewidth=GUIDE_WIDTH, zorder=0)
     response = captions.response_name(table)
-    ax.set(xlabel=f"Measured {response}", ylabel=f"Predicted {response}, cross-validated")
+    source = "in validation" if table.attrs.get("validation") else "cross-validated"
+    ax.set(xlabel=f"Measured {response}", ylabel=f"Predicted {response}, {source}")
 
 
 def _draw_windows(ax: Axes, table: pd.DataFrame) -> None:

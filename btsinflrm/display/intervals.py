@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from btsinflrm.display.axes import FLAGGED, axes_or_new, plain
+from btsinflrm.display.axes import CROWDED_ABOVE, FLAGGED, axes_or_new, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,6 +40,9 @@ def interval_rows(table: pd.DataFrame, names: Sequence[object], ax: "Axes | None
     if n_rows > MOST_NAMED_ROWS:
         ax = axes_or_new(ax, _UNNAMED_HEIGHT)
         _draw_rows(ax, table.sort_values("estimate"), line_width=0.6, marker_size=1)
+        if n_rows > CROWDED_ABOVE:
+            for artist in [*ax.collections, *ax.lines]:
+                artist.set_rasterized(True)
         ax.set_ylabel("Curves, in order of estimate")
         return ax
 

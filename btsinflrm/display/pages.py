@@ -2,6 +2,8 @@
 
 import base64
 import math
+import os
+from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
 from platform import python_version
@@ -32,6 +34,19 @@ def write_page(path: Path, template: str, **content: object) -> None:
 
     page = environment.get_template(template).render(**content)
     write_atomically(path, printable(page).encode(errors="replace"))
+
+
+def time_of_writing() -> str:
+    """The date and time for a page. SOURCE_DATE_EPOCH sets it, so that a page can be made again."""
+    seconds = os.environ.get("SOURCE_DATE_EPOCH", "")
+    try:
+        moment = datetime.fromtimestamp(int(seconds), UTC) if seconds else datetime.now(UTC)
+    except (ValueError, OverflowError, OSError):
+        raise ValueError(
+            f"SOURCE_DATE_EPOCH is {seconds!r}, which is no whole number of seconds since 1970. "
+            "Correct it, or unset it."
+        ) from None
+    return f"{moment:%Y-%m-%d %H:%M} UTC"
 
 
 def versions(*libraries: str) -> dict[str, str]:

@@ -62,8 +62,10 @@ def as_bytes(figure: object, kind: str) -> bytes:
     from matplotlib import rc_context
 
     file = io.BytesIO()
-    # In SVG, text stays text, so the viewer's fonts supply any letters that ours lack.
-    with warnings.catch_warnings(record=True) as caught, rc_context({"svg.fonttype": "none"}):
+    # In SVG, text stays text, so the viewer's fonts supply any letters that ours lack. Without a
+    # salt its ids would be random, and equal figures would differ as files.
+    settings = rc_context({"svg.fonttype": "none", "svg.hashsalt": "btsinflrm"})
+    with warnings.catch_warnings(record=True) as caught, settings:
         warnings.simplefilter("always")
         cast("Figure", figure).savefig(file, format=kind, dpi=_DOTS_PER_INCH)
 
@@ -75,15 +77,19 @@ def _panels(tables: list[pd.DataFrame], means: list[pd.DataFrame | None], width:
     """A figure with a panel for each table of one response."""
     axes = new_axes(width, _panel_height(tables[0]), count=len(tables))
     for ax, table, mean in zip(axes, tables, means, strict=True):
-        if table.attrs.get("held_out"):
+        if _compares_with_measurements(table):
             estimates.held_out(table, ax=ax)
         else:
             estimates.predictions(table, mean, ax=ax)
     return figure_of(axes[0])
 
 
+def _compares_with_measurements(table: pd.DataFrame) -> bool:
+    return bool(table.attrs.get("held_out") or table.attrs.get("validation"))
+
+
 def _panel_height(table: pd.DataFrame) -> float:
-    if table.attrs.get("held_out"):
+    if _compares_with_measurements(table):
         return HEIGHT
     if len(table) > MOST_NAMED_ROWS:
         return _UNNAMED_PANEL_HEIGHT

@@ -8,6 +8,7 @@ from pathlib import Path
 from btsinflrm.estimators.core import EstimatorCore
 from btsinflrm.fitted.new_curves import new_curves
 from btsinflrm.fitted.report import ReportPart, write_report
+from btsinflrm.fitted.validation.record import Validation
 from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
 
 
@@ -23,11 +24,14 @@ class Reporting(EstimatorCore):
         groups: LabelsLike | None = None,
         level: float = 0.95,
         notes: str = "",
-        validation: object = None,
+        validation: Validation | None = None,
         command: str = "",
         progress: bool = False,
     ) -> None:
         """Write one self-contained HTML page on the model, and on any new curves.
+
+        The page opens with a verdict: how well the model predicts in cross-validation, against
+        guessing the mean, and whether its intervals are narrow enough to be of use.
 
         Parameters
         ----------
@@ -44,7 +48,7 @@ class Reporting(EstimatorCore):
         level : float, default=0.95
             The confidence level.
         notes : str, default=""
-            Text for the first section, such as where the data came from.
+            Text for the section on the data, such as where the data came from.
         validation : Validation, default=None
             What `validate` returned for this model. The page shows it, and its verdict weighs it.
         command : str, default=""

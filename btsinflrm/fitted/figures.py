@@ -5,29 +5,39 @@ from __future__ import annotations
 from math import ceil
 from typing import TYPE_CHECKING, TypeAlias
 
+import numpy as np
 import pandas as pd
 
-from btsinflrm.display import estimates
+from btsinflrm._types import Bools, Floats, Ints
+from btsinflrm.display import classes, estimates, vectors
+from btsinflrm.display.axes import FLAGGED, legend_below, plain
+from btsinflrm.display.grids import GridAxis, with_breaks
 from btsinflrm.display.pictures import MOST_PANELS, new_axes, picture_of
+from btsinflrm.display.tables import has_several_responses
+from btsinflrm.fitted.baselines import HeldOutRows
 from btsinflrm.fitted.model import FittedModel
-from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.tables import Tables
-from btsinflrm.inputs.grid import segments
+from btsinflrm.fitted.vector import vector_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+    from btsinflrm.fitted.validation.record import ResponseValidation, Validation
+
 Figures: TypeAlias = "dict[str, Figure]"
 
 # In inches. They are small, so that their text can be read on a phone.
 WIDTH = 4.8
+_WIDTH_IN_A_FILE = 6.8
 _HEIGHT = 3.6
 _HEIGHT_BESIDE_PREDICTIONS = 4.2
 _MOST_CURVES = 150
+_MOST_UNUSUAL_CURVES = 20
+_MOST_POINTS = 50_000  # of a scatter plot, where more would only hide each other
 
 
-def interval_figure(tables: Tables, width: float = 6.8) -> Figure:
+def interval_figure(tables: Tables, width: float = _WIDTH_IN_A_FILE) -> Figure:
     """Draw a table of intervals. With both targets, those of the mean lie inside the others."""
     if len(tables) == 2:
         return picture_of(tables["response"], tables["mean"], width)
@@ -35,53 +45,117 @@ def interval_figure(tables: Tables, width: float = 6.8) -> Figure:
     return picture_of(table, None, width)
 
 
-def curve_figures(model: FittedModel) -> Figures:
-    """Draw the training curves, before and after any preprocessing."""
-    stride = ceil(model.training.n_rows / _MOST_CURVES)
-    curves = model.training.curves_at(slice(None, None, stride))
-    values_by_title = {"The training curves": curves.values}
-    if model.features.preprocessing and model.features.root_widths is not None:
-        values_by_title["After preprocessing"] = model.features.preprocessed(curves)
+def vector_figure(*models: FittedModel, width: float = _WIDTH_IN_A_FILE) -> Figure:
+    """Draw the regression vectors of an estimator's fits, with a panel for each response.
 
+    A response curve has one panel, for a few of its points.
+    """
+    panels: list[tuple[FittedModel, pd.DataFrame]] = []
+    for model in models:
+        table = vector_table(model)
+        if len(models) > 1 and not model.training.response.is_several:
+            table = table.add_suffix(f"[{model.training.response.name}]")
+        if table.shape[1] > MOST_PANELS:
+            panels.append((model, table))
+        else:
+            panels += [(model, table.iloc[:, [column]]) for column in range(table.shape[1])]
+
+    axes = new_axes(width, _HEIGHT, count=len(panels))
+    for ax, (model, table) in zip(axes, panels, strict=True):
+        vectors.regression_vector(table, ax=ax)
+        if table.index.name == "point":
+            _grid_axis(model).apply(ax)
+    return axes[0].figure
+
+
+def validation_figure(validation: Validation, width: float = _WIDTH_IN_A_FILE) -> Figure:
+    """Draw predicted against measured for each response; for classes, reliability and ROC."""
+    tables = [response.predictions for response in validation.responses]
+    if tables[0].attrs["family"] == "binomial":
+        upper, lower = new_axes(width, _HEIGHT_BESIDE_PREDICTIONS, count=2)
+        classes.reliability(upper, tables[0])
+        classes.roc(lower, tables[0])
+        return upper.figure
+
+    axes = new_axes(width, _HEIGHT_BESIDE_PREDICTIONS, count=len(tables))
+    for ax, table in zip(axes, tables, strict=True):
+        _draw_against_measured(ax, table)
+    return axes[0].figure
+
+
+def validation_figures(validation: ResponseValidation) -> Figures:
+    """Draw one response's predictions in a test set, as `held_out_figures` does for training."""
+    table = validation.predictions
+    if table.attrs["family"] == "binomial":
+        return _class_figures(table, "in validation")
+    figure, ax = _new_figure(_HEIGHT_BESIDE_PREDICTIONS)
+    _draw_against_measured(ax, table)
+    predictions, measured = (table[[name]].to_numpy() for name in ("estimate", "measured"))
+    return {
+        "Predictions against measurements in validation": figure,
+        "Residuals in validation": _residual_figure(
+            predictions, measured, f"Predicted {plain(validation.name)}, in validation"
+        ),
+    }
+
+
+def curve_figures(model: FittedModel, is_unusual: Bools | None = None) -> Figures:
+    """Draw the training curves, before and after any preprocessing, and mark unusual ones."""
+    training = model.training
+    stride = ceil(training.n_rows / _MOST_CURVES)
+    unusual_rows = np.flatnonzero(False if is_unusual is None else is_unusual)
+    is_marked = np.isin(np.arange(training.n_rows), unusual_rows[:_MOST_UNUSUAL_CURVES])
+    is_drawn = is_marked.copy()
+    is_drawn[::stride] = True
+    curves = training.curves_at(is_drawn)
+
+    value_name = plain(training.units.values_axis_name or "Value")
+    views = {"The training curves": (curves.grid, curves.values, value_name)}
+    later_grid = model.features.grid_after(curves.grid)
+    if model.features.preprocessing and later_grid is not None:
+        # A derivative or a standardised curve is no longer in the declared unit.
+        preprocessed = model.features.preprocessed(curves)
+        views["After preprocessing"] = (later_grid, preprocessed, "Preprocessed value")
+
+    unusual_label = "Unusual"
+    if len(unusual_rows) > _MOST_UNUSUAL_CURVES:
+        unusual_label += f" (the first {_MOST_UNUSUAL_CURVES})"
     figures = {}
-    for title, values in values_by_title.items():
+    for title, (grid, values, name) in views.items():
         figure, ax = _new_figure()
-        for segment in segments(curves.grid):
-            points, lines = curves.grid[segment], values[:, segment].T
-            ax.plot(points, lines, color="C0", linewidth=0.5, alpha=0.4, rasterized=True)
+        _draw_curves(ax, grid, values, is_marked[is_drawn], unusual_label)
         ax.set_title(title if stride == 1 else f"{title} (one in {stride})")
-        ax.set_xlabel("Point of the curve")
+        ax.set_ylabel(name)
+        _grid_axis(model).apply(ax)
+        legend_below(ax)
         figures[title] = figure
     return figures
 
 
-def held_out_figures(response: Response, held_out: Tables) -> Figures:
-    """Draw the cross-validated predictions against the measurements, and their residuals."""
+def held_out_figures(model: FittedModel, held_out: Tables) -> Figures:
+    """Draw the cross-validated predictions, with their residuals or else reliability and ROC."""
+    response = model.training.response
     table = next(iter(held_out.values()))
+    figures = {"Cross-validated predictions against measurements": interval_figure(held_out, WIDTH)}
+    if response.classes is not None:
+        rows = HeldOutRows.of(model, table)
+        return _class_figures(table, "in cross-validation", rows.weights, rows.subjects) | figures
+
     n_responses = response.values.shape[1]
-    predictions = table["estimate"].to_numpy().reshape(-1, n_responses)
-    residuals = table["measured"].to_numpy().reshape(-1, n_responses) - predictions
-
-    unit = ""
-    if 1 < n_responses <= MOST_PANELS:  # in their own units, they could not share an axis
-        spreads = residuals.std(axis=0, ddof=1)
-        spreads[spreads == 0] = 1
-        predictions = (predictions - predictions.mean(axis=0)) / spreads
-        residuals = residuals / spreads
-        unit = ", standardised"
-
-    figure, ax = _new_figure(_HEIGHT_BESIDE_PREDICTIONS)
-    ax.plot(predictions.ravel(), residuals.ravel(), "o", markersize=3, alpha=0.6, rasterized=True)
-    ax.axhline(0, color="grey", linewidth=0.8)
-    ax.set(xlabel=f"Cross-validated prediction{unit}", ylabel=f"Measured less predicted{unit}")
-    return {
-        "Cross-validated predictions against measurements": interval_figure(held_out, WIDTH),
-        "Residuals against predictions": figure,
+    predictions, measured = (
+        table[name].to_numpy().reshape(-1, n_responses) for name in ("estimate", "measured")
+    )
+    name = "Cross-validated prediction"
+    if not response.is_several:
+        name = f"Predicted {plain(response.name)}, cross-validated"
+    return figures | {
+        "Residuals against predictions": _residual_figure(predictions, measured, name)
     }
 
 
-def effect_figures(response: Response, effects: pd.DataFrame) -> Figures:
+def effect_figures(model: FittedModel, effects: pd.DataFrame) -> Figures:
     """Draw the effects by window; with many responses, for a few evenly spaced ones."""
+    response = model.training.response
     points = [None]
     if response.points is not None:
         points = list(response.points[:: ceil(len(response.points) / MOST_PANELS)])
@@ -89,16 +163,74 @@ def effect_figures(response: Response, effects: pd.DataFrame) -> Figures:
     for number, point in enumerate(points, start=1):
         figure, ax = _new_figure()
         estimates.effects(effects, point, ax=ax)
+        _grid_axis(model).apply(ax)
         figures[f"Effects by window, {number}"] = figure
     return figures
 
 
-def unusual_figure(table: pd.DataFrame, which: str) -> Figure:
-    """Draw the table of unusual curves. `which` is "training" or "new"."""
+def unusual_figure(table: pd.DataFrame) -> Figure:
+    """Draw the `unusual_table` of new curves."""
     figure, ax = _new_figure()
     estimates.unusual(table, ax=ax)
-    ax.set_title(f"{table['unusual'].sum()} of {len(table)} {which} curves unusual")
+    ax.set_title(f"{table['unusual'].sum()} of {len(table)} new curves unusual")
     return figure
+
+
+def _grid_axis(model: FittedModel) -> GridAxis:
+    training = model.training
+    return GridAxis.of(training.units, training.curves.grid, training.column_labels)
+
+
+def _draw_curves(ax: Axes, grid: Floats, values: Floats, is_marked: Bools, label: str) -> None:
+    points, lines = with_breaks(grid, values.T)
+    if not is_marked.all():
+        ax.plot(points, lines[:, ~is_marked], color="C0", linewidth=0.5, alpha=0.4, rasterized=True)
+    if is_marked.any():
+        marked = ax.plot(points, lines[:, is_marked], color=FLAGGED, linewidth=1, rasterized=True)
+        marked[0].set_label(label)
+
+
+def _draw_against_measured(ax: Axes, table: pd.DataFrame) -> None:
+    stride = _stride(len(table))
+    estimates.held_out(table.iloc[::stride], ax=ax)
+    title = "All points of the response curves" if has_several_responses(table) else ""
+    ax.set_title(title if stride == 1 else f"One point in {stride}")
+
+
+def _residual_figure(predictions: Floats, measured: Floats, name: str) -> Figure:
+    """Draw the residuals against the predictions, which `name` names. Both are (row, response)."""
+    residuals = measured - predictions
+    unit = ""
+    if 1 < measured.shape[1] <= MOST_PANELS:  # in their own units, they could not share an axis
+        spreads = residuals.std(axis=0, ddof=1)
+        spreads[spreads == 0] = 1
+        predictions = (predictions - predictions.mean(axis=0)) / spreads
+        residuals = residuals / spreads
+        unit = ", standardised"
+
+    stride = _stride(residuals.size)
+    figure, ax = _new_figure(_HEIGHT_BESIDE_PREDICTIONS)
+    across, up = predictions[::stride].ravel(), residuals[::stride].ravel()
+    ax.plot(across, up, "o", markersize=3, alpha=0.6, rasterized=True)
+    ax.axhline(0, color="grey", linewidth=0.8)
+    ax.set(xlabel=f"{name}{unit}", ylabel=f"Measured less predicted{unit}")
+    if stride > 1:
+        ax.set_title(f"One in {stride}")
+    return figure
+
+
+def _class_figures(
+    table: pd.DataFrame, source: str, weights: Floats | None = None, subjects: Ints | None = None
+) -> Figures:
+    reliability, ax = _new_figure(_HEIGHT_BESIDE_PREDICTIONS)
+    classes.reliability(ax, table, weights, subjects)
+    roc, ax = _new_figure(_HEIGHT_BESIDE_PREDICTIONS)
+    classes.roc(ax, table, weights)
+    return {f"Reliability plot, {source}": reliability, f"ROC curve, {source}": roc}
+
+
+def _stride(n_points: int) -> int:
+    return ceil(n_points / _MOST_POINTS)
 
 
 def _new_figure(height: float = _HEIGHT) -> tuple[Figure, Axes]:

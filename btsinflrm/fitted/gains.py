@@ -72,7 +72,8 @@ def _against_mean(predictions: Predictions, rmse: Comparison) -> Finding:
         grade,
         f"{_subject(predictions)} {claim}.",
         f"In cross-validation the RMSE is {number(rmse.loss)}, against "
-        f"{number(rmse.baseline_loss)} for {baseline}{_gain_in_words(rmse)}.",
+        f"{number(rmse.baseline_loss)} for {baseline}{_gain_in_words(rmse)}. "
+        f"R² is {1 - rmse.ratio**2:.3f}.",
     )
 
 
@@ -153,7 +154,10 @@ def _gain_in_words(errors: Comparison) -> str:
     if errors.ratio >= 1:
         return ""
     clause = f": {percent(1 - errors.ratio)} lower"
-    if not errors.is_gain:
-        return f"{clause}, which is within noise"
-    least, most = percent(1 - errors.highest_ratio), percent(1 - errors.lowest_ratio)
-    return f"{clause} ({CONFIDENCE:.0%} confidence interval {least} to {most})"
+    if np.isinf(errors.highest_ratio):
+        return f"{clause}, which rests on a single subject"
+    least, most = percent(abs(1 - errors.highest_ratio)), percent(1 - errors.lowest_ratio)
+    interval = f"{CONFIDENCE:.0%} confidence interval"
+    if errors.is_gain:
+        return f"{clause} ({interval} {least} to {most})"
+    return f"{clause}, which is within noise ({interval} {least} higher to {most} lower)"

@@ -5,12 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from btsinflrm.display.pages import versions, write_page
+from btsinflrm.display.pages import time_of_writing, versions, write_page
+from btsinflrm.display.tables import label_text
 from btsinflrm.fitted import figures
-from btsinflrm.fitted.accuracy import accuracy_table, describe_accuracy
+from btsinflrm.fitted.accuracy import held_out_accuracy, judged_responses
+from btsinflrm.fitted.baselines import HeldOutRows
 from btsinflrm.fitted.comparisons import coefficient_table, effect_table
+from btsinflrm.fitted.findings import Finding
 from btsinflrm.fitted.held_out import attainable_targets, held_out_tables
 from btsinflrm.fitted.meanings import meanings
 from btsinflrm.fitted.model import FittedModel
@@ -18,7 +22,10 @@ from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.significance import slope_test_of
 from btsinflrm.fitted.summary import cautions, facts
 from btsinflrm.fitted.tables import Tables, interval_table, side_by_side, with_labels_as_columns
-from btsinflrm.fitted.unusual import unusual_table
+from btsinflrm.fitted.unusual import unusual_reasons, unusual_table
+from btsinflrm.fitted.validation.record import ResponseValidation, Validation
+from btsinflrm.fitted.vector import regression_vector
+from btsinflrm.fitted.verdict import verdict_of
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.names import listing
 
@@ -45,66 +52,103 @@ def write_report(
     level: float,
     notes: str,
     command: str = "",
-    validation: object = None,
+    validation: Validation | None = None,
     progress: bool = False,
 ) -> None:
-    """Write one page on a model, with a part for each of its fits."""
+    """Write one page on a model: the verdict on each of its fits, and then a part for each."""
     level = scalars.probability(level, "level", 0.95)
-    names = ", ".join(part.model.training.response.name for part in parts)
+    date = time_of_writing()
+    validations = _validations_by_part(parts, validation)
+    *names, last_name = (part.model.training.response.name for part in parts)
+    subject = f"{', '.join(names)} and {last_name}" if names else last_name
     write_page(
         path,
         "fit.html",
-        title=f"Predicting {names} from curves",
-        notes=notes,
+        title=f"Predicting {subject} from curves",
+        date=date,
         command=command,
+        notes=notes,
         level=f"{100 * level:g}%",
-        fits=[_content(part, level, progress) for part in parts],
+        fits=[
+            _content(part, own_validations, level, progress)
+            for part, own_validations in zip(parts, validations, strict=True)
+        ],
         versions=versions("numpy", "scipy", "scikit-learn", "pandas"),
     )
 
 
-def _content(part: ReportPart, level: float, progress: bool) -> dict[str, object]:
-    model, new, intervals = part.model, part.new, part.intervals
+def _validations_by_part(
+    parts: Sequence[ReportPart], validation: Validation | None
+) -> list[list[ResponseValidation]]:
+    """Share out the results for each response, and refuse those of another model."""
+    if validation is None:
+        return [[] for _ in parts]
+    if not isinstance(validation, Validation):
+        raise TypeError(
+            f"validation must be what model.validate() returns, not a {type(validation).__name__}."
+        )
+    names_by_part = [
+        [name for name, _ in judged_responses(part.model.training.response)] for part in parts
+    ]
+    known_names = [name for names in names_by_part for name in names]
+    tested_names = [result.name for result in validation.responses]
+    if not set(tested_names) <= set(known_names):
+        raise ValueError(
+            f"validation is of {listing(tested_names)}, but the model predicts "
+            f"{listing(known_names)}. Give the result of this model's validate()."
+        )
+    return [
+        [result for result in validation.responses if result.name in names]
+        for names in names_by_part
+    ]
+
+
+def _content(
+    part: ReportPart, validations: list[ResponseValidation], level: float, progress: bool
+) -> dict[str, object]:
+    """Return all that the page says of one fit."""
+    model, new = part.model, part.new
     response = model.training.response
-    held_out, doubts = _cross_validate(model, level, intervals if new is None else None, progress)
-    if intervals is None and new is not None:
-        intervals = {
-            target: interval_table(model, new, target, level, simultaneous=False)
-            for target in attainable_targets(model, level, in_folds=False)
-        }
-    intervals = intervals or held_out
-
-    range_checks = {"training": unusual_table(model, None)}
-    new_figures = {}
-    if new is not None:
-        range_checks["new"] = unusual_table(model, new)
-        new_figures["The new curves' intervals"] = figures.interval_figure(intervals, figures.WIDTH)
-        if range_checks["new"]["unusual"].any():
-            names = _names_of_unusual(range_checks["new"])
-            doubts.append(f"Do not trust the intervals of these unusual curves: {names}.")
-
-    accuracy = accuracy_table(response, held_out)
-    test = slope_test_of(model)
-    return dict(  # noqa: C408
-        headline=[*describe_accuracy(accuracy), f"{test}."],
-        cautions=[*cautions(model), *doubts],
-        facts=facts(model),
-        curve_figures=figures.curve_figures(model),
-        held_out_figures=figures.held_out_figures(response, held_out),
-        accuracy=accuracy,
-        test=str(test),
-        scale=model.family.scale_name,
-        coefficients=_coefficients(model, level),
-        effects=_effects(model, level),
-        unusual_figures={
-            f"Unusual {which} curves": figures.unusual_figure(table, which)
-            for which, table in range_checks.items()
-        },
-        unusual_names={which: _names_of_unusual(table) for which, table in range_checks.items()},
-        meanings=meanings(response, intervals),
-        new_figures=new_figures,
-        intervals=with_labels_as_columns(side_by_side(intervals)),
+    held_out, doubts = _cross_validate(
+        model, level, part.intervals if new is None else None, progress
     )
+    intervals = part.intervals or _intervals(model, new, level) or held_out
+
+    # The marks are the tables' own, so that the page has one count of unusual training curves.
+    table = next(iter(held_out.values()))
+    is_unusual = np.zeros(model.training.n_rows, dtype=bool)
+    marks = table["unusual"].to_numpy()[:: response.values.shape[1]]
+    is_unusual[HeldOutRows.of(model, table).positions] = marks
+
+    findings = list(verdict_of(model, held_out, validations).findings)
+    about_new = None
+    if new is not None:
+        reasons = unusual_reasons(model, new)
+        about_new = _about_new_curves(model, new, intervals, reasons)
+        if len(reasons):
+            findings.append(_finding_on_unusual(reasons, len(new.labels)))
+
+    return {
+        "name": response.name,
+        "findings": findings,
+        "cautions": [*cautions(model), *doubts],
+        "facts": facts(model),
+        "curve_figures": figures.curve_figures(model, is_unusual),
+        "has_classes": response.classes is not None,
+        "held_out_figures": figures.held_out_figures(model, held_out),
+        "accuracy": held_out_accuracy(model, held_out),
+        "validations": [_about_validation(result) for result in validations],
+        "test": str(slope_test_of(model)),
+        "scale": model.family.scale_name,
+        "coefficients": _coefficients(model, level),
+        "vector": _vector(model),
+        "effects": _effects(model, level),
+        "n_held_out": len(marks),
+        "unusual": [label_text(label) for label in model.training.curves.labels[is_unusual]],
+        "new": about_new,
+        "meanings": meanings(response, intervals),
+        "intervals": with_labels_as_columns(side_by_side(intervals)),
+    }
 
 
 def _cross_validate(
@@ -112,14 +156,61 @@ def _cross_validate(
 ) -> tuple[Tables, list[str]]:
     """Return the held-out tables, and what making them warned of. Those `at_hand` may serve."""
     targets = attainable_targets(model, level, in_folds=True)
-    n_lines = model.training.response.values.size
-    if at_hand is not None and list(at_hand) == targets and len(at_hand["mean"]) == n_lines:
-        return at_hand, []
+    if at_hand is not None and list(at_hand) == targets:
+        is_complete = len(at_hand["mean"]) == model.training.response.values.size
+        if is_complete and not at_hand["mean"].attrs["simultaneous"]:
+            return at_hand, []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         tables = held_out_tables(model, targets, level, progress=progress)
     distinct_messages = dict.fromkeys(str(warning.message) for warning in caught)
     return tables, list(distinct_messages)
+
+
+def _intervals(model: FittedModel, new: NewCurves | None, level: float) -> Tables | None:
+    if new is None:
+        return None
+    return {
+        target: interval_table(model, new, target, level, simultaneous=False)
+        for target in attainable_targets(model, level, in_folds=False)
+    }
+
+
+def _about_new_curves(
+    model: FittedModel, new: NewCurves, intervals: Tables, reasons: pd.Series
+) -> dict[str, object]:
+    return {
+        "count": len(new.labels),
+        "unusual": pd.DataFrame(
+            {"curve": list(map(label_text, reasons.index)), "reason": reasons.array}
+        ),
+        "unusual_figures": {
+            "Unusual new curves": figures.unusual_figure(unusual_table(model, new))
+        },
+        "figures": {"The new curves' intervals": figures.interval_figure(intervals, figures.WIDTH)},
+    }
+
+
+def _finding_on_unusual(reasons: pd.Series, n_new: int) -> Finding:
+    verb = "is" if len(reasons) == 1 else "are"
+    return Finding(
+        "poor",
+        f"{len(reasons)} of {n_new} new curves {verb} unusual.",
+        f"Do not trust the intervals of these unusual curves: {listing(reasons.index)}.",
+    )
+
+
+def _about_validation(result: ResponseValidation) -> dict[str, object]:
+    confusion = result.confusion
+    if confusion is not None:
+        confusion = confusion.add_prefix("predicted ").rename_axis("measured").reset_index()
+    return {
+        "result": result,
+        "level": f"{100 * result.level:g}%",
+        "metrics": result.metrics.dropna(how="all").rename_axis("metric").reset_index(),
+        "confusion": confusion,
+        "figures": figures.validation_figures(result),
+    }
 
 
 def _coefficients(model: FittedModel, level: float) -> pd.DataFrame | None:
@@ -128,17 +219,21 @@ def _coefficients(model: FittedModel, level: float) -> pd.DataFrame | None:
     return with_labels_as_columns(coefficient_table(model, level, simultaneous=False), "covariate")
 
 
-def _effects(model: FittedModel, level: float) -> dict[str, object] | None:
-    if model.features.root_widths is None:
-        return None
-    response = model.training.response
-    table = effect_table(model, _N_WINDOWS, level, simultaneous=True)
+def _vector(model: FittedModel) -> dict[str, object]:
     return {
-        "figures": figures.effect_figures(response, table),
-        "table": with_labels_as_columns(table.drop(columns=["start", "end"]), "window"),
-        "scope": "all responses of a window" if response.is_several else "all windows",
+        "reason": regression_vector(model).reason,
+        "figures": {"The regression vector": figures.vector_figure(model, width=figures.WIDTH)},
     }
 
 
-def _names_of_unusual(table: pd.DataFrame) -> str:
-    return listing(table.index[table["unusual"]]) or "none"
+def _effects(model: FittedModel, level: float) -> dict[str, object] | None:
+    if model.features.root_widths is None:
+        return None
+    table = effect_table(model, _N_WINDOWS, level, simultaneous=True)
+    is_several = model.training.response.is_several
+    return {
+        "figures": figures.effect_figures(model, table),
+        "table": with_labels_as_columns(table.drop(columns=["start", "end"]), "window"),
+        "scope": "all responses of a window" if is_several else "all windows",
+        "is_preprocessed": bool(model.features.preprocessing),
+    }

@@ -1,5 +1,6 @@
 """The verdict on a model: how well it predicts, and whether its intervals are of use."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +11,13 @@ from btsinflrm.fitted.findings import Finding
 from btsinflrm.fitted.gains import Predictions, gain_findings
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.tables import Tables
+from btsinflrm.fitted.validation.record import ResponseValidation
 from btsinflrm.fitted.widths import width_findings
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """What cross-validation shows of one fit."""
+    """What cross-validation, and any validation, shows of one fit."""
 
     findings: tuple[Finding, ...]
 
@@ -25,8 +27,13 @@ class Verdict:
         return [str(finding) for finding in self.findings]
 
 
-def verdict_of(model: FittedModel, held_out: Tables) -> Verdict:
-    """Judge a fit by its tables from `held_out_tables`, for either target or both."""
+def verdict_of(
+    model: FittedModel, held_out: Tables, validations: Sequence[ResponseValidation] = ()
+) -> Verdict:
+    """Judge a fit by its tables from `held_out_tables`, for either target or both.
+
+    A validation that the model fails comes first, since it overrules the rest.
+    """
     training = model.training
     table = held_out["response"] if "response" in held_out else held_out["mean"]
     rows = HeldOutRows.of(model, table)
@@ -53,7 +60,24 @@ def verdict_of(model: FittedModel, held_out: Tables) -> Verdict:
         )
         findings += gain_findings(training.response, predictions)
         findings += width_findings(model, predictions, table.attrs)
-    return Verdict((*findings, *_reservations(model, rows)))
+    findings += _reservations(model, rows)
+
+    failures = [_of_validation(result) for result in validations if result.holds is False]
+    others = [_of_validation(result) for result in validations if result.holds is not False]
+    return Verdict((*failures, *findings, *others))
+
+
+def _of_validation(result: ResponseValidation) -> Finding:
+    evidence = f"{result.heading} {result.verdict}"
+    if result.holds is False:
+        return Finding(
+            "poor",
+            "The model fails its validation.",
+            f"{evidence} The results of cross-validation, below, are for the training data only.",
+        )
+    if result.holds is None:
+        return Finding("limited", "The validation is inconclusive.", evidence)
+    return Finding("note", "The validation does not refute the model.", evidence)
 
 
 def _reservations(model: FittedModel, rows: HeldOutRows) -> list[Finding]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import cast
 
 import numpy as np
@@ -30,9 +31,14 @@ def width_findings(
     if attrs["target"] == "mean":
         return [_of_means(model, predictions, level, level_name)]
 
-    findings = [_of_measurements(predictions, level, level_name)]
+    width = _of_measurements(predictions, level, level_name)
     shortfall = _coverage_shortfall(predictions, level)
-    return findings if shortfall is None else [*findings, shortfall]
+    if shortfall is None:
+        return [width]
+    if width.grade == "poor":
+        return [width, shortfall]
+    # Narrowness is no merit in intervals that miss.
+    return [replace(shortfall, evidence=f"{shortfall.evidence} {width.evidence}")]
 
 
 def _of_measurements(predictions: Predictions, level: float, level_name: str) -> Finding:
@@ -40,7 +46,7 @@ def _of_measurements(predictions: Predictions, level: float, level_name: str) ->
     spread, whole_range = _spread(predictions, level), _range(predictions)
     evidence = (
         f"A {level_name} prediction interval is typically {number(width)} wide "
-        f"(±{number(width / 2)}). {_spread_in_words(predictions, level)}"
+        f"(about ±{number(width / 2)}). {_spread_in_words(predictions, level)}"
     )
 
     grade: Grade
@@ -110,7 +116,11 @@ def _of_probabilities(predictions: Predictions, level_name: str, second_class: s
     if is_decisive.mean() >= _MOST_DECISIVE_FROM:
         return Finding("good", "For most curves, the intervals are of use.", evidence)
     if is_decisive.mean() >= _SOME_DECISIVE_FROM:
-        return Finding("limited", "For only some curves are the intervals of use.", evidence)
+        return Finding(
+            "limited",
+            "The intervals are of use for some curves, and too wide for others.",
+            evidence,
+        )
     return Finding("poor", "For most curves, the intervals are too wide to be of use.", evidence)
 
 

@@ -45,7 +45,8 @@ def test_there_is_no_second_figure_unless_preprocessing_gives_curves(preprocess)
 def test_no_line_crosses_a_gap_in_the_grid():
     model = regressor(grid=[0, 1, 2, 3, 100, 101, 102, 103]).fit(X, FAT).fitted()
     ax = only_axes(figures.curve_figures(model)["The training curves"])
-    assert {tuple(line.get_xdata()) for line in ax.lines} == {(0, 1, 2, 3), (100, 101, 102, 103)}
+    for line in ax.lines:  # matplotlib lifts the pen at NaN
+        np.testing.assert_array_equal(line.get_xdata(), [0, 1, 2, 3, np.nan, 100, 101, 102, 103])
     assert ax.get_xlabel() == "Point of the curve"
 
 
@@ -74,7 +75,7 @@ def residual_axes(n_responses):
     response = model.fitted().training.response
     table = model.intervals(X).assign(measured=response.values.ravel())
     table.attrs["held_out"] = True
-    drawn = figures.held_out_figures(response, {"mean": table})
+    drawn = figures.held_out_figures(model.fitted(), {"mean": table})
     ax = only_axes(drawn["Residuals against predictions"])
     predictions = model.predict(X).reshape(40, -1)
     return ax, predictions, response.values - predictions
@@ -87,7 +88,8 @@ def test_residuals_of_one_response_or_of_a_curve_are_in_its_units(n_responses):
     np.testing.assert_allclose(points.get_xdata(), predictions.ravel())
     np.testing.assert_allclose(points.get_ydata(), residuals.ravel(), atol=1e-12)
     assert list(zero_line.get_ydata()) == [0, 0]
-    assert ax.get_xlabel() == "Cross-validated prediction"
+    names = {1: "Predicted y, cross-validated", 5: "Cross-validated prediction"}
+    assert ax.get_xlabel() == names[n_responses]
     assert ax.get_ylabel() == "Measured less predicted"
 
 
@@ -107,7 +109,7 @@ def test_residuals_are_translucent_pixels_in_a_figure_that_matches_its_neighbour
     model = fitted_to("number")
     table = model.intervals(X).assign(measured=FAT)
     table.attrs["held_out"] = True
-    drawn = figures.held_out_figures(model.fitted().training.response, {"mean": table})
+    drawn = figures.held_out_figures(model.fitted(), {"mean": table})
     beside, residuals = drawn.values()
     assert residuals.get_size_inches().tolist() == beside.get_size_inches().tolist()
     points, zero_line = only_axes(residuals).lines
@@ -129,7 +131,7 @@ def test_with_both_targets_the_means_intervals_go_inside_the_prediction_interval
 )
 def test_effects_are_drawn_for_a_few_evenly_spaced_responses(n_responses, endings):
     model = model_of_responses(n_responses)
-    drawn = figures.effect_figures(model.fitted().training.response, model.effects(2))
+    drawn = figures.effect_figures(model.fitted(), model.effects(2))
     labels = {name: only_axes(figure).get_ylabel() for name, figure in drawn.items()}
     assert labels == {
         f"Effects by window, {number + 1}": f"Mean slope{ending}"
@@ -139,6 +141,6 @@ def test_effects_are_drawn_for_a_few_evenly_spaced_responses(n_responses, ending
 
 def test_unusual_curves_are_counted_and_named():
     curves = pd.DataFrame(NEW * [[1], [50], [1]], list("abc"))
-    ax = only_axes(figures.unusual_figure(fitted_to("number").unusual(curves), "new"))
+    ax = only_axes(figures.unusual_figure(fitted_to("number").unusual(curves)))
     assert ax.get_title() == "1 of 3 new curves unusual"
     assert [text.get_text() for text in ax.texts] == ["b"]

@@ -46,7 +46,7 @@ def test_the_template_gets_every_part_that_it_names(page):
     for template in ("fit.html", "page.html"):
         text = Path(display.__file__).with_name("templates").joinpath(template).read_text()
         names |= meta.find_undeclared_variables(Environment().parse(text))
-    assert set(page) - set(page["fits"][0]) == names - {"parts"}
+    assert set(page) - set(page["fits"][0]) == names - {"parts", "section"}
     assert page["title"] == "Predicting fat from curves"
     assert (page["notes"], page["level"], page["coefficients"]) == ("Batch 7", "80%", None)
 
@@ -59,10 +59,10 @@ def test_without_new_curves_the_page_lists_the_held_out_intervals(page):
     np.testing.assert_array_equal(page["intervals"].measured, FAT[:8])
 
     rmse = root_mean_squared_error(FAT[:8], expected.estimate)
-    assert f"RMSE {rmse:.4g}" in page["headline"][0]
-    assert page["headline"][1] == f"{model.test()}."
-    assert page["new_figures"] == {}
-    assert page["unusual_names"] == {"training": "none"}
+    assert f"RMSE is {rmse:.3g}" in page["findings"][0].evidence
+    assert page["test"] == str(model.test())
+    assert page["new"] is None
+    assert page["unusual"] == [str(label) for label in expected.index[expected.unusual]]
 
 
 def test_new_curves_get_their_own_intervals_and_the_unusual_ones_a_caution(page):
@@ -74,11 +74,13 @@ def test_new_curves_get_their_own_intervals_and_the_unusual_ones_a_caution(page)
         expected = model.intervals(curves, target, LEVEL)
         np.testing.assert_array_equal(page["intervals"][f"{prefix}_lower"], expected.lower)
     assert page["accuracy"].curves.tolist() == [40]
-    assert page["unusual_names"] == {"training": "none", "new": "'b'"}
-    assert page["cautions"][-1] == "Do not trust the intervals of these unusual curves: 'b'."
+    assert page["new"]["unusual"].curve.tolist() == ["b"]
+    assert str(page["findings"][-1]) == (
+        "1 of 3 new curves is unusual. Do not trust the intervals of these unusual curves: 'b'."
+    )
 
     model.report(PATH, curves.drop("b"), level=LEVEL)
-    assert not any("Do not trust" in caution for caution in page["cautions"])
+    assert not any("Do not trust" in finding.evidence for finding in page["findings"])
 
 
 def test_coefficients_hold_each_on_its_own_and_effects_all_at_once(page):

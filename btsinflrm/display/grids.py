@@ -1,0 +1,62 @@
+"""Drawing along the grid: the name of its axis, and lines that do not cross its gaps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._types import Floats
+from btsinflrm.display.axes import plain
+from btsinflrm.inputs.axis import axis_of_labels
+from btsinflrm.inputs.grid import segments
+from btsinflrm.inputs.units import Units
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_N_TICKS = 4  # more dates would overlap
+_NAMES_BY_KIND = {"dates": "Date", "times": "Time of day"}
+
+
+@dataclass(frozen=True)
+class GridAxis:
+    """How the x-axis shows the grid. It has a unit only if the data declared one."""
+
+    name: str
+    ticks: dict[float, str] = field(default_factory=dict)  # empty to let matplotlib choose
+
+    @classmethod
+    def of(cls, units: Units, grid: Floats | None = None, labels: pd.Index | None = None) -> Self:
+        """Name the axis. If the `labels` of the grid's points are dates or times, they mark it."""
+        axis = None if labels is None else axis_of_labels(labels)
+        if grid is None or labels is None or axis is None or axis.kind not in _NAMES_BY_KIND:
+            return cls(plain(units.points_axis_name or "Point of the curve"))
+
+        # A date without a year, such as jan01, is shown as it was written.
+        is_spelled = axis.kind == "times" or axis.first_date is not None
+        marked = np.argsort(grid)[np.linspace(0, len(grid) - 1, _N_TICKS).round().astype(int)]
+        texts = [axis.spelled(axis.values[i]) if is_spelled else plain(labels[i]) for i in marked]
+        ticks = {grid[i]: text.replace(" ", "\n") for i, text in zip(marked, texts, strict=True)}
+        return cls(_NAMES_BY_KIND[axis.kind], ticks)
+
+    @classmethod
+    def of_table(cls, table: pd.DataFrame) -> Self:
+        """Name the axis by the units in a result's ``attrs``."""
+        return cls.of(Units(**table.attrs.get("units", {})))
+
+    def apply(self, ax: Axes) -> None:
+        """Label the x-axis, after the data are drawn."""
+        ax.set_xlabel(self.name)
+        if self.ticks:
+            limits = ax.get_xlim()  # which ticks outside a cropped grid would widen
+            ax.set_xticks(list(self.ticks), list(self.ticks.values()), fontsize="small")
+            ax.set_xlim(limits)
+
+
+def with_breaks(grid: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """The grid and `values` (point, line), with NaN in each gap, where matplotlib lifts the pen."""
+    after_gaps = [segment.start for segment in segments(grid)[1:]]
+    return np.insert(grid, after_gaps, np.nan), np.insert(values, after_gaps, np.nan, axis=0)
