@@ -1,5 +1,6 @@
 """A tree of named arrays: what R, MATLAB and NumPy files and folders of spectra are read into."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeAlias
@@ -18,10 +19,18 @@ WORKSPACE = "workspace"  # the root of a file of several named objects
 CURVES_IN_ROWS = "rows"  # a matrix whose format says which way its curves lie
 CURVES_IN_COLUMNS = "columns"
 SPECTRA = "spectra"  # a matrix stacked from single spectra; its last class says from where
+LONG_INTEGERS = "integer64"  # integers that are kept as text, since floats would round them
 EIGENVECTOR_DATASET = "dataset"
 MATLAB = "MATLAB"
 NUMPY = "NumPy"
 JCAMP_DX = "JCAMP-DX"
+
+_LARGEST_EXACT_INTEGER = 2**53  # among floats
+_GRID_NAME = re.compile(
+    r"(.*[._])?(wl|wn|wav|nm|ppm|freq|grid|tgrid|bands?|argvals|lambdas?|x_?axis"
+    r"|wave[._]?(len|length|num|number)s?)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -38,9 +47,13 @@ class Node:
     classes : tuple of str
         R's classes, and the marks above.
     remark : str
-        Without data, why the object was not read. With data, something to tell the user.
+        Why the object was not read, or is not data. Otherwise, something to tell the user.
     units : Units
-        Those that the file declares for a matrix of curves.
+        Those that the file declares for a matrix of curves, or for the values of a vector.
+    levels : tuple of str or None
+        The levels of a factor, in order. Its data are their names, with "" for NA.
+    is_data : bool
+        False for a fitted model or the like, which is read only where an address leads into it.
     """
 
     data: Any  # callers tell the three kinds apart by the properties below, which mypy cannot
@@ -48,6 +61,8 @@ class Node:
     classes: tuple[str, ...] = ()
     remark: str = ""
     units: Units = field(default_factory=Units)
+    levels: tuple[str, ...] | None = None
+    is_data: bool = True
 
     @classmethod
     def from_items(cls, items: Mapping[str, "Node"], classes: Sequence[str] = ()) -> Self:
@@ -66,10 +81,16 @@ class Node:
         """An array without names. Axes of length 1 are dropped, since MATLAB has no vectors."""
         array = np.atleast_1d(np.squeeze(array))
         no_names = (None,) * array.ndim
+        if array.dtype.kind in "iu" and array.ndim == 1 and not _fit_in_floats(array):
+            return cls(array.astype(str).astype(object), classes=(LONG_INTEGERS,))
         if holds_real_numbers(array):
             return cls(array.astype(float, copy=False), no_names)
-        if array.dtype.kind in "USM":  # text, bytes or dates
-            return cls(np.char.strip(array.astype(str)).astype(object), no_names)
+        if array.dtype.kind == "M":  # dates
+            return cls(np.where(np.isnat(array), "", array.astype(str)).astype(object), no_names)
+        if array.dtype.kind == "S":
+            array = np.char.decode(array, "utf-8", "backslashreplace")
+        if array.dtype.kind == "U":
+            return cls(np.char.strip(array).astype(object), no_names)
         return cls.unread(f"holds {array.dtype.name} values, not real numbers or text")
 
     @classmethod
@@ -121,7 +142,22 @@ class Node:
 
     def transposed(self) -> "Node":
         """A matrix with its rows and columns exchanged."""
-        return Node(self.data.T, self.names[::-1])
+        return self.with_values(self.data.T, self.names[::-1])
+
+    def with_values(self, data: np.ndarray, names: tuple[AxisNames, ...]) -> "Node":
+        """Some of an array's values, or all in another order. They keep their levels and units."""
+        classes = (LONG_INTEGERS,) if LONG_INTEGERS in self.classes else ()
+        return Node(data, names, classes, units=self.units, levels=self.levels)
+
+
+def is_grid_name(name: str) -> bool:
+    """Whether a name is like wl, wavelengths or nir.lambda."""
+    return _GRID_NAME.fullmatch(name) is not None
+
+
+def _fit_in_floats(integers: np.ndarray) -> bool:
+    largest = max(int(integers.max(initial=0)), -int(integers.min(initial=0)))
+    return largest <= _LARGEST_EXACT_INTEGER
 
 
 def holds_real_numbers(array: np.ndarray) -> bool:
@@ -139,4 +175,6 @@ def _as_label(value: str | float) -> str:
         return value
     if np.isnan(value):
         return ""
+    if abs(value) >= 1e15 and np.isfinite(value):  # long ids differ in their last digits
+        return f"{value:.0f}"
     return f"{value:.15g}"

@@ -6,21 +6,30 @@ import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.inputs.names import point_names
+from btsinflrm.inputs.units import Units
+from btsinflrm.reading.formats import r_times
+from btsinflrm.reading.formats.r_units import declared_unit, units_of_axes
 from btsinflrm.reading.tree import (
     CURVES_IN_COLUMNS,
     CURVES_IN_ROWS,
     DATA_FRAME,
     LIST_ARRAY,
+    LONG_INTEGERS,
     AxisNames,
     Node,
     as_labels,
 )
+
+ATTRIBUTES_IN_USE = {"class", "dim", "dimnames", "names", "row.names", "levels", "tzone", "units"}
 
 _FD_OBJECT = (
     "is an fd object, which holds the coefficients of a basis and not curves. In R, save "
     "t(eval.fd(grid, x)) in its place"
 )
 _RAINBOW_CLASSES = {"fds", "fts", "sfts"}
+# The package bit64 keeps integers in the bits of doubles. Its NA is the lowest integer. A file in
+# text has no way to write the bits of a negative one, and has a plain NaN in its place.
+_MISSING_INTEGER64 = (np.iinfo(np.int64).min, np.array(np.nan).view(np.int64))
 
 
 def with_attributes(bare: Node, attributes: dict[str, Node]) -> Node:
@@ -31,8 +40,15 @@ def with_attributes(bare: Node, attributes: dict[str, Node]) -> Node:
     shape, names = _shape_and_names(len(bare.data), attributes)
 
     if bare.is_array:
-        values = _decode_numbers(bare.data, classes, attributes) if bare.is_numeric else bare.data
-        return Node(values.reshape(shape, order="F"), names, classes)
+        vector = _decoded(bare.data, classes, attributes) if bare.is_numeric else bare
+        if vector.is_numeric:
+            classes = tuple(name for name in classes if name != LONG_INTEGERS)
+        values = vector.data.reshape(shape, order="F")
+        return replace(vector, data=values, names=names, classes=classes)
+    if "POSIXlt" in classes:
+        fields = {name: item.data for name, item in Node(bare.data, names).items()}
+        times = r_times.clock_fields_as_text(fields, _time_zone(attributes))
+        return Node(times, classes=classes)
     if len(shape) > 1:
         cells = np.empty(len(bare.data), dtype=object)
         cells[:] = bare.data
@@ -58,6 +74,8 @@ def _shape_and_names(
     shape = [length]
     names: tuple[AxisNames, ...] = (_strings(attributes.get("names")),)
     if "dim" in attributes:
+        if not attributes["dim"].is_numeric or not attributes["dim"].data.size:
+            raise ValueError("no dimensions")
         shape = [int(size) for size in attributes["dim"].data]
         names = (None,) * len(shape)
         if "dimnames" in attributes:
@@ -78,50 +96,58 @@ def _row_names(attributes: dict[str, Node]) -> AxisNames:
     return None if are_automatic else _strings(row_names)
 
 
-def _decode_numbers(
-    codes: Floats, classes: tuple[str, ...], attributes: dict[str, Node]
-) -> np.ndarray:
+def _decoded(codes: Floats, classes: tuple[str, ...], attributes: dict[str, Node]) -> Node:
     """Factors, dates and long integers as text, since their codes are not measurements."""
     if "factor" in classes:
-        # Levels count from 1, so NA can be given the position -1, where "" is appended.
-        levels = np.append(attributes["levels"].data, "")
-        return levels[np.nan_to_num(codes).astype(int) - 1]
+        levels = as_labels(attributes["levels"].data)
+        # Levels count from 1, so NA can be given the position 0.
+        labels = np.array(["", *levels], dtype=object)[np.nan_to_num(codes).astype(int)]
+        return Node(labels, levels=tuple(dict.fromkeys(level for level in levels if level)))
     if "Date" in classes:
-        return _dates_as_text(codes, unit="D")
+        return Node(r_times.dates_as_text(codes))
     if "POSIXct" in classes:
-        return _dates_as_text(codes, unit="s")
-    if "integer64" in classes:  # the bit64 package keeps integers in the bits of doubles
-        return codes.view(np.int64).astype(str).astype(object)
-    return codes
+        return Node(r_times.instants_as_text(codes, _time_zone(attributes)))
+    if LONG_INTEGERS in classes:
+        integers = codes.view(np.int64)
+        is_missing = np.isin(integers, _MISSING_INTEGER64)
+        values = Node.from_array(np.where(is_missing, 0, integers)).data
+        values[is_missing] = "" if values.dtype == object else np.nan
+        return Node(values)
+    return Node(codes, units=Units(values=declared_unit(attributes.get("units"))))
 
 
-def _dates_as_text(since_1970: Floats, unit: str) -> np.ndarray:
-    """Days or seconds since 1970 in ISO form, with "" for NA."""
-    dates = np.nan_to_num(since_1970).astype(np.int64).astype(f"datetime64[{unit}]")
-    return np.where(np.isnan(since_1970), "", dates.astype(str)).astype(object)
+def _time_zone(attributes: dict[str, Node]) -> str:
+    return (_strings(attributes.get("tzone")) or [""])[0]
 
 
 def _with_grid_as_names(container: Node) -> Node:
     """In a class that pairs a matrix of curves with a grid, name the matrix's points by the grid.
 
-    The grid then follows the matrix through any subscript.
+    The grid then follows the matrix through any subscript, as do the units.
     """
     if "fdata" in container.classes:  # of the fda.usc package
-        return _name_points(container, "data", container.get("argvals"), CURVES_IN_ROWS)
+        labels = container.get("names") or Node.unread()
+        units = units_of_axes(labels.get("xlab"), labels.get("ylab"))
+        return _name_points(container, "data", container.get("argvals"), CURVES_IN_ROWS, units)
     if not _RAINBOW_CLASSES.isdisjoint(container.classes):
-        return _name_points(container, "y", container.get("x"), CURVES_IN_COLUMNS)
+        units = units_of_axes(container.get("xname"), container.get("yname"))
+        return _name_points(container, "y", container.get("x"), CURVES_IN_COLUMNS, units)
 
     frame = container.get("data")
     if frame is not None and frame.is_frame:  # hyperSpec's class, and those built like it
-        frame = _name_points(frame, "spc", container.get("wavelength"), CURVES_IN_ROWS)
+        labels = container.get("label") or Node.unread()
+        units = units_of_axes(labels.get(".wavelength"), labels.get("spc"))
+        frame = _name_points(frame, "spc", container.get("wavelength"), CURVES_IN_ROWS, units)
         return _with_item(container, "data", frame)
     return container
 
 
-def _name_points(container: Node, matrix_name: str, grid: Node | None, layout: str) -> Node:
+def _name_points(
+    container: Node, matrix_name: str, grid: Node | None, layout: str, units: Units
+) -> Node:
     """The container with the points of its matrix named, if the grid fits that matrix."""
     matrix = container.get(matrix_name)
-    if matrix is None or grid is None or not grid.is_numeric or np.ndim(matrix.data) != 2:
+    if matrix is None or grid is None or not grid.is_numeric or not matrix.is_numeric_2d:
         return container
     point_axis = 1 if layout == CURVES_IN_ROWS else 0
     if matrix.data.shape[point_axis] != grid.data.size:
@@ -129,7 +155,9 @@ def _name_points(container: Node, matrix_name: str, grid: Node | None, layout: s
 
     names = list(matrix.names)
     names[point_axis] = point_names(grid.data.ravel())
-    return _with_item(container, matrix_name, Node(matrix.data, tuple(names), classes=(layout,)))
+    units = Units(grid.units.values, matrix.units.values).completed_by(units)
+    curves = Node(matrix.data, tuple(names), classes=(layout,), units=units)
+    return _with_item(container, matrix_name, curves)
 
 
 def _with_item(container: Node, item_name: str, new_item: Node) -> Node:
@@ -140,6 +168,6 @@ def _with_item(container: Node, item_name: str, new_item: Node) -> Node:
 
 def _strings(attribute: Node | None) -> list[str] | None:
     """An attribute as text, or None if it is absent or NULL."""
-    if attribute is None or attribute.data is None:
+    if attribute is None or not attribute.is_array:
         return None
-    return as_labels(attribute.data)
+    return as_labels(attribute.data.ravel())

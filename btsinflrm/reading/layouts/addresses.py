@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from btsinflrm.errors import ReadError
-from btsinflrm.inputs.names import brief
-from btsinflrm.reading.layouts.inventory import describe_contents, walk
+from btsinflrm.inputs.names import brief, normalised
+from btsinflrm.reading.layouts.inventory import describe_contents, walk_data
 from btsinflrm.reading.layouts.subscripts import QUOTES, apply_subscripts
 from btsinflrm.reading.tree import EIGENVECTOR_DATASET, MATLAB, WORKSPACE, Node
 
@@ -50,6 +50,27 @@ def resolve(root: Node, address: str, option: str) -> Node:
     return node
 
 
+def has_address(root: Node, address: str) -> bool:
+    """Whether an address leads to something that was read."""
+    try:
+        resolve(root, address, "")
+    except ReadError:
+        return matrix_with_column(root, address) is not None
+    return True
+
+
+def matrix_with_column(root: Node, name: str) -> Node | None:
+    """The one matrix that has a column of this name, unless an object has the name too."""
+    name = normalised(name)
+    matrices = []
+    for address, node in walk_data(root):
+        if normalised(last_name(address)) == name:
+            return None
+        if node.is_numeric_2d:
+            matrices += [node for column in node.names[1] or [] if normalised(column) == name]
+    return matrices[0] if len(matrices) == 1 else None
+
+
 def last_name(address: str) -> str:
     """What follows the last $ of an address: Fat for tecator$y$Fat."""
     return address.rpartition("$")[2]
@@ -81,7 +102,7 @@ def _search(
         return node
 
     matches = {}
-    for start_address, start in walk(root):
+    for start_address, start in walk_data(root):
         if start is not root and (node := _follow(start, steps, ignore_case)) is not None:
             matches[f"{start_address}${address}"] = node
     if len(matches) > 1:

@@ -1,24 +1,36 @@
 """Curves in a matrix among other named arrays: which matrix it is, and which way it lies."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from btsinflrm.errors import ReadError
 from btsinflrm.inputs.names import brief
 from btsinflrm.inputs.points import family, respelled
-from btsinflrm.reading.layouts import vectors
+from btsinflrm.reading.layouts import grid_vectors, vectors
 from btsinflrm.reading.layouts.addresses import resolve
-from btsinflrm.reading.layouts.inventory import describe_contents, format_name, walk
+from btsinflrm.reading.layouts.grid_vectors import GridVector
+from btsinflrm.reading.layouts.inventory import describe_contents, format_name, walk_data
+from btsinflrm.reading.layouts.left_out import add_objects_left_out, named_object
 from btsinflrm.reading.layouts.parts import SPECTRUM_FILE_NAME, Parts
 from btsinflrm.reading.layouts.selection import curve_columns
 from btsinflrm.reading.layouts.subscripts import unwrap_matrix
-from btsinflrm.reading.layouts.tabulating import as_table, has_column
+from btsinflrm.reading.layouts.tabulating import are_numbered, as_table, has_column
 from btsinflrm.reading.layouts.wide import wide_parts
 from btsinflrm.reading.limits import require_shape
 from btsinflrm.reading.numbers import numeric_missing_codes
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.tree import CURVES_IN_COLUMNS, JCAMP_DX, SPECTRA, AxisNames, Node
+
+
+@dataclass(frozen=True)
+class _FoundMatrix:
+    """The matrix of curves, and where in the file it came from."""
+
+    address: str
+    matrix: Node
+    sources: list[Node]  # the objects that it is all or a part of
+    other_columns: list[str] = field(default_factory=list)  # of a data frame that it came from
 
 
 def matrix_parts(root: Node, options: ReadOptions, n_responses: int | None) -> Parts:
@@ -38,16 +50,29 @@ def matrix_parts(root: Node, options: ReadOptions, n_responses: int | None) -> P
     else:
         curve_counts = {n_responses} if n_responses else set()
 
-    address, matrix = _find_matrix(root, options, curve_counts, responses)
-    remark = matrix.remark
-    if _curves_are_columns(address, matrix, options, curve_counts):
+    grid = grid_vectors.named_grid(root, options)
+    found = _find_matrix(root, options, curve_counts, responses, grid)
+    address, matrix = found.address, found.matrix
+    remark = matrix.remark if matrix.is_data else ""
+    grid_is_guessed = grid is None and not _has_named_points(matrix)
+    if grid_is_guessed:
+        grid = grid_vectors.grid_of_new_curves(root, matrix, options)
+    if _curves_are_columns(address, matrix, options, curve_counts, grid):
         address += " (curves in columns)"
         matrix = matrix.transposed()
 
     parts = _parts_of_matrix(root, address, matrix, options)
+    parts.left_out += found.other_columns
     if remark:
         parts.notes.append(remark)
+    used_objects = found.sources
+    if grid is not None:
+        _set_grid(parts, grid, root)
+        used_objects += named_object(root, grid.address)
+        if grid_is_guessed:
+            parts.notes.append(f"on the grid {grid.address}")
     vectors.add_variables_and_ids(parts, root, options)
+    add_objects_left_out(parts, root, used_objects, options)
 
     missing_codes = numeric_missing_codes(options.na)
     if missing_codes:
@@ -70,51 +95,59 @@ def _responses_in_this_file(root: Node, options: ReadOptions) -> list[Node]:
 
 
 def _find_matrix(
-    root: Node, options: ReadOptions, curve_counts: set[int], responses: list[Node]
-) -> tuple[str, Node]:
-    """The matrix of curves, with its address."""
+    root: Node,
+    options: ReadOptions,
+    curve_counts: set[int],
+    responses: list[Node],
+    grid: GridVector | None,
+) -> _FoundMatrix:
+    """The matrix of curves: the one that the user named, or else the only one that fits."""
     if options.curves:
         address = str(options.curves)
         matrix = unwrap_matrix(resolve(root, address, "curves"))
+        sources = [unwrap_matrix(node) for node in named_object(root, address)]
         if matrix.is_frame:
             return _matrix_of_frame(address, matrix, options)
     elif root.is_numeric:
-        address, matrix = "", root
+        address, matrix, sources = "", root, [root]
     else:
-        address, matrix = _only_fitting_matrix(root, options, curve_counts, responses)
+        address, matrix = _only_fitting_matrix(root, options, curve_counts, responses, grid)
+        sources = [matrix]
 
     n_axes = matrix.data.ndim if matrix.is_numeric else None
     if n_axes == 1 and options.like is not None:  # a vector is one new curve
-        matrix = Node(matrix.data[np.newaxis], names=(None, matrix.names[0]))
+        matrix = matrix.with_values(matrix.data[np.newaxis], names=(None, matrix.names[0]))
     if not matrix.is_numeric_2d or not matrix.data.size:
         example = f", as in {address}[, , 1]" if n_axes == 3 else ""
         raise ReadError(f"curves= must be a numeric matrix{example}. {describe_contents(root)}")
-    return address, matrix
+    return _FoundMatrix(address, matrix, sources)
 
 
-def _matrix_of_frame(address: str, frame: Node, options: ReadOptions) -> tuple[str, Node]:
+def _matrix_of_frame(address: str, frame: Node, options: ReadOptions) -> _FoundMatrix:
     """The columns of a data frame that are named like grid points, as a matrix."""
     table = as_table(frame, options.na)
     parts = wide_parts(table, ReadOptions(date_format=options.date_format))
-    if parts.left_out:
-        address += f" without {brief(parts.left_out)}"
-    return address, Node(parts.values, names=(parts.ids, parts.point_names))
+    matrix = Node(parts.values, names=(parts.ids, parts.point_names))
+    return _FoundMatrix(address, matrix, sources=[frame], other_columns=parts.left_out)
 
 
 def _only_fitting_matrix(
-    root: Node, options: ReadOptions, curve_counts: set[int], responses: list[Node]
+    root: Node,
+    options: ReadOptions,
+    curve_counts: set[int],
+    responses: list[Node],
+    grid: GridVector | None,
 ) -> tuple[str, Node]:
-    """The one matrix with an axis as long as the response, or as the grid of `like`."""
-    axis_lengths = curve_counts
-    if not axis_lengths and options.like is not None:
-        axis_lengths = {len(options.like.grid)}
+    """The one matrix with an axis as long as the response or, without a response, as the grid."""
+    matrices = []
+    for address, node in walk_data(root):
+        if node.is_matrix and not any(node is response for response in responses):
+            matrices.append((address, node))
 
-    candidates = []
-    for address, node in walk(root):
-        if not node.is_matrix or any(node is response for response in responses):
-            continue
-        if not axis_lengths or not axis_lengths.isdisjoint(node.data.shape):
-            candidates.append((address, node))
+    axis_lengths = curve_counts or {_expected_points(options, grid)}
+    candidates = [entry for entry in matrices if not axis_lengths.isdisjoint(entry[1].data.shape)]
+    if not candidates and not curve_counts:  # new curves may be on a wider or finer grid
+        candidates = matrices
 
     # A matrix with the response as a column holds reference values, as in Eigenvector's files.
     if len(candidates) > 1:
@@ -126,7 +159,11 @@ def _only_fitting_matrix(
 
 
 def _curves_are_columns(
-    address: str, matrix: Node, options: ReadOptions, curve_counts: set[int]
+    address: str,
+    matrix: Node,
+    options: ReadOptions,
+    curve_counts: set[int],
+    grid: GridVector | None,
 ) -> bool:
     """Whether each curve is a column: as the user says, as the format says, or by its shape."""
     if options.layout:
@@ -137,7 +174,7 @@ def _curves_are_columns(
     n_rows, n_columns = matrix.data.shape
     is_square = n_rows == n_columns
     if not curve_counts:
-        return options.like is not None and n_rows == len(options.like.grid) and not is_square
+        return n_rows == _expected_points(options, grid) and not is_square
 
     both_axes_fit = n_rows in curve_counts and n_columns in curve_counts
     if not is_square and not both_axes_fit:
@@ -154,6 +191,19 @@ def _curves_are_columns(
         f'{address or "The matrix"} is {shape}; say where the curves lie: layout="rows" or '
         '"columns".'
     )
+
+
+def _expected_points(options: ReadOptions, grid: GridVector | None) -> int | None:
+    """How many points the curves should have: those of the file's grid, or of the training set."""
+    if grid is not None:
+        return len(grid.values)
+    return None if options.like is None else len(options.like.grid)
+
+
+def _has_named_points(matrix: Node) -> bool:
+    """Whether the format, or names such as 900, 902, ... for the columns, give the grid."""
+    point_names = matrix.names[0 if CURVES_IN_COLUMNS in matrix.classes else 1]
+    return not are_numbered(point_names or [])
 
 
 def _are_named_like_points(names: AxisNames) -> bool:
@@ -181,15 +231,23 @@ def _parts_of_matrix(root: Node, address: str, matrix: Node, options: ReadOption
         notes=[origin],
         ids=row_names,
         id_name=id_name,
+        units=matrix.units,
     )
 
     if column_names and len({family(name) for name in respelled(column_names)}) > 1:
         _leave_out_other_columns(parts, address, options)
-    if options.grid is not None and options.grid != "even":
-        parts.grid = vectors.find_grid(root, options.grid, len(parts.point_names))
-    elif not column_names or column_names == column_numbers:
-        parts.numbering_note = vectors.numbering_note(root, n_columns)
+    if not column_names or column_names == column_numbers:
+        parts.numbering_note = grid_vectors.numbering_note(root, n_columns)
     return parts
+
+
+def _set_grid(parts: Parts, grid: GridVector, root: Node) -> None:
+    n_points = len(parts.point_names)
+    if len(grid.values) != n_points:
+        raise ReadError(f"grid= must be {n_points} numbers. {describe_contents(root)}")
+    parts.grid = grid.values
+    parts.numbering_note = ""
+    parts.units = replace(parts.units, points=grid.unit or parts.units.points)
 
 
 def _leave_out_other_columns(parts: Parts, address: str, options: ReadOptions) -> None:

@@ -49,7 +49,7 @@ def apply_subscripts(node: Node, text: str) -> Node:
     # As in R, axes of length 1 are dropped. A single value remains a vector.
     remaining_axes = [axis for axis, size in enumerate(array.shape) if size != 1] or [0]
     shape = [array.shape[axis] for axis in remaining_axes]
-    return Node(array.reshape(shape), tuple(names[axis] for axis in remaining_axes))
+    return node.with_values(array.reshape(shape), tuple(names[axis] for axis in remaining_axes))
 
 
 def _selected_positions(subscript: str, names: AxisNames, size: int) -> Ints:

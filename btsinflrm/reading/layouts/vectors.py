@@ -7,13 +7,11 @@ from typing import TypeAlias
 import numpy as np
 import polars as pl
 
-from btsinflrm._types import Floats
 from btsinflrm.errors import ReadError
-from btsinflrm.inputs.names import brief, normalised
-from btsinflrm.reading.layouts.addresses import last_name, resolve
-from btsinflrm.reading.layouts.grid_points import is_monotonic
+from btsinflrm.inputs.names import normalised
+from btsinflrm.reading.layouts.addresses import last_name, matrix_with_column, resolve
 from btsinflrm.reading.layouts.ids import is_subject_name, repeat_like_subjects
-from btsinflrm.reading.layouts.inventory import describe_contents, walk
+from btsinflrm.reading.layouts.inventory import describe_contents, walk_data
 from btsinflrm.reading.layouts.parts import Parts, RepeatedIds
 from btsinflrm.reading.layouts.subscripts import unwrap_matrix
 from btsinflrm.reading.layouts.tabulating import as_table
@@ -29,7 +27,7 @@ NamedArrays: TypeAlias = list[tuple[str, Node]]
 def find_arrays(root: Node, name: str, option: str) -> NamedArrays:
     """The vector that an option names. A response may also be a list of them, or a matrix."""
     addresses = split_list(name) if option == "response" else [name]
-    return [(address, _find_array(root, address, option)) for address in addresses]
+    return [(address, find_array(root, address, option)) for address in addresses]
 
 
 def add_variables_and_ids(parts: Parts, root: Node, options: ReadOptions) -> None:
@@ -45,7 +43,7 @@ def add_variables_and_ids(parts: Parts, root: Node, options: ReadOptions) -> Non
         parts.variables[variable] = read_variable(table, range(table.n_columns), variable)
 
     if options.id:
-        ids = _find_array(root, options.id, "id")
+        ids = find_array(root, options.id, "id")
         parts.ids = as_labels(_align(ids, parts.ids, parts.n_curves, "id").data)
         parts.id_name = options.id
     parts.repeated_ids = _find_repeated_ids(root, options, parts.n_curves)
@@ -68,34 +66,12 @@ def response_table(root: Node, options: ReadOptions) -> Table:
     return replace(table, names=["", *table.names], columns=[pl.Series(ids), *table.columns])
 
 
-def find_grid(root: Node, address: str, n_points: int) -> Floats:
-    """The vector that grid= names."""
-    node = _find_array(root, address, "grid")
-    if not node.is_numeric or len(node.data) != n_points or not np.isfinite(node.data).all():
-        raise ReadError(f"grid= must be {n_points} numbers. {describe_contents(root)}")
-    return node.data
-
-
-def numbering_note(root: Node, n_points: int) -> str:
-    """The note for points without names. A vector that could be their grid is only suggested."""
-    possible_grids = []
-    for address, node in walk(root):
-        if node.is_numeric and node.data.shape == (n_points,) and is_monotonic(node.data):
-            possible_grids.append(address)
-
-    note = "numbered in file order"
-    if possible_grids:
-        names = brief(possible_grids, limit=4)
-        note += f'; if {names} is the grid, give grid="{possible_grids[0]}"'
-    return note
-
-
-def _find_array(root: Node, address: str, option: str) -> Node:
+def find_array(root: Node, address: str, option: str) -> Node:
     """The vector at an address, or for a response also a matrix."""
     node = unwrap_matrix(_matrix_column(root, address) or resolve(root, address, option))
     if node.is_vector and node.data.size and LIST_ARRAY not in node.classes:
         long_axis = int(np.argmax(node.data.shape))
-        return Node(node.data.ravel(), names=(node.names[long_axis],))
+        return node.with_values(node.data.ravel(), names=(node.names[long_axis],))
     if option == "response" and node.is_matrix and node.data.ndim == 2:
         return node
     raise ReadError(f"{address!r} of {option}= must be one vector. {describe_contents(root)}")
@@ -103,23 +79,17 @@ def _find_array(root: Node, address: str, option: str) -> Node:
 
 def _matrix_column(root: Node, name: str) -> Node | None:
     """The one column of any matrix that has this name, unless an object has the name too."""
-    name = normalised(name)
-    columns = []
-    for address, node in walk(root):
-        if normalised(last_name(address)) == name:
-            return None
-        if not node.is_numeric_2d:
-            continue
-        for position, column_name in enumerate(node.names[1] or []):
-            if normalised(column_name) == name:
-                columns.append(Node(node.data[:, position], names=node.names[:1]))
-    return columns[0] if len(columns) == 1 else None
+    matrix = matrix_with_column(root, name)
+    if matrix is None:
+        return None
+    position = [normalised(column) for column in matrix.names[1] or []].index(normalised(name))
+    return Node(matrix.data[:, position], names=matrix.names[:1])
 
 
 def _find_repeated_ids(root: Node, options: ReadOptions, n_curves: int) -> RepeatedIds | None:
     """The first vector that is named like an id, has no other role, and repeats like subjects."""
     names_in_use = {normalised(last_name(variable.name)) for variable in options.variables}
-    for address, node in walk(root):
+    for address, node in walk_data(root):
         name = last_name(address)
         if not is_subject_name(name) or normalised(name) in names_in_use:
             continue
@@ -153,7 +123,7 @@ def _align(node: Node, curve_names: AxisNames, n_curves: int, option: str) -> No
         return node
     row_of_name = {name: row for row, name in enumerate(row_names)}
     rows = [row_of_name[name] for name in curve_names]
-    return Node(node.data[rows], node.names)
+    return node.with_values(node.data[rows], node.names)
 
 
 def _with_curves_in_rows(matrix: Node, curve_names: AxisNames, n_curves: int, option: str) -> Node:
