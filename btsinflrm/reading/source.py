@@ -20,6 +20,8 @@ _DECOMPRESSORS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
+# zipfile raises ValueError for a garbled name or offset.
+_DAMAGE_ERRORS = (OSError, EOFError, ValueError, lzma.LZMAError, zipfile.BadZipFile, zlib.error)
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _CHUNK_BYTES = 2**24
 _MOST_UNMEASURED_BYTES = 2**27
@@ -89,8 +91,12 @@ def reporting_damage() -> Iterator[None]:
     """Turn a failure to decompress into a `ReadError`."""
     try:
         yield
-    except (OSError, EOFError, lzma.LZMAError, zipfile.BadZipFile, zlib.error) as error:
-        raise ReadError(f"It is damaged or cut short ({error}); save it again.") from None
+    except ReadError:
+        raise
+    except _DAMAGE_ERRORS as error:
+        raise ReadError(
+            f"It is damaged or cut short ({first_line(error)}); save it again."
+        ) from None
     except RuntimeError as error:  # zipfile raises it for a password or an unknown compression
         raise ReadError(f"It cannot be unpacked ({error!s:.80}); unzip it yourself.") from None
 

@@ -86,3 +86,12 @@ def test_members_of_one_name_are_refused(tmp_path):
         path = write_zip(tmp_path / "a.zip", [("a.csv", text)] * 2, zipfile.ZIP_STORED)
     with pytest.raises(ReadError, match="several files named 'a.csv'"):
         read_curves(path)
+
+
+def test_a_false_offset_in_a_zip_is_damage(tmp_path):
+    path = write_zip(tmp_path / "a.zip", spectrum_files("header").items(), zipfile.ZIP_STORED)
+    content = bytearray(path.read_bytes())
+    content[-3] = 0x7F  # the high byte of the directory's offset
+    path.write_bytes(content)
+    with pytest.raises(ReadError, match="damaged"):
+        read_curves(path)

@@ -254,7 +254,7 @@ def test_a_folder_may_mix_formats_but_not_units(kind, tmp_path):
     assert_curves(data := read_curves(packed(tmp_path / "alike", files, kind)), X[:4])
     assert data.X.index.tolist() == ["a", "b 1", "b 2", "c.0"]
     files["d.0"] = opus(block(SAMPLE, X[4]))
-    with pytest.raises(ReadError, match="'d.0' is in 'intensity', but 'a' in 'absorbance'"):
+    with pytest.raises(ReadError, match="'d.0' is in 'single beam', but 'a' in 'absorbance'"):
         read_curves(packed(tmp_path / "unlike", files, kind))
 
 

@@ -108,8 +108,9 @@ def test_a_join_by_order_counts_the_files_and_shows_them(pack, tmp_path):
         ("Sample {}", NUMBERS),
     ],
 )
-def test_a_join_by_order_follows_a_table_that_lists_the_files(label, numbers, tmp_path):
-    table = "sample,fat\n" + "".join(f"{label.format(n)},{n}.5\n" for n in numbers)
+@pytest.mark.parametrize("header", ["sample", "file name"])
+def test_a_join_by_order_follows_a_table_that_lists_the_files(header, label, numbers, tmp_path):
+    table = f"{header},fat\n" + "".join(f"{label.format(n)},{n}.5\n" for n in numbers)
     folder = in_folder(tmp_path / "run", numbered_files() | {"y.csv": table})
     assert_paired(read_curves(folder, "fat", join="order"), numbers)
 

@@ -76,15 +76,20 @@ def _common_spelling(
     if not first_in_unit:
         return None
 
-    first_unit, *other_units = first_in_unit
-    first_name, first_spelling = first_in_unit[first_unit]
-    if other_units:
-        other_name, _ = first_in_unit[other_units[0]]
+    (first_name, first_spelling), *others = first_in_unit.values()
+    if others:
+        other_name, other_spelling = others[0]
         raise ReadError(
-            f"{other_name!r} is in {other_units[0]!r}, but {first_name!r} in {first_unit!r}. "
-            "Spectra need the same units: export them alike."
+            f"{other_name!r} is in {_in_words(other_spelling)!r}, but {first_name!r} in "
+            f"{_in_words(first_spelling)!r}. Spectra need the same units: export them alike."
         )
     return first_spelling
+
+
+def _in_words(spelling: str) -> str:
+    """A unit for a message: as in the file, unless that is just a symbol such as A or %T."""
+    is_symbol = len(spelling.strip("%")) == 1
+    return (value_unit(spelling) if is_symbol else None) or spelling.lower()
 
 
 def _values_on_grid_of(first: Spectrum, spectrum: Spectrum) -> Floats:

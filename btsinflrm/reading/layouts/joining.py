@@ -57,7 +57,8 @@ def _rows_by_order(parts: Parts, table: Table) -> list[int]:
             "them. Give one row for each curve, with NA for a missing response."
         )
     id_column = _column_named(table, parts.id_name)
-    if id_column is not None and parts.ids:
+    has_own_order = parts.id_name != SPECTRUM_FILE_NAME
+    if id_column is not None and parts.ids and has_own_order:
         response_ids = table.labels(id_column).to_list()
         if response_ids != parts.ids and sorted(response_ids) == sorted(parts.ids):
             raise ReadError('It lists the same ids in another order. Leave out join="order".')
