@@ -21,6 +21,8 @@ Statistic: TypeAlias = Literal["max", "L2"]
 Target: TypeAlias = Literal["mean", "response"]
 #: The distribution of the response.
 FamilyName: TypeAlias = Literal["gaussian", "binomial", "poisson"]
+#: Whether the columns of a table of responses are each fitted alone, or together as a curve.
+SeveralResponses: TypeAlias = Literal["auto", "separate", "curve"]
 #: What to do about missing values in the curves.
 Policy: TypeAlias = Literal["raise", "drop", "interpolate"]
 

@@ -114,6 +114,9 @@ class RepeatedCurvesWarning(UserWarning):
 
     Repeated scans or visits then make the intervals too narrow. Remove accidental copies. For real
     repeats, tell `CurveRegressor` or `CurveClassifier` which rows belong to one subject.
+
+    It is also issued when rows were found to be scans of one sample and were averaged, or may be
+    such scans.
     """
 
 

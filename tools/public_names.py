@@ -11,8 +11,10 @@ _PUBLIC_MODULES = ("datasets", "errors", "parity", "plots", "study")
 INTERNAL = {
     "Bootstrap.plotter",
     "CurveClassifier.calibration_",
+    "CurveClassifier.fits",
     "CurveClassifier.fitted",
     "CurveRegressor.calibration_",
+    "CurveRegressor.fits",
     "CurveRegressor.fitted",
     "errors.warn",
     "read_curves(single_column)",

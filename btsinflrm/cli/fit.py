@@ -3,16 +3,20 @@
 import argparse
 import sys
 import warnings
+from collections.abc import Hashable
 
 import pandas as pd
 
+from btsinflrm._options import SeveralResponses
 from btsinflrm.cli import data, output
 from btsinflrm.cli.messages import say
 from btsinflrm.errors import MissingDataWarning, ReliabilityWarning
 from btsinflrm.estimators.classifier import CurveClassifier
 from btsinflrm.estimators.regressor import CurveRegressor
 from btsinflrm.features.catalogue import requested_steps
+from btsinflrm.features.covariates import as_text
 from btsinflrm.inputs import scalars
+from btsinflrm.inputs.names import listing
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -33,6 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
             arguments.report,
             level=arguments.level,
             notes=inputs.notes,
+            command=arguments.command_line,
             progress=sys.stderr.isatty(),
         )
     say(f"Saved. For new curves: btsinflrm predict {arguments.output} --new FILE")
@@ -58,13 +63,17 @@ def fitted_estimator(
 
     estimator: CurveRegressor | CurveClassifier
     if family == "binomial":
-        estimator = CurveClassifier()
+        estimator = CurveClassifier(positive_class=_positive_class(training.y, arguments))
+    elif arguments.positive_class is not None:
+        raise ValueError("--positive-class is for two classes; give --family binomial with it.")
     else:
-        estimator = CurveRegressor().set_params(family=family)
+        several_responses: SeveralResponses = arguments.several_responses or "auto"
+        estimator = CurveRegressor(several_responses=several_responses).set_params(family=family)
     estimator.set_params(
         grid=training.grid,
         preprocess=arguments.preprocess,
         missing=arguments.missing or "raise",
+        find_scans=arguments.subject != "none",
         random_state=arguments.seed or 0,
     )
     if arguments.n_resamples is not None:
@@ -75,6 +84,7 @@ def fitted_estimator(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", MissingDataWarning)
         warnings.filterwarnings("ignore", ".* were filled in", ReliabilityWarning)
+        warnings.filterwarnings("always", "The response .* is missing for", MissingDataWarning)
         estimator.fit(
             inputs.curves_as_read,
             _named(training.y, arguments.response),
@@ -93,14 +103,40 @@ def _family(y: pd.Series | pd.DataFrame, requested: str | None) -> tuple[str, st
     if is_text and requested not in (None, "binomial"):
         raise ValueError(f"The response is text, so --family {requested} cannot be; leave it out.")
 
+    if is_text and isinstance(y, pd.Series):
+        _require_two_classes(y)
+
     if requested:
         return requested, ""
     if is_text:
-        return "binomial", "\nThe response has two text values, so it is taken as binary."
+        return "binomial", "\nThe response has two classes, so it is taken as binary."
     if isinstance(y, pd.Series) and y.nunique() == 2:
         remark = "\nThe response has only two values. For probabilities, give --family binomial."
         return "gaussian", remark
     return "gaussian", ""
+
+
+def _require_two_classes(y: pd.Series) -> None:
+    classes = [str(label) for label in y.dropna().unique()]
+    if len(classes) <= 2:
+        return
+    message = (
+        f"The response {str(y.name)!r} has {len(classes)} classes: {listing(classes)}. Only two "
+        "are supported; merge them into two."
+    )
+    for label in classes:
+        if label.lower() == "none":
+            message += f" If {label!r} means a missing value, give --na {label}."
+    raise ValueError(message)
+
+
+def _positive_class(y: pd.Series | pd.DataFrame, arguments: argparse.Namespace) -> Hashable | None:
+    """Return the label that ``--positive-class`` spells, which may be a number."""
+    spelling = arguments.positive_class
+    if spelling is None:
+        return None
+    labels = list(pd.unique(y.to_numpy().ravel()))
+    return dict(zip(as_text(labels), labels, strict=True)).get(spelling, spelling)
 
 
 def _named(y: pd.Series | pd.DataFrame, name: str) -> pd.Series | pd.DataFrame:

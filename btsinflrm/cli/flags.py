@@ -41,6 +41,7 @@ def predict(parser: ArgumentParser) -> None:
         "data", type=Path, metavar="DATA", help=f"a saved model, or {shared_flags.DATA_HELP}"
     )
     shared_flags.add_model(parser, response_required=False)
+    _add_kinds_of_response(parser)
     sources = shared_flags.add_new_curves(parser, last_resort="all rows, by cross-validation")
     sources.add_argument(
         "--held-out",
@@ -71,6 +72,7 @@ def fit(parser: ArgumentParser) -> None:
     )
     shared_flags.add_report(parser)
     shared_flags.add_model(parser, response_required=True)
+    _add_kinds_of_response(parser)
     shared_flags.add_reading(parser)
 
 
@@ -145,6 +147,22 @@ def study(parser: ArgumentParser) -> None:
     )
     shared_flags.add_plot(parser)
     shared_flags.add_reading(parser)
+
+
+def _add_kinds_of_response(parser: ArgumentParser) -> None:
+    responses = parser.add_argument_group("several responses, and classes")
+    responses.add_argument(
+        "--several-responses",
+        choices=get_args(_options.SeveralResponses),
+        help="fit each response separately, or all together as a curve (default: auto, which "
+        "fits up to 20 named ones separately)",
+    )
+    responses.add_argument(
+        "--positive-class",
+        metavar="LABEL",
+        help="the class whose probability is estimated (default: the later level of a factor, or "
+        "else the later in sorted order)",
+    )
 
 
 def _add_predict_intervals(parser: ArgumentParser) -> None:

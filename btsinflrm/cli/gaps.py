@@ -7,22 +7,31 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from btsinflrm._options import SeveralResponses
 from btsinflrm._types import Bools
 from btsinflrm.errors import MissingDataWarning
 from btsinflrm.inputs import missing
 from btsinflrm.inputs.names import listing
+from btsinflrm.inputs.responses import CURE_FOR_PARTLY_MISSING
+from btsinflrm.inputs.several_responses import are_separate
 from btsinflrm.reading import CurveData
 
 
-def without_gaps(data: CurveData, path: Path, policy: str | None) -> tuple[CurveData, Bools]:
+def without_gaps(
+    data: CurveData,
+    path: Path,
+    policy: str | None,
+    several_responses: SeveralResponses | None = None,
+) -> tuple[CurveData, Bools]:
     """Refuse, drop or interpolate as ``--missing`` says. Return the data, and the rows retained."""
     policy = policy or "raise"
     _require_allowed_cells(data.X, path, policy)
-    lacks_some_responses = _lacks_some_responses(data)
+    lacks_some_responses = _lacks_part_of_a_curve(data, several_responses or "auto")
     if lacks_some_responses.any() and policy != "drop":
         raise ValueError(
             f"{path}: The curves {listing(data.X.index[lacks_some_responses])} have some of the "
-            'responses but not all. Complete them, or use missing="drop".'
+            'responses but not all. Complete them, or use missing="drop". '
+            f"{CURE_FOR_PARTLY_MISSING}"
         )
 
     with warnings.catch_warnings():
@@ -42,6 +51,7 @@ def without_gaps(data: CurveData, path: Path, policy: str | None) -> tuple[Curve
     elif not cleaned.retained.all():
         notes.insert(-1, f"  gaps:     {(~cleaned.retained).sum()} curves dropped")
     curves = pd.DataFrame(cleaned.curves, data.X.index, data.X.columns, copy=False)
+    curves.attrs.update(data.X.attrs)
     filled = replace(data, X=curves, notes=tuple(notes))
     return select_rows(filled, cleaned.retained), cleaned.retained
 
@@ -77,6 +87,9 @@ def _require_allowed_cells(table: pd.DataFrame, path: Path, policy: str) -> None
     raise ValueError(f"{cell} is missing ({is_refused.sum()} such values in all). {missing.CURE}")
 
 
-def _lacks_some_responses(data: CurveData) -> Bools:
+def _lacks_part_of_a_curve(data: CurveData, several_responses: SeveralResponses) -> Bools:
+    """Mark the rows whose response curve is incomplete. Separate responses may be."""
+    if isinstance(data.y, pd.DataFrame) and are_separate(list(data.y), several_responses):
+        return np.zeros(len(data.X), dtype=bool)
     is_empty = pd.DataFrame(data.y, data.X.index).isna()
     return (is_empty.any(axis=1) & ~is_empty.all(axis=1)).to_numpy()

@@ -3,6 +3,7 @@
 import argparse
 import sys
 from dataclasses import dataclass
+from itertools import repeat
 
 import pandas as pd
 
@@ -30,6 +31,9 @@ _SETTLED_BY_A_MODEL = {
     "n_resamples": "--resamples",
     "seed": "--seed",
     "group": "--group",
+    "categories": "--categories",
+    "several_responses": "--several-responses",
+    "positive_class": "--positive-class",
 }
 
 
@@ -50,9 +54,9 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.output, arguments.plot, data.input_files(arguments), arguments.report
     )
     task = _load_saved(arguments) if is_model_file(arguments.data) else _fit_now(arguments)
-    model = task.estimator.fitted()
-    new = None if task.new is None else new_rows(model, task.new)
-    shown = chosen_table(model, new, arguments)
+    fits = task.estimator.fits()
+    new = None if task.new is None else [new_rows(fit, task.new) for fit in fits]
+    shown = chosen_table(fits, new, arguments)
 
     say(f"{task.heading}\n{task.estimator.summary(arguments.level)}")
     flat_table = with_labels_as_columns(shown.table, shown.row_name)
@@ -66,10 +70,11 @@ def run(arguments: argparse.Namespace) -> int:
         output.save_figure(shown.draw(), arguments.plot)
     if arguments.report:
         write_report(
-            [ReportPart(model, new, shown.intervals)],
+            list(map(ReportPart, fits, new or repeat(None), shown.intervals or repeat(None))),
             arguments.report,
             level=arguments.level,
             notes=task.notes,
+            command=arguments.command_line,
             progress=sys.stderr.isatty(),
         )
     return 0

@@ -13,14 +13,12 @@ from btsinflrm._options import Target
 from btsinflrm.estimators.reporting import Reporting
 from btsinflrm.estimators.validating import Validating
 from btsinflrm.estimators.vector import WithRegressionVector
-from btsinflrm.fitted import comparisons
-from btsinflrm.fitted.held_out import held_out_tables
-from btsinflrm.fitted.significance import SlopeTest, slope_test_of
+from btsinflrm.fitted.separate import questions
+from btsinflrm.fitted.separate.each import response_names
+from btsinflrm.fitted.separate.joining import joined
+from btsinflrm.fitted.significance import SlopeTest
 from btsinflrm.fitted.storage import write_model
 from btsinflrm.fitted.storage.record import SavedModel
-from btsinflrm.fitted.summary import description, summary
-from btsinflrm.fitted.tables import interval_table
-from btsinflrm.fitted.unusual import unusual_table
 from btsinflrm.fitted.windows import WindowsLike
 from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
 from btsinflrm.inputs.covariates import ColumnsLike
@@ -38,6 +36,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         simultaneous: bool = False,
         covariates: CovariatesLike | None = None,
         groups: LabelsLike | None = None,
+        *,
+        n_scans: int = 1,
     ) -> pd.DataFrame:
         """Compute confidence intervals or prediction intervals for new curves.
 
@@ -63,6 +63,9 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         groups : array-like of shape (n_curves,), default=None
             The sample that each row is a scan of. Rows that share it and their covariates are
             averaged, and give one result.
+        n_scans : int, default=1
+            How many scans each row of `X_new` is already the mean of. It matters where the
+            training curves were means of scans, since a mean of fewer is noisier.
 
         Returns
         -------
@@ -70,6 +73,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
             A row for each new curve, with the columns ``estimate``, ``lower``, ``upper``, ``se``
             (the standard error) and ``unusual``. With several responses, there is a row for each
             pair of curve and response. A curve that is dropped for missing values has no row.
+            If a covariate of some row is far outside its training range, that row is unusual too,
+            and a further column ``reason`` says why each unusual row is.
 
         See Also
         --------
@@ -84,8 +89,10 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         >>> ((table.lower < meat.fat[:2]) & (meat.fat[:2] < table.upper)).tolist()
         [True, True]
         """
-        new = self._new_curves(X_new, covariates, groups)
-        return interval_table(self.fitted(), new, target, level, simultaneous)
+        new = self._new_curves(X_new, covariates, groups, n_scans=n_scans)
+        fits = self.fits()
+        tables = questions.intervals_of_each(fits, new, target, level, simultaneous)
+        return joined(tables, response_names(fits))
 
     def held_out(
         self, target: Target = "mean", level: float = 0.95, *, progress: bool = False
@@ -110,9 +117,12 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         -------
         pandas.DataFrame
             The columns of `intervals`, and the response as ``measured``, in the order of the
-            training rows. For classes, ``measured`` is 1 for ``classes_[1]`` and 0 otherwise.
+            training rows. For classes, ``measured`` is 1 for ``positive_class_``, and otherwise 0.
+            Responses that were measured on different curves follow each other.
         """
-        return held_out_tables(self.fitted(), [target], level, progress=progress)[target]
+        fits = self.fits()
+        of_each = questions.held_out_of_each(fits, [target], level, progress=progress)
+        return joined([tables[target] for tables in of_each], response_names(fits))
 
     def contrast(
         self,
@@ -151,7 +161,7 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
             raise ValueError("Give both covariates_a and covariates_b, or neither.")
         first = self._new_curves(X_a, covariates_a, name="X_a", covariates_optional=True)
         second = self._new_curves(X_b, covariates_b, name="X_b", covariates_optional=True)
-        return comparisons.contrast_table(self.fitted(), first, second, level, simultaneous)
+        return questions.contrasts(self.fits(), first, second, level, simultaneous)
 
     def effects(
         self, windows: WindowsLike = 10, level: float = 0.95, simultaneous: bool = False
@@ -177,7 +187,7 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
             A row for each window, with the columns ``estimate``, ``lower``, ``upper`` and ``se``,
             and its first and last grid points as ``start`` and ``end``.
         """
-        return comparisons.effect_table(self.fitted(), windows, level, simultaneous)
+        return questions.effects(self.fits(), windows, level, simultaneous)
 
     def coefficients(self, level: float = 0.95, simultaneous: bool = False) -> pd.DataFrame:
         """Compute confidence intervals for the coefficients of the covariates.
@@ -196,7 +206,7 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
             A row for each numeric covariate, and one for each category's difference from the first
             category, with the columns ``estimate``, ``lower``, ``upper`` and ``se``.
         """
-        return comparisons.coefficient_table(self.fitted(), level, simultaneous)
+        return questions.coefficients(self.fits(), level, simultaneous)
 
     def test(self) -> SlopeTest:
         """Test whether the curve matters at all, given the covariates.
@@ -206,10 +216,15 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         SlopeTest
             The statistic and its bootstrap p-value. A small p-value is evidence that it matters.
         """
-        return slope_test_of(self.fitted())
+        return questions.slope_test_for_any(self.fits())
 
     def unusual(
-        self, X_new: CurvesLike | None = None, groups: LabelsLike | None = None
+        self,
+        X_new: CurvesLike | None = None,
+        groups: LabelsLike | None = None,
+        *,
+        covariates: CovariatesLike | None = None,
+        n_scans: int = 1,
     ) -> pd.DataFrame:
         """Measure how unlike the training curves some curves are.
 
@@ -219,18 +234,27 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
             New curves. By default, the training curves are measured, by cross-validation.
         groups : array-like of shape (n_curves,), default=None
             The sample that each new row is a scan of. Rows that share it are averaged.
+        covariates : table, dict or array-like, default=None
+            The covariates of the new curves, if those are to be checked too.
+        n_scans : int, default=1
+            How many scans each row of `X_new` is already the mean of. It matters where the
+            training curves were means of scans, since a mean of fewer is noisier.
 
         Returns
         -------
         pandas.DataFrame
             A row for each curve. ``t2`` is Hotelling's T², which shows an extreme size, and ``q``
             is the residual Q, which shows a strange shape. Both are multiples of their limits, and
-            ``unusual`` says whether either is above 1.
+            ``unusual`` says whether either is above 1. A covariate far outside its training range
+            also makes a row unusual, and a further column ``reason`` then says why each is.
         """
+        fits = self.fits()
+        if X_new is None and covariates is not None:
+            raise ValueError("covariates= describes new curves; give X_new too, or leave it out.")
         if X_new is None:
-            return unusual_table(self.fitted(), None)
-        new = self._new_curves(X_new, groups=groups, covariates_optional=True)
-        return unusual_table(self.fitted(), new)
+            return questions.unusual_for_any(fits, [None] * len(fits))
+        new = self._new_curves(X_new, covariates, groups, covariates_optional=True, n_scans=n_scans)
+        return questions.unusual_for_any(fits, new)
 
     def describe(self) -> Text:
         """Describe the training set, and what was done with it.
@@ -240,7 +264,7 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         str
             A few lines, which also begin `summary`.
         """
-        return description(self.fitted())
+        return questions.description_of_all(self.fits())
 
     def summary(self, level: float = 0.95) -> Text:
         """Describe the model, with the test of the curve and the covariates' coefficients.
@@ -255,7 +279,7 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         str
             The text, which shows as itself at the prompt and in a notebook.
         """
-        return summary(self.fitted(), level)
+        return questions.summary_of_all(self.fits(), level)
 
     def save(self, path: str | PathLike[str], *, notes: str = "") -> None:
         """Write the model to a file, for `load_model`.
@@ -274,13 +298,15 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         ModelFileError
             If ``preprocess`` has a scikit-learn transformer, since the file holds no code.
         """
-        model = self.fitted()
+        fits = self.fits()
         input_names = getattr(self, "feature_names_in_", None)
         saved = SavedModel(
-            model=model,
+            fits=fits,
             notes=str(notes or self.notes_),
             grid_was_given=self.grid is not None,
             covariate_columns=_as_plain_values(self.covariate_columns),
+            covariate_positions=self._covariate_positions,
+            find_scans=bool(self.find_scans),
             n_input_columns=self.n_features_in_,
             input_names=None if input_names is None else input_names.tolist(),
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
 from typing import ClassVar, Self
 
 import numpy as np
@@ -18,18 +19,20 @@ from btsinflrm.estimators import protocol
 from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.protocol import RandomStateLike
 from btsinflrm.features.catalogue import PreprocessLike
+from btsinflrm.fitted.model import FittedModel
 from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
 from btsinflrm.inputs.covariates import ColumnsLike
 from btsinflrm.inputs.frames import as_labelled
 from btsinflrm.inputs.names import listing
-from btsinflrm.inputs.responses import ClassLabels, as_class_labels
+from btsinflrm.inputs.responses import DECLARED_ORDER, ClassLabels, as_class_labels
 
 
 class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
     """Logistic regression on curves, with confidence intervals for the probability of a class.
 
     It is the method of `CurveRegressor`, on the scale of log odds. Intervals are for the
-    probability of ``classes_[1]``. Classes that the curves separate perfectly give finite results.
+    probability of ``positive_class_``. Classes that the curves separate perfectly give finite
+    results.
 
     Parameters
     ----------
@@ -38,8 +41,8 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         are read from the column labels of `X`, and failing that are 0, 1, 2, ...
     preprocess : str, transformer or list of these, default=None
         Steps that every curve goes through, as a list or joined by commas: "snv", "msc",
-        "detrend", "detrend:DEGREE", "smooth", "d1", "d2", "savgol:WINDOW:DEGREE:DERIVATIVE", or
-        scikit-learn transformers.
+        "detrend", "detrend:DEGREE", "smooth", "d1", "d2", "savgol:WINDOW:DEGREE:DERIVATIVE",
+        "absorbance", "crop:FROM:TO", or scikit-learn transformers.
     missing : {"raise", "drop", "interpolate"}, default="raise"
         What to do about missing values, in training curves and new ones: refuse them, leave out
         the curves concerned, or fill them in linearly.
@@ -51,11 +54,20 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
     covariate_columns : str, int or list of these, default=None
         The names or positions of the columns of `X` that are covariates. Use it in a ``Pipeline``
         or a cross-validation, where ``predict`` is given only `X`.
+    find_scans : bool, default=True
+        Whether `fit` looks for replicate scans that ``groups`` does not name: rows with equal
+        responses, whose curves are much closer to each other than to the rest. It averages them,
+        and says so in a warning.
+    positive_class : label, default=None
+        The class whose probability gets intervals, and whose log odds are modelled. By default it
+        is ``classes_[1]``; for a factor that `read_curves` has read, it is the later level.
 
     Attributes
     ----------
     classes_ : ndarray of shape (2,)
-        The two labels, sorted.
+        The two labels, sorted, as scikit-learn requires.
+    positive_class_ : label
+        The one of them whose probability gets intervals.
     n_features_in_ : int
         The number of columns of `X` in `fit`.
     feature_names_in_ : ndarray of shape (n_columns,)
@@ -90,6 +102,9 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         n_resamples: int = 1000,
         random_state: RandomStateLike = 0,
         covariate_columns: ColumnsLike | None = None,
+        *,
+        find_scans: bool = True,
+        positive_class: Hashable | None = None,
     ) -> None:
         self.grid = grid
         self.preprocess = preprocess
@@ -97,6 +112,8 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         self.n_resamples = n_resamples
         self.random_state = random_state
         self.covariate_columns = covariate_columns
+        self.find_scans = find_scans
+        self.positive_class = positive_class
 
     def fit(
         self,
@@ -139,18 +156,21 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
             This estimator, fitted.
         """
         protocol.require_y(y, self)
+        labels = _as_one_column(y)
+        positive_class = self.positive_class
+        if positive_class is None:
+            positive_class = _later_declared_class(labels)
         self._fit(
             X,
-            _as_one_column(y),
+            labels,
             family=FAMILIES["binomial"],
+            response_kind="class",
             covariates=covariates,
             groups=groups,
             sample_weight=sample_weight,
             progress=progress,
+            positive_class=positive_class,
         )
-        classes = self.calibration_.training.response.classes
-        assert classes is not None
-        self.classes_ = classes
         return self
 
     def predict_proba(
@@ -177,8 +197,9 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         ndarray of shape (n_curves, 2)
             A column for each of ``classes_``. A curve that is dropped for missing values gets NaN.
         """
-        of_second_class = self._means(X, covariates, groups)
-        return np.hstack([1 - of_second_class, of_second_class])
+        of_positive_class = self._means(X, covariates, groups)
+        probabilities = np.hstack([1 - of_positive_class, of_positive_class])
+        return probabilities[:, np.argsort(self._modelled_classes())]
 
     def predict(
         self,
@@ -245,7 +266,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         float
             The accuracy, from 0 to 1.
         """
-        scored = self._scored_curves(
+        (scored,) = self._scored_curves(
             X, y, covariates=covariates, groups=groups, sample_weight=sample_weight
         )
         true_classes = scored.measured[:, 0]
@@ -272,8 +293,27 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
             raise ValueError(f"{mismatch} Give labels of the same type and spelling.")
         warn(f"{mismatch} Their curves count as wrongly classified.", ReliabilityWarning)
 
-    def _likelier_classes(self, of_second_class: Floats) -> ClassLabels:
-        return self.classes_[(of_second_class > 0.5).astype(int)]
+    def _keep(self, fits: Sequence[FittedModel], notes: str) -> None:
+        super()._keep(fits, notes)
+        self.classes_ = np.sort(self._modelled_classes())
+        self.positive_class_ = self._modelled_classes()[1]
+
+    def _modelled_classes(self) -> ClassLabels:
+        """Return the two labels, with the positive class last."""
+        classes = self.fitted().training.response.classes
+        assert classes is not None
+        return classes
+
+    def _likelier_classes(self, of_positive_class: Floats) -> ClassLabels:
+        return self._modelled_classes()[(of_positive_class > 0.5).astype(int)]
+
+
+def _later_declared_class(y: pd.Series | ClassLabels) -> Hashable | None:
+    """Return the later of the two classes, if a file declared their order."""
+    if not isinstance(y, pd.Series) or not isinstance(y.dtype, pd.CategoricalDtype):
+        return None
+    levels = y.cat.remove_unused_categories().cat.categories
+    return levels[-1] if y.attrs.get(DECLARED_ORDER) and len(levels) == 2 else None
 
 
 def _as_one_column(y: object) -> pd.Series | ClassLabels:

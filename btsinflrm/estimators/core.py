@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
@@ -17,9 +21,11 @@ from btsinflrm.features.catalogue import PreprocessLike, requested_steps
 from btsinflrm.fitted.model import FittedModel, fit_model
 from btsinflrm.fitted.new_curves import NewCurves, mean_responses, new_curves
 from btsinflrm.fitted.scoring import ScoredCurves, scored_curves
+from btsinflrm.fitted.separate.each import for_each_response, response_names
+from btsinflrm.fitted.separate.splitting import measured_observations, training_observations
 from btsinflrm.fitted.training import training_set
 from btsinflrm.inputs import scalars
-from btsinflrm.inputs.covariates import ColumnsLike
+from btsinflrm.inputs.covariates import ColumnsLike, covariate_positions
 from btsinflrm.inputs.observations import Observations, observe
 from btsinflrm.inputs.responses import ResponseKind
 
@@ -33,21 +39,23 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
     n_resamples: int
     random_state: RandomStateLike
     covariate_columns: ColumnsLike | None
+    find_scans: bool
 
-    calibration_: FittedModel
+    calibration_: FittedModel | tuple[FittedModel, ...]
     notes_: str
     n_features_in_: int
+    _covariate_positions: list[int] | None  # among the columns of X; older files did not keep them
 
     def fitted(self) -> FittedModel:
-        """Return the fitted model, for this package's own use.
+        """Return the only fit of the model, for this package's own use.
 
         Returns
         -------
         FittedModel
             The attribute ``calibration_``, whose contents may change in any release.
         """
-        check_is_fitted(self)
-        return self.calibration_
+        (only_fit,) = self.fits()
+        return only_fit
 
     def fits(self) -> tuple[FittedModel, ...]:
         """Return every fit of the model, for this package's own use.
@@ -57,10 +65,16 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
         tuple of FittedModel
             One for each response where those are fitted separately, and otherwise a single one.
         """
-        return (self.fitted(),)
+        check_is_fitted(self)
+        return self.calibration_ if isinstance(self.calibration_, tuple) else (self.calibration_,)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "calibration_")
+
+    def _keep(self, fits: Sequence[FittedModel], notes: str) -> None:
+        """Take on the fits of `fit`, or of a saved model."""
+        self.calibration_ = fits[0] if len(fits) == 1 else tuple(fits)
+        self.notes_ = notes
 
     def _fit(
         self,
@@ -68,14 +82,17 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
         y: object,
         *,
         family: Family,
+        response_kind: ResponseKind,
         covariates: object,
         groups: object,
         sample_weight: object,
         progress: bool,
+        positive_class: Hashable | None = None,
     ) -> None:
         n_resamples = scalars.whole_number(self.n_resamples, "n_resamples", minimum=2)
         seed = protocol.seed_from(self.random_state)
         steps = requested_steps(self.preprocess)
+        find_scans = scalars.flag(self.find_scans, "find_scans")
 
         X = protocol.checked_X(X, self, fitting=True)
         observations = observe(
@@ -86,37 +103,50 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
             sample_weight=sample_weight,
             grid=self.grid,
             covariate_columns=self.covariate_columns,
-            response_kind=_response_kind(family),
+            response_kind=response_kind,
             policy=self.missing,
         )
-        training = training_set(observations, family, self.missing)
+        assert observations.responses is not None
+        responses = replace(observations.responses, positive_class=positive_class)
+        observations_by_fit = training_observations(replace(observations, responses=responses))
 
-        self.calibration_ = fit_model(training, steps, n_resamples, seed, progress)
-        self.notes_ = ""
-        protocol.record_features(self, X)
-        if not self.calibration_.converged:
-            warn(
-                f"The fit did not converge in {MAX_STEPS} steps, so its intervals may be wrong. "
-                "Look for extreme curves, counts or covariates.",
-                ConvergenceWarning,
+        def fit_one(position: int) -> FittedModel:
+            training = training_set(
+                observations_by_fit[position], family, self.missing, find_scans=find_scans
             )
+            model = fit_model(training, steps, n_resamples, seed, progress)
+            if not model.converged:
+                warn(
+                    f"The fit did not converge in {MAX_STEPS} steps, so its intervals may be "
+                    "wrong. Look for extreme curves, counts or covariates.",
+                    ConvergenceWarning,
+                )
+            return model
+
+        names = [each.responses.name for each in observations_by_fit if each.responses is not None]
+        self._keep(for_each_response(names, fit_one), notes="")
+        protocol.record_features(self, X)
+        self._covariate_positions = covariate_positions(X, self.covariate_columns)
 
     def _means(self, X: object, covariates: object, groups: object) -> Floats:
         """Return the estimated means as (curve, response), with NaN for a dropped curve."""
-        model = self.fitted()
+        fits = self.fits()
         X = protocol.checked_X(X, self, fitting=False)
-        return mean_responses(model, self._new_curves(X, covariates, groups, name="X"))
+        new = self._new_curves(X, covariates, groups, name="X")
+        return np.hstack(list(map(mean_responses, fits, new)))
 
     def _scored_curves(
         self, X: object, y: object, *, covariates: object, groups: object, sample_weight: object
-    ) -> ScoredCurves:
-        model = self.fitted()
-        protocol.require_y(y, self)
-        X = protocol.checked_X(X, self, fitting=False)
-        observations = self._observe_new(
-            X, "X", y=y, covariates=covariates, groups=groups, sample_weight=sample_weight
+    ) -> list[ScoredCurves]:
+        """Return the estimates and measurements of each of `fits`."""
+        fits = self.fits()
+        observations = self._observe_measured(
+            X, y, covariates=covariates, groups=groups, sample_weight=sample_weight
         )
-        return scored_curves(model, observations)
+        return for_each_response(
+            response_names(fits),
+            lambda position: scored_curves(fits[position], observations[position]),
+        )
 
     def _new_curves(
         self,
@@ -126,23 +156,50 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
         *,
         name: str = "X_new",
         covariates_optional: bool = False,
-    ) -> NewCurves:
-        model = self.fitted()
+        n_scans: int = 1,
+    ) -> list[NewCurves]:
+        """Return the new curves as each of `fits` takes them."""
+        fits = self.fits()
         if X_new is None:
             raise ValueError(f"{name} is None. For the training curves, use held_out().")
+        n_scans = scalars.whole_number(n_scans, "n_scans", minimum=1)
         observations = self._observe_new(X_new, name, covariates=covariates, groups=groups)
-        return new_curves(model, observations, covariates_optional)
+        return for_each_response(
+            response_names(fits),
+            lambda position: new_curves(
+                fits[position], observations, covariates_optional, scans_per_row=n_scans
+            ),
+        )
 
     def _observe_measured(
-        self, X: object, y: object, *, covariates: object, groups: object, sample_weight: object
+        self,
+        X: object,
+        y: object,
+        *,
+        covariates: object,
+        groups: object,
+        sample_weight: object,
+        missing: Policy | None = None,
     ) -> list[Observations]:
-        """Return, for each of `fits`, the curves with the responses that it predicts."""
+        """Return, for each of `fits`, the curves with the responses that it predicts.
+
+        `missing` overrides the policy of the model.
+        """
+        fits = self.fits()
         protocol.require_y(y, self)
         X = protocol.checked_X(X, self, fitting=False)
         observations = self._observe_new(
-            X, "X", y=y, covariates=covariates, groups=groups, sample_weight=sample_weight
+            X,
+            "X",
+            y=y,
+            covariates=covariates,
+            groups=groups,
+            sample_weight=sample_weight,
+            missing=missing,
         )
-        return [observations]
+        if len(fits) == 1:
+            return [observations]
+        return measured_observations(observations, response_names(fits))
 
     def _observe_new(
         self,
@@ -153,21 +210,25 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
         groups: object,
         y: object = None,
         sample_weight: object = None,
+        missing: Policy | None = None,
     ) -> Observations:
-        model = self.fits()[0]
+        fits = self.fits()
+        training = fits[0].training
         return observe(
             X,
             y,
             covariates=covariates,
             groups=groups,
             sample_weight=sample_weight,
-            training_columns=model.training.columns,
+            training_columns=training.columns,
             covariate_columns=self.covariate_columns,
-            response_kind=_response_kind(model.family),
-            policy=model.training.origin.policy,
+            response_kind=_kind_of_fitted_responses(fits),
+            policy=missing or training.origin.policy,
             name=name,
         )
 
 
-def _response_kind(family: Family) -> ResponseKind:
-    return "class" if family.name == "binomial" else "numbers"
+def _kind_of_fitted_responses(fits: Sequence[FittedModel]) -> ResponseKind:
+    if len(fits) > 1:
+        return "separate"
+    return "class" if fits[0].family.name == "binomial" else "numbers"

@@ -1,13 +1,19 @@
 """From a saved model to an estimator."""
 
+from collections.abc import Hashable, Sequence
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
+from btsinflrm._options import SeveralResponses
 from btsinflrm.estimators.classifier import CurveClassifier
 from btsinflrm.estimators.regressor import CurveRegressor
+from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.separate.each import response_names
 from btsinflrm.fitted.storage import read_model
+from btsinflrm.inputs.responses import ClassLabels
+from btsinflrm.inputs.several_responses import are_separate
 
 
 def load_model(path: str | PathLike[str]) -> CurveRegressor | CurveClassifier:
@@ -43,14 +49,15 @@ def load_model(path: str | PathLike[str]) -> CurveRegressor | CurveClassifier:
     True
     """
     saved = read_model(Path(path))
-    model, training = saved.model, saved.model.training
+    model, training = saved.fits[0], saved.fits[0].training  # all fits have the same options
 
     estimator: CurveRegressor | CurveClassifier
     if training.response.classes is None:
-        estimator = CurveRegressor().set_params(family=model.family.name)
+        estimator = CurveRegressor().set_params(
+            family=model.family.name, several_responses=_several_responses(saved.fits)
+        )
     else:
-        estimator = CurveClassifier()
-        estimator.classes_ = training.response.classes
+        estimator = CurveClassifier(positive_class=_positive_class(training.response.classes))
     estimator.set_params(
         grid=training.curves.grid.copy() if saved.grid_was_given else None,
         preprocess=",".join(step.name for step in model.features.preprocessing) or None,
@@ -58,11 +65,26 @@ def load_model(path: str | PathLike[str]) -> CurveRegressor | CurveClassifier:
         n_resamples=model.n_resamples,
         random_state=model.seed,
         covariate_columns=saved.covariate_columns,
+        find_scans=saved.find_scans,
     )
 
-    estimator.calibration_ = model
-    estimator.notes_ = saved.notes
+    estimator._keep(saved.fits, saved.notes)
+    estimator._covariate_positions = saved.covariate_positions
     estimator.n_features_in_ = saved.n_input_columns
     if saved.input_names is not None:
         estimator.feature_names_in_ = np.array(saved.input_names, dtype=object)
     return estimator
+
+
+def _several_responses(fits: Sequence[FittedModel]) -> SeveralResponses:
+    """Return the option with which a new fit would treat the responses as these do."""
+    if len(fits) > 1:
+        return "auto" if are_separate(response_names(fits), "auto") else "separate"
+    points = fits[0].training.response.points
+    return "curve" if points is not None and are_separate(list(points), "auto") else "auto"
+
+
+def _positive_class(classes: ClassLabels) -> Hashable | None:
+    """Return the option that gives this order of the classes."""
+    is_sorted = np.sort(classes)[1] == classes[1]
+    return None if is_sorted else classes.tolist()[1]

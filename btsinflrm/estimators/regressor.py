@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from typing import ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 from sklearn.utils import Tags, column_or_1d
 
-from btsinflrm._options import Policy
+from btsinflrm._options import Policy, SeveralResponses
 from btsinflrm._types import Floats
 from btsinflrm.engine.shrinkage.families import FAMILIES
 from btsinflrm.estimators import protocol
@@ -37,8 +37,8 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
         are read from the column labels of `X`, and failing that are 0, 1, 2, ...
     preprocess : str, transformer or list of these, default=None
         Steps that every curve goes through, as a list or joined by commas: "snv", "msc",
-        "detrend", "detrend:DEGREE", "smooth", "d1", "d2", "savgol:WINDOW:DEGREE:DERIVATIVE", or
-        scikit-learn transformers.
+        "detrend", "detrend:DEGREE", "smooth", "d1", "d2", "savgol:WINDOW:DEGREE:DERIVATIVE",
+        "absorbance", "crop:FROM:TO", or scikit-learn transformers.
     family : {"gaussian", "poisson"}, default="gaussian"
         "gaussian" is for measurements, whatever their distribution. "poisson" is for counts, which
         may be overdispersed.
@@ -53,6 +53,16 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
     covariate_columns : str, int or list of these, default=None
         The names or positions of the columns of `X` that are covariates. Use it in a ``Pipeline``
         or a cross-validation, where ``predict`` is given only `X`.
+    find_scans : bool, default=True
+        Whether `fit` looks for replicate scans that ``groups`` does not name: rows with equal
+        responses, whose curves are much closer to each other than to the rest. It averages them,
+        and says so in a warning.
+    several_responses : {"auto", "separate", "curve"}, default="auto"
+        How a `y` of several columns is fitted. "separate" fits each column as if it were alone,
+        on the rows that have it. "curve" fits them together, as the points of a response curve.
+        "auto" takes up to 20 named columns, such as fat and water, as separate. It takes as a
+        curve an array, labels that are numbers, dates or times, and five or more names that
+        differ only in a number.
 
     Attributes
     ----------
@@ -93,6 +103,9 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
         n_resamples: int = 1000,
         random_state: RandomStateLike = 0,
         covariate_columns: ColumnsLike | None = None,
+        *,
+        find_scans: bool = True,
+        several_responses: SeveralResponses = "auto",
     ) -> None:
         self.grid = grid
         self.preprocess = preprocess
@@ -101,6 +114,8 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
         self.n_resamples = n_resamples
         self.random_state = random_state
         self.covariate_columns = covariate_columns
+        self.find_scans = find_scans
+        self.several_responses = several_responses
 
     def fit(
         self,
@@ -145,6 +160,8 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
         if self.family == "binomial":  # type: ignore[comparison-overlap]
             raise ValueError('For two classes use CurveClassifier, not family="binomial".')
         family = FAMILIES[choice(self.family, "family", ("gaussian", "poisson"))]
+        several = self.several_responses
+        choice(several, "several_responses", get_args(SeveralResponses))
         if not family.is_linear and isinstance(y, np.ndarray) and y.shape[1:] == (1,):
             # scikit-learn expects this warning of a single output. It would drop a mask.
             y = column_or_1d(as_floats(y, "y"), warn=True)
@@ -152,6 +169,7 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
             X,
             y,
             family=family,
+            response_kind="numbers" if several == "curve" else several,
             covariates=covariates,
             groups=groups,
             sample_weight=sample_weight,
@@ -185,7 +203,7 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
             that is dropped for missing values gets NaN, as does a group with no other scan.
         """
         means = self._means(X, covariates, groups)
-        return means if self.fitted().training.response.is_several else means[:, 0]
+        return means if means.shape[1] > 1 else means[:, 0]
 
     def score(
         self,
@@ -222,10 +240,14 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
         """
         from sklearn.metrics import r2_score
 
-        scored = self._scored_curves(
+        scored_by_fit = self._scored_curves(
             X, y, covariates=covariates, groups=groups, sample_weight=sample_weight
         )
-        return float(r2_score(scored.measured, scored.means, sample_weight=scored.weights))
+        scores = [
+            r2_score(scored.measured, scored.means, sample_weight=scored.weights)
+            for scored in scored_by_fit
+        ]
+        return float(np.mean(scores))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

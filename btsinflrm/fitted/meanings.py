@@ -1,5 +1,8 @@
 """What the columns of a table of intervals mean, in plain words."""
 
+import pandas as pd
+
+from btsinflrm.display.tables import has_several_responses
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.tables import COLUMN_PREFIXES, Tables
 
@@ -9,28 +12,29 @@ def meanings(response: Response, tables: Tables) -> list[str]:
     sentences = []
     for target, table in tables.items():
         prefix = COLUMN_PREFIXES[target] if len(tables) > 1 else ""
+        name = table.attrs["response"]  # which names them all, if several fits share the table
         if target == "response":
-            kind = f"prediction intervals for one new measurement of {response.name}"
+            kind = f"prediction intervals for one new measurement of {name}"
         else:
-            kind = f"confidence intervals for {_mean_in_words(response)}"
+            kind = f"confidence intervals for {_mean_in_words(response, name)}"
         sentences.append(
             f"{prefix}lower to {prefix}upper: {100 * table.attrs['level']:g}% {kind}, "
-            f"{scope(response, table.attrs['simultaneous'])}."
+            f"{scope(table)}."
         )
     return sentences
 
 
-def scope(response: Response, simultaneous: bool) -> str:
+def scope(table: pd.DataFrame) -> str:
     """Say which intervals hold together at the confidence level."""
-    if not simultaneous:
+    if not table.attrs["simultaneous"]:
         return "each on its own"
-    return "all of a curve's at once" if response.is_several else "all at once"
+    return "all of a curve's at once" if has_several_responses(table) else "all at once"
 
 
-def _mean_in_words(response: Response) -> str:
+def _mean_in_words(response: Response, name: str) -> str:
     if response.classes is not None:
         second_class = response.class_names[-1]
-        return f"the probability that {response.name} is {second_class!r}, given the curve"
+        return f"the probability that {name} is {second_class!r}, given the curve"
     if response.family.name == "poisson":
-        return f"the expected {response.name} of a unit with such a curve"
-    return f"the average {response.name} of all units with such a curve"
+        return f"the expected {name} of a unit with such a curve"
+    return f"the average {name} of all units with such a curve"

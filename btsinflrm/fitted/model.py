@@ -15,6 +15,7 @@ from btsinflrm.engine.shrinkage.fit import Fit
 from btsinflrm.engine.shrinkage.scale import distances
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from btsinflrm.errors import PerfectFitError
+from btsinflrm.features.absorbance import require_suitable_units
 from btsinflrm.features.chain import Features, fit_features
 from btsinflrm.features.step import Step
 from btsinflrm.fitted.folds import assign_folds
@@ -138,6 +139,7 @@ def fit_model(
     progress: bool = False,
 ) -> FittedModel:
     """Fit the steps, and then the regression on their output."""
+    require_suitable_units(preprocessing, training.units.values)
     response = training.response
     y = response.values if response.is_several else response.values[:, 0]
     features, matrix = fit_features(preprocessing, training.curves, y.copy(), training.weights)

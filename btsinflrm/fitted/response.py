@@ -22,13 +22,13 @@ class Response:
     family: Family
     name: str
     points: pd.Index | None  # the labels of several responses, or None for a single one
-    classes: ClassLabels | None  # the two labels, sorted
+    classes: ClassLabels | None  # the two labels; the probability of the second is modelled
 
     @classmethod
     def checked(cls, responses: ObservedResponses, family: Family, row_labels: pd.Index) -> Self:
         """Code classes as 0 and 1, and refuse a response that `family` cannot fit."""
         if family.name == "binomial":
-            classes = _sorted_classes(responses.values)
+            classes = _ending_with(responses.positive_class, _sorted_classes(responses.values))
             values: Floats = np.where(responses.values == classes[-1:], 1.0, 0.0)
         else:
             classes = None
@@ -62,6 +62,15 @@ def _sorted_classes(labels: ClassLabels) -> ClassLabels:
         f"Only binary classification is supported, but y has {len(classes)} classes: "
         f"{listing(classes)}. Merge them into two, or fit each against the rest."
     )
+
+
+def _ending_with(positive_class: object, classes: ClassLabels) -> ClassLabels:
+    """Put the class whose probability is wanted last."""
+    if positive_class is None or len(classes) < 2 or positive_class == classes[1]:
+        return classes
+    if positive_class == classes[0]:
+        return classes[::-1].copy()
+    raise ValueError(f"positive_class= must be one of {listing(classes)}, not {positive_class!r}.")
 
 
 def _require_suitable(values: Floats, family: Family, row_labels: pd.Index) -> None:

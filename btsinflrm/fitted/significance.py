@@ -24,15 +24,23 @@ class SlopeTest:
         The number of bootstrap resamples.
     given_covariates : bool
         Whether the model has covariates, whose part the test leaves aside.
+    by_response : tuple of (str, float), default=()
+        Where several responses are fitted separately, the name and p-value of each. `pvalue` is
+        then the smallest of them times their number, and tests that the curve matters for none.
     """
 
     statistic: float
     pvalue: float
     n_resamples: int
     given_covariates: bool
+    by_response: tuple[tuple[str, float], ...] = ()
 
     def __str__(self) -> str:
         condition = ", given the covariates" if self.given_covariates else ""
+        if self.by_response:
+            each = ", ".join(f"{name} {pvalue:.3g}" for name, pvalue in self.by_response)
+            question = f"Does the curve matter for any response{condition}?"
+            return f"{question} p = {self.pvalue:.3g} (for each alone: {each})"
         sentence = f"Does the curve matter{condition}? p = {self.pvalue:.3g}"
         if round(self.pvalue * (self.n_resamples + 1)) == 1:
             sentence += f" (the least that {self.n_resamples} resamples can give)"

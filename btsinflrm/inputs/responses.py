@@ -1,5 +1,6 @@
 """Responses, checked and with their names."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -10,14 +11,22 @@ from numpy.typing import NDArray
 from btsinflrm._types import Bools, Floats
 from btsinflrm.inputs.arrays import as_floats, as_vector, reject_infinite, require_finite
 from btsinflrm.inputs.frames import column_labels
+from btsinflrm.inputs.several_responses import are_separate
 
-#: One number for each curve; one or several numbers; or a class label.
-ResponseKind: TypeAlias = Literal["number", "numbers", "class"]
+#: One number for each curve; a class label; or one or several numbers. Several are a response
+#: curve ("numbers"), are separate quantities ("separate"), or are what their names show ("auto").
+ResponseKind: TypeAlias = Literal["number", "class", "numbers", "separate", "auto"]
 #: An array of class labels, which may be of any type.
 ClassLabels: TypeAlias = NDArray[np.generic]
 
 _MOST_NAMES_JOINED = 4
 _CURE_FOR_MISSING = 'Responses cannot be interpolated; missing="drop" leaves such curves out.'
+CURE_FOR_PARTLY_MISSING = (
+    'For responses that are not the points of one curve, several_responses="separate" fits each '
+    "on the curves that have it."
+)
+#: The key in a response's ``attrs`` which says that a file declared the order of its classes.
+DECLARED_ORDER = "declared order of classes"
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,8 @@ class ObservedResponses:
     values: Floats | ClassLabels  # a vector, or a matrix with a column for each of several
     name: str
     points: pd.Index | None  # the labels of several responses, or the points of a response curve
+    are_separate: bool = False  # each column is then fitted alone, on the rows that have it
+    positive_class: Hashable | None = None  # whose probability is modelled; None for the last
 
     def as_numbers(self) -> Floats:
         """Return a copy of responses that are numbers."""
@@ -34,7 +45,9 @@ class ObservedResponses:
 
     @property
     def is_missing(self) -> Bools:
-        """For each curve, whether any of its responses is missing."""
+        """For each curve, whether any of its responses is missing. Separate ones may be."""
+        if self.are_separate:
+            return np.zeros(len(self.values), dtype=bool)
         by_cell = np.reshape(pd.isna(self.values), (len(self.values), -1))
         return np.asarray(by_cell.any(axis=1))
 
@@ -49,17 +62,19 @@ def as_responses(y: object, kind: ResponseKind, is_one_curve: bool = False) -> O
     values = as_floats(y, "y")
     has_columns = values.ndim == 2 and values.shape[1] != 1
     # A single row holds the one response of each curve, unless there is only one curve.
-    is_several = kind == "numbers" and has_columns and (len(values) > 1 or is_one_curve)
+    is_several = kind != "number" and has_columns and (len(values) > 1 or is_one_curve)
     if not is_several:
         return ObservedResponses(as_vector(values, "y"), _name_of_single(y), points=None)
 
     points = column_labels(y)
     if points is not None and len(points) <= _MOST_NAMES_JOINED:
-        return ObservedResponses(values, ", ".join(map(str, points)), points)
-    name = _name_or_y(y.columns.name if isinstance(y, pd.DataFrame) else None)
-    return ObservedResponses(
-        values, name, pd.RangeIndex(values.shape[1]) if points is None else points
-    )
+        name = ", ".join(map(str, points))
+    else:
+        name = _name_or_y(y.columns.name if isinstance(y, pd.DataFrame) else None)
+    if points is None:
+        points = pd.RangeIndex(values.shape[1])
+    is_separate = kind != "numbers" and kind != "number" and are_separate(list(points), kind)
+    return ObservedResponses(values, name, points, is_separate)
 
 
 def as_class_labels(y: object) -> ClassLabels:
@@ -82,8 +97,10 @@ def require_usable(
     numbers = np.where(responses.is_missing, np.nan, 0.0) if is_class else responses.as_numbers()
     if responses.is_missing.all():
         raise ValueError("y is missing for every curve. Give the responses.")
-    if policy == "drop":
+    if policy == "drop" or responses.are_separate:
         reject_infinite(numbers, y, "y")
+    elif kind == "auto" and responses.points is not None:
+        require_finite(numbers, y, "y", f"{_CURE_FOR_MISSING} {CURE_FOR_PARTLY_MISSING}")
     else:
         require_finite(numbers, y, "y", _CURE_FOR_MISSING)
 

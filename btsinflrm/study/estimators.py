@@ -134,7 +134,7 @@ class Estimator:
         model = self._unfitted_model(data, n_resamples, seed)
         groups = data.groups if self.use_groups else None
         model.fit(data.X, data.y, data.covariates, groups)
-        effective_components = model.fitted().effective_components
+        effective_components = max(fit.effective_components for fit in model.fits())
 
         measured_rows = []
         for report, level in product(self.reports, levels):

@@ -5,12 +5,14 @@ those ratios then multiplies the size expected of the new measurement's error. S
 not enter here: the new measurement is taken to be like the training rows as they came.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.engine.shrinkage.bootstrap import round_up
+from btsinflrm.engine.shrinkage.fit import Fit
 from btsinflrm.engine.shrinkage.functionals import Functionals
 from btsinflrm.engine.shrinkage.scale import ScaleModel, size_feature
 
@@ -52,6 +54,24 @@ def measurement_half_widths(
         relative_errors = relative_errors.max(axis=1, keepdims=True)
     critical_values = _quantile(relative_errors, level, new.fit.design.subjects.count)
     return critical_values * total_scales, root_mean_square * total_scales
+
+
+def band_factors(fits: Sequence[tuple[Fit, Floats]], level: float) -> Floats:
+    """How much wider each fit's prediction intervals must be, to cover all responses at once.
+
+    The fits are to the same rows, each with one response, and come with their training distances.
+    """
+    columns = []
+    for fit, training_distances in fits:
+        # The relative errors do not depend on the new curve, so any one will do.
+        any_curve = Functionals(fit, fit.design.mean_curve[None], np.eye(1, len(fit.coefficients)))
+        scales = _error_scales(any_curve, (training_distances[:1], training_distances))
+        columns.append(scales.relative_errors)
+    relative_errors = np.hstack(columns)
+
+    n_subjects = min(fit.design.subjects.count for fit, _ in fits)
+    for_all = _quantile(relative_errors.max(axis=1, keepdims=True), level, n_subjects)
+    return for_all / _quantile(relative_errors, level, n_subjects)
 
 
 def _error_scales(new: Functionals, distances: tuple[Floats, Floats]) -> _ErrorScales:

@@ -21,7 +21,7 @@ _N_FOLDS = 10
 _MOST_UNITS_ONE_BY_ONE = 30
 
 
-def upgraded(old: Fields) -> schema.Document:
+def upgraded(old: Fields) -> Fields:
     """Return the same model in format 2."""
     state, parameters = old["state"], old["parameters"]
     calibration = _fields(state["calibration_"], "Calibration")
@@ -108,7 +108,7 @@ def _covariate(record: Fields) -> schema.CovariateEntry:
     }
 
 
-def _curves(sample: Fields, preprocessing: Fields) -> schema.CurveEntry:
+def _curves(sample: Fields, preprocessing: Fields) -> Fields:
     """Format 1 held the curves times the quadrature weights, which were not a step."""
     weighted, root_widths = sample["weighted"], sample["root_weights"]
     if weighted.shape[1:] != root_widths.shape:

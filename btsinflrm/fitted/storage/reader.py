@@ -21,6 +21,7 @@ from btsinflrm.features.chain import Features
 from btsinflrm.features.covariates import Covariate, term_names
 from btsinflrm.features.step import Curves, Step, StoredStep
 from btsinflrm.fitted.folds import MOST_UNITS_ONE_BY_ONE
+from btsinflrm.fitted.kept_scans import KeptScans
 from btsinflrm.fitted.model import Coefficients, FittedModel
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.storage import schema
@@ -30,6 +31,7 @@ from btsinflrm.fitted.training import Origin, TrainingSet
 from btsinflrm.fitted.weights import MOST_MEAN_REPEATS
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.missing import POLICIES
+from btsinflrm.inputs.units import Units
 
 Array = TypeVar("Array", bound=np.ndarray)
 
@@ -47,26 +49,45 @@ class _Sizes:
 
 def model_from(document: schema.Document) -> SavedModel:
     """Return the model, once it has given its own check values again."""
-    _require_known_features(document)
     options = document["options"]
+    for entry in document["models"]:
+        _require_known_features(entry, document["written_by"])
+    fits = tuple(_model(entry, options) for entry in document["models"])
+    _require_one_model(fits)
+    return SavedModel(
+        fits=fits,
+        notes=document["notes"],
+        grid_was_given=options["grid_was_given"],
+        covariate_columns=options["covariate_columns"],
+        covariate_positions=options["covariate_positions"],
+        find_scans=options["find_scans"],
+        n_input_columns=options["n_input_columns"],
+        input_names=options["input_names"],
+    )
+
+
+def _model(entry: schema.ModelEntry, options: schema.OptionsEntry) -> FittedModel:
     n_resamples = scalars.whole_number(options["n_resamples"], "n_resamples", minimum=2)
     if n_resamples > schema.MOST_RESAMPLES:
         raise ValueError(f"it claims {n_resamples} resamples")
 
-    training = _training_set(document)
-    (curve_entry,), (fit_entry,) = document["curves"], document["fits"]
-    rows = document["rows"]
+    training = _training_set(entry, scalars.choice(options["missing"], "missing", POLICIES))
+    (curve_entry,), (fit_entry,) = entry["curves"], entry["fits"]
+    features = Features(tuple(map(_step, curve_entry["steps"])))
+    grid_of_matrix = features.grid_after(training.curves.grid)
+    assert grid_of_matrix is not None  # only a user's transformer loses it, and none is stored
+    rows = entry["rows"]
     sizes = _Sizes(
         rows=training.n_rows,
-        matrix_columns=len(training.curves.grid),  # no step that can be stored changes that
+        matrix_columns=len(grid_of_matrix),
         fixed_columns=training.fixed.shape[1],
         responses=training.response.values.shape[1],
     )
     model = FittedModel(
         training=training,
-        features=Features(tuple(map(_step, curve_entry["steps"]))),
+        features=features,
         fit=_fit(fit_entry, training, sizes),
-        fit_to_repeats=_coefficients(document["fit_to_repeats"], sizes),
+        fit_to_repeats=_coefficients(entry["fit_to_repeats"], sizes),
         converged=fit_entry["converged"],
         n_resamples=n_resamples,
         seed=scalars.whole_number(options["seed"], "seed", minimum=0),
@@ -74,47 +95,55 @@ def model_from(document: schema.Document) -> SavedModel:
         stored_limit_folds=_codes(rows["limit_folds"], sizes.rows, MOST_UNITS_ONE_BY_ONE),
     )
 
-    expected = document["check_values"]
+    expected = entry["check_values"]
     tolerance = _CHECK_TOLERANCE * np.abs(expected).max()
     if not np.allclose(check_values(model), expected, rtol=0, atol=tolerance):
         raise ValueError("it no longer gives its own fitted values")
-    return SavedModel(
-        model=model,
-        notes=document["notes"],
-        grid_was_given=options["grid_was_given"],
-        covariate_columns=options["covariate_columns"],
-        n_input_columns=options["n_input_columns"],
-        input_names=options["input_names"],
-    )
+    return model
 
 
-def _require_known_features(document: schema.Document) -> None:
+def _require_one_model(fits: tuple[FittedModel, ...]) -> None:
+    """Refuse fits that could not have come from one table of responses."""
+    if not fits:
+        raise ValueError("it holds no model")
+    first = fits[0].training
+    for fit in fits[1:]:
+        training = fit.training
+        responses = (first.response, training.response)
+        are_single = not any(each.is_several or each.classes is not None for each in responses)
+        has_same_family = training.response.family == first.response.family
+        has_same_grid = np.array_equal(training.curves.grid, first.curves.grid)
+        if not (are_single and has_same_family and has_same_grid):
+            raise ValueError("the models of its responses do not belong together")
+
+
+def _require_known_features(model: schema.ModelEntry, written_by: str) -> None:
     """Refuse what the format has room for, but this release cannot use."""
-    steps = [step for curves in document["curves"] for step in curves["steps"]]
+    steps = [step for curves in model["curves"] for step in curves["steps"]]
     if len(steps) > schema.MOST_STEPS:
         raise ValueError(f"it claims {len(steps)} steps")
     features_used = {
-        "several curves": len(document["curves"]) > 1,
-        "curves that are not on one grid": document["curves"][0]["layout"] != "dense",
+        "several curves": len(model["curves"]) > 1,
+        "curves that are not on one grid": model["curves"][0]["layout"] != "dense",
         "a preprocessing step": any(step["kind"] not in STEP_CLASSES for step in steps),
-        "steps on the joined curves": bool(document["joint_steps"]),
-        "several fits": len(document["fits"]) > 1,
-        "a kind of response": document["response"]["family"] not in FAMILIES,
-        "a transformed response": document["response"]["scale"] != "identity",
+        "steps on the joined curves": bool(model["joint_steps"]),
+        "several fits": len(model["fits"]) > 1,
+        "a kind of response": model["response"]["family"] not in FAMILIES,
+        "a transformed response": model["response"]["scale"] != "identity",
     }
     for feature, is_used in features_used.items():
         if is_used:
             raise ModelFileError(
                 f"It has {feature}, which this release does not know. It was written by btsinflrm "
-                f"{document['written_by']!r:.20}; upgrade btsinflrm, or restore a damaged file."
+                f"{written_by!r:.20}; upgrade btsinflrm, or restore a damaged file."
             )
 
 
-def _training_set(document: schema.Document) -> TrainingSet:
-    rows, (curve_entry,) = document["rows"], document["curves"]
+def _training_set(model: schema.ModelEntry, policy: str) -> TrainingSet:
+    rows, (curve_entry,) = model["rows"], model["curves"]
     n_rows, n_points = _shaped(curve_entry["values"], _ANY, _ANY).shape
     column_labels = curve_entry["column_labels"]
-    covariates = tuple(map(_covariate, document["covariates"]))
+    covariates = tuple(map(_covariate, model["covariates"]))
 
     weights, repeats = rows["weights"], rows["repeats"]
     if weights is not None and not (_shaped(weights, n_rows) > 0).all():
@@ -131,25 +160,47 @@ def _training_set(document: schema.Document) -> TrainingSet:
             labels=decode_labels(rows["labels"], n_rows),
         ),
         column_labels=None if column_labels is None else decode_labels(column_labels, n_points),
-        response=_response(document["response"], n_rows),
+        response=_response(model["response"], n_rows),
         covariates=covariates,
-        fixed=_shaped(document["fixed_columns"], n_rows, 1 + len(term_names(covariates))),
+        fixed=_shaped(model["fixed_columns"], n_rows, 1 + len(term_names(covariates))),
         subjects=_codes(rows["subjects"], n_rows, most_codes=n_rows),
         weights=weights,
         repeats=repeats,
-        origin=_origin(document),
+        origin=_origin(model["origin"], policy),
+        units=_units(curve_entry),
+        scans=_scans(curve_entry["scans"], n_rows, n_points),
     )
 
 
-def _origin(document: schema.Document) -> Origin:
-    entry = document["origin"]
+def _units(entry: schema.CurveEntry) -> Units:
+    if not all(isinstance(unit, str | None) for unit in (entry["point_unit"], entry["value_unit"])):
+        raise ValueError("its units are not text")
+    return Units(entry["point_unit"], entry["value_unit"])
+
+
+def _scans(entry: schema.ScansEntry | None, n_rows: int, n_points: int) -> KeptScans | None:
+    if entry is None:
+        return None
+    curves = _shaped(entry["values"], _ANY, n_points)
+    rows = _shaped(entry["rows"], len(curves), kinds="i")
+    counts = _shaped(entry["counts"], n_rows)
+    are_training_rows = len(rows) > 0 and rows[0] >= 0 and rows[-1] < n_rows
+    if not (are_training_rows and (np.diff(rows) >= 0).all() and (counts > 0).all()):
+        raise ValueError("its scans do not suit its training curves")
+    return KeptScans(counts=counts, curves=curves, rows=rows)
+
+
+def _origin(entry: schema.OriginEntry, policy: str) -> Origin:
     return Origin(
-        policy=scalars.choice(document["options"]["missing"], "missing", POLICIES),
+        policy=policy,
         dropped_labels=decode_in_full(entry["dropped_labels"]),
         n_interpolated=entry["n_interpolated"],
         n_zero_weights=entry["n_zero_weights"],
         n_rows=entry["n_rows_used"],
         groups_name=entry["groups_name"],
+        groups_were_guessed=entry["groups_were_guessed"],
+        scans_found=entry["scans_found"],
+        scans_doubt=entry["scans_doubt"],
     )
 
 

@@ -12,10 +12,12 @@ _N_CHECKED_ROWS = 5
 class SavedModel:
     """A fitted model, with what an estimator needs besides to take input as it did."""
 
-    model: FittedModel
+    fits: tuple[FittedModel, ...]  # one, or one for each response that is fitted separately
     notes: str
     grid_was_given: bool
     covariate_columns: str | int | list[str | int] | None
+    covariate_positions: list[int] | None  # of those among the columns of X, if known
+    find_scans: bool
     n_input_columns: int  # of X, with any covariates among them
     input_names: list[str] | None  # of those columns, if they are all text
 

@@ -1,15 +1,15 @@
-"""Format 2 of a saved model.
+"""Format 3 of a saved model.
 
 These keys are the format. They are not the names of any class in the package, and `writer` and
 `reader` spell out each one, so renaming a field in the code changes no file. A change here needs a
-new `VERSION`, an upgrade like `format_1`, and a new fixture beside the old ones.
+new `VERSION`, an upgrade like `format_2`, and a new fixture beside the old ones.
 
 Shapes use n rows, p grid points, m columns of the engine's matrix, q fixed columns, T responses,
 K principal components of the responses, and r components of the matrix.
 
 The lists `curves`, `joint_steps` and `fits`, and the keys `layout` and `scale`, leave room for
-several curves, sparse curves, kernels, several fits and transformed responses. A reader refuses a
-value there that it does not know, and asks for a newer release.
+several curves, sparse curves, kernels, several fits of one response and transformed responses. A
+reader refuses a value there that it does not know, and asks for a newer release.
 """
 
 from typing import TypedDict
@@ -17,7 +17,7 @@ from typing import TypedDict
 from btsinflrm._types import Floats, Ints
 from btsinflrm.fitted.storage.labels import StoredLabels
 
-VERSION = 2
+VERSION = 3
 
 # Limits that no real model reaches. They keep a damaged file from starting hours of work.
 MOST_RESAMPLES = 10**7
@@ -28,8 +28,16 @@ class StepEntry(TypedDict):
     """A fitted step. Each kind has its own names for settings and arrays."""
 
     kind: str
-    settings: dict[str, int]
+    settings: dict[str, float]
     arrays: dict[str, Floats]
+
+
+class ScansEntry(TypedDict):
+    """The single scans behind training curves that are averages. Up to about 1,500 are kept."""
+
+    counts: Floats  # (n), how many scans each training curve averages
+    values: Floats  # (scans, p)
+    rows: Ints  # (scans), the training row of each, ascending
 
 
 class CurveEntry(TypedDict):
@@ -39,7 +47,10 @@ class CurveEntry(TypedDict):
     layout: str  # "dense": every curve is on the one grid
     grid: Floats  # (p)
     column_labels: StoredLabels | None  # (p)
+    point_unit: str | None  # as the data declared them
+    value_unit: str | None
     values: Floats  # (n, p), before any step
+    scans: ScansEntry | None
     steps: list[StepEntry]
 
 
@@ -62,6 +73,9 @@ class OriginEntry(TypedDict):
     n_interpolated: int
     n_zero_weights: int
     groups_name: str | None  # None without groups
+    groups_were_guessed: bool  # by the reader of a file
+    scans_found: str  # a sentence on the scans that the data showed, or ""
+    scans_doubt: str  # a sentence on rows that may be scans, or ""
 
 
 class ResponseEntry(TypedDict):
@@ -72,7 +86,7 @@ class ResponseEntry(TypedDict):
     scale: str  # "identity": the values are fitted as they are
     values: Floats  # (n, T)
     points: StoredLabels | None  # (T), if there are several
-    classes: StoredLabels | None  # (2), for "binomial"
+    classes: StoredLabels | None  # (2), for "binomial"; the second is the positive class
 
 
 class CovariateEntry(TypedDict):
@@ -129,18 +143,15 @@ class OptionsEntry(TypedDict):
     seed: int
     grid_was_given: bool
     covariate_columns: str | int | list[str | int] | None
+    covariate_positions: list[int] | None  # of those among the input's columns, if known
+    find_scans: bool
     n_input_columns: int
     input_names: list[str] | None
 
 
-class Document(TypedDict):
-    """A whole model."""
+class ModelEntry(TypedDict):
+    """The model of one response, or of a response curve."""
 
-    format: str  # "btsinflrm model"
-    version: int
-    written_by: str  # the release
-    notes: str
-    options: OptionsEntry
     origin: OriginEntry
     rows: RowsEntry
     response: ResponseEntry
@@ -151,3 +162,14 @@ class Document(TypedDict):
     fits: list[FitEntry]  # one
     fit_to_repeats: CoefficientsEntry | None  # where the rows have repeats
     check_values: list[float]  # the linear predictor of the first five rows
+
+
+class Document(TypedDict):
+    """A whole file."""
+
+    format: str  # "btsinflrm model"
+    version: int
+    written_by: str  # the release
+    notes: str
+    options: OptionsEntry
+    models: list[ModelEntry]  # one, or one for each response that is fitted separately

@@ -5,6 +5,7 @@ from btsinflrm.engine.shrinkage.candidates import Shrinkage
 from btsinflrm.errors import ModelFileError
 from btsinflrm.features.covariates import Covariate
 from btsinflrm.features.step import Step
+from btsinflrm.fitted.kept_scans import KeptScans
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.storage import schema
@@ -16,17 +17,23 @@ from btsinflrm.fitted.training import Origin
 
 def document_of(saved: SavedModel) -> schema.Document:
     """Return the model as plain values and arrays."""
-    model, training = saved.model, saved.model.training
-    _require_within_limits(model)
-    fit_to_repeats: schema.CoefficientsEntry | None = None
-    if model.fit_to_repeats is not None:
-        fit_to_repeats = {"slope": model.fit_to_repeats.slope, "fixed": model.fit_to_repeats.fixed}
     return {
         "format": FORMAT,
         "version": schema.VERSION,
         "written_by": __version__,
         "notes": saved.notes,
         "options": _options(saved),
+        "models": [_model(model) for model in saved.fits],
+    }
+
+
+def _model(model: FittedModel) -> schema.ModelEntry:
+    training = model.training
+    _require_within_limits(model)
+    fit_to_repeats: schema.CoefficientsEntry | None = None
+    if model.fit_to_repeats is not None:
+        fit_to_repeats = {"slope": model.fit_to_repeats.slope, "fixed": model.fit_to_repeats.fixed}
+    return {
         "origin": _origin(training.origin),
         "rows": {
             "labels": encode_labels(training.curves.labels),
@@ -61,12 +68,15 @@ def _require_within_limits(model: FittedModel) -> None:
 
 
 def _options(saved: SavedModel) -> schema.OptionsEntry:
+    first_fit = saved.fits[0]  # all have the same options
     return {
-        "missing": saved.model.training.origin.policy,
-        "n_resamples": saved.model.n_resamples,
-        "seed": saved.model.seed,
+        "missing": first_fit.training.origin.policy,
+        "n_resamples": first_fit.n_resamples,
+        "seed": first_fit.seed,
         "grid_was_given": saved.grid_was_given,
         "covariate_columns": saved.covariate_columns,
+        "covariate_positions": saved.covariate_positions,
+        "find_scans": saved.find_scans,
         "n_input_columns": saved.n_input_columns,
         "input_names": saved.input_names,
     }
@@ -79,6 +89,9 @@ def _origin(origin: Origin) -> schema.OriginEntry:
         "n_interpolated": origin.n_interpolated,
         "n_zero_weights": origin.n_zero_weights,
         "groups_name": origin.groups_name,
+        "groups_were_guessed": origin.groups_were_guessed,
+        "scans_found": origin.scans_found,
+        "scans_doubt": origin.scans_doubt,
     }
 
 
@@ -108,9 +121,18 @@ def _curves(model: FittedModel) -> schema.CurveEntry:
         "layout": "dense",
         "grid": curves.grid,
         "column_labels": None if column_labels is None else encode_labels(column_labels),
+        "point_unit": model.training.units.points,
+        "value_unit": model.training.units.values,
         "values": curves.values,
+        "scans": _scans(model.training.scans),
         "steps": [_step(step) for step in model.features.steps],
     }
+
+
+def _scans(scans: KeptScans | None) -> schema.ScansEntry | None:
+    if scans is None:
+        return None
+    return {"counts": scans.counts, "values": scans.curves, "rows": scans.rows}
 
 
 def _step(step: Step) -> schema.StepEntry:
