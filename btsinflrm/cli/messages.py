@@ -2,11 +2,18 @@
 
 The library words its messages for Python, as in ``missing="drop"``. Here they are reworded for the
 command, as in ``--missing drop``.
+
+Only the library's own words may be reworded, never a user's, such as the file time=3.csv. A user's
+text enters a message in one of two ways, and both are passed over. Cells, headers and labels are
+quoted, as `repr` does it. Whatever stands without quotes, such as a path, is made known beforehand
+to `keep_verbatim`.
 """
 
 import re
 import shlex
 import sys
+from collections.abc import Iterable
+from pathlib import PurePath
 
 from btsinflrm._text import printable
 
@@ -56,11 +63,17 @@ _KEYWORDS = (
     "unmatched",
     "value",
 )
-_KEYWORD_ARGUMENT = re.compile(
-    r"(?<![\w'.-])"  # not the tail of a longer name, nor the start of a quoted label
-    rf"(?P<keyword>{'|'.join(_KEYWORDS)})="
-    r'(?:"(?P<value>[^"]*)")?'
+_QUOTED = "|".join(rf"{quote}(?:[^{quote}\\\n]|\\.)*{quote}" for quote in "'\"")
+# The library's words stand alone, and are never part of a longer name or of a path.
+_START = r"(?<![^\s(])"
+_END = r"(?=[.,;:)]*(?:\s|$))"
+_LIBRARY_WORDS = (
+    rf"{_START}(?:(?P<phrase>{'|'.join(map(re.escape, _PHRASES))})"
+    rf"|(?P<keyword>{'|'.join(_KEYWORDS)})=(?P<value>{_QUOTED})?){_END}"
 )
+_MISTAKABLE = re.compile("|".join(["[='\"]", *map(re.escape, _PHRASES)]))
+
+_verbatim_texts: set[str] = set()
 
 
 def say(text: str) -> None:
@@ -68,11 +81,24 @@ def say(text: str) -> None:
     print(printable(as_flags(text)), file=sys.stderr)
 
 
+def keep_verbatim(values: Iterable[object]) -> None:
+    """Make known some of the user's names and paths, or lists of them, that messages may show."""
+    for value in values:
+        if isinstance(value, PurePath):
+            keep_verbatim([str(value), *value.parts])
+        elif isinstance(value, list | tuple):
+            keep_verbatim(value)
+        elif isinstance(value, str) and len(value) > 1 and _MISTAKABLE.search(value):
+            _verbatim_texts.add(value)
+
+
 def as_flags(text: str) -> str:
     """Reword Python's keyword arguments in a message as the command's flags."""
-    for python_phrase, command_phrase in _PHRASES.items():
-        text = text.replace(python_phrase, command_phrase)
-    return _KEYWORD_ARGUMENT.sub(_flag_with_value, text)
+    # The message is read once from the left, so nothing within a user's text is looked at.
+    longest_first = sorted(_verbatim_texts, key=len, reverse=True)
+    users_texts = [rf"(?<!\w){re.escape(known)}" for known in longest_first]
+    pieces = [*users_texts, rf"(?<!\w)(?:{_QUOTED})(?!\w)", _LIBRARY_WORDS]
+    return re.sub("|".join(pieces), _reworded, text)
 
 
 def flag_name(keyword: str) -> str:
@@ -80,8 +106,14 @@ def flag_name(keyword: str) -> str:
     return "--" + keyword.replace("_", "-")
 
 
-def _flag_with_value(match: re.Match[str]) -> str:
-    flag = flag_name(match["keyword"])
-    if match["value"] is None:
+def _reworded(piece: re.Match[str]) -> str:
+    if piece["phrase"]:
+        return _PHRASES[piece["phrase"]]
+    if not piece["keyword"]:
+        return piece[0]
+    flag = flag_name(piece["keyword"])
+    if piece["value"] is None:
         return flag
-    return f"{flag} {shlex.quote(match['value'])}"
+    value = piece["value"][1:-1]
+    separator = "=" if value.startswith("-") else " "  # or the value would be taken for a flag
+    return f"{flag}{separator}{shlex.quote(value)}"
