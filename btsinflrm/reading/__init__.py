@@ -10,6 +10,7 @@ Errors write an option as ``name=`` or ``name="value"``, which the command line 
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from btsinflrm._options import Aggregate, Join, Layout, Unmatched
@@ -129,8 +130,9 @@ def read_curves(
     na : str, float or sequence of these, default=()
         Further spellings of a missing value, such as ``"-999"``.
     like : CurveData, default=None
-        Data whose grid points these curves must have, as new curves must. The points are put in
-        the same order.
+        Data onto whose grid these curves are brought, as new curves must be. They may be on a
+        wider, finer or rounded grid, or in another layout; the notes say what was done. A narrower
+        or coarser grid, and other units, are refused. Covariates and classes are read as its were.
     progress : bool, default=False
         Whether to show a progress bar if reading takes a while.
 
@@ -176,10 +178,6 @@ def read_curves(
     """
     from btsinflrm.reading.dispatch import read  # polars and rdata load only when needed
 
-    if response_table and not response_file:
-        response_file = path
-    is_same_file = bool(response_file and Path(response_file).resolve() == Path(path).resolve())
-
     options = ReadOptions(
         response=response,
         curves=curves,
@@ -207,6 +205,7 @@ def read_curves(
         na=missing_value_codes(na),
         like=like,
         progress=progress,
-        response_is_in_same_file=is_same_file,
     )
+    if response_table and not response_file:
+        options = replace(options, response_file=path, response_is_in_same_file=True)
     return read(Path(path), options)

@@ -12,6 +12,9 @@ from btsinflrm.errors import ReadError
 _SPREADSHEET_ERRORS = ("#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!")
 #: The spellings of a missing value, in lower case.
 MISSING = ("", "na", "n/a", "nan", "<na>", "null", "none", ".", *_SPREADSHEET_ERRORS)
+#: Stands in the cell of a formula that was saved without its result.
+UNCALCULATED = "=(uncalculated)"
+CALCULATE_IT = "Open the workbook in a spreadsheet program and save it, which stores the results."
 
 _TYPESET_MINUS = "\u2212"
 _SIGN = f"[-+{_TYPESET_MINUS}]?"
@@ -21,6 +24,7 @@ _NUMBER = re.compile(rf"{_SIGN}(\d[\d.,]*|[.,]\d+)(?<![.,]){_EXPONENT}")
 # Three kinds of space, and the Swiss apostrophe, separate thousands under either decimal mark.
 _OTHER_THOUSANDS_SEPARATORS = " \u00a0\u202f'"
 _SAMPLED_CELLS = 200_000
+_ROWS_SEARCHED_FOR_FRACTIONS = 10
 
 # What laboratories write for a value that they could not measure, in lower case.
 _BOUND = r"=?\s*([-+]?[.,]?\d.*|l?lo[dq]|ulo[dq]|[mq]?dl|ql|rl|limit)"
@@ -85,6 +89,11 @@ def decimal_mark(cells: pl.DataFrame, delimiter: str | None) -> str:
             'mark: decimal="." or decimal=",".'
         )
     return mark
+
+
+def has_fractions(cells: pl.DataFrame, mark: str) -> bool:
+    """Whether the first rows have numbers with decimals after this mark."""
+    return len(_fractions(_sample_of_cells(cells.head(_ROWS_SEARCHED_FOR_FRACTIONS)), mark)) > 0
 
 
 def parse(

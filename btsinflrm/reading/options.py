@@ -100,6 +100,11 @@ class ReadOptions:
             return self.variables
         return [variable for variable in self.variables if variable.option != "response"]
 
+    @property
+    def known_point_names(self) -> list[str]:
+        """The training set's names of the points, if these are new curves."""
+        return [] if self.like is None else [str(name) for name in self.like.X.columns]
+
     def may_lack(self, variable: Variable) -> bool:
         """Whether the file of the curves may be without this variable."""
         if self.response_file:  # the second file may have it instead

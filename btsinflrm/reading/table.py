@@ -15,6 +15,7 @@ from btsinflrm.errors import ReadError
 from btsinflrm.inputs.names import brief, normalised
 from btsinflrm.inputs.resources import progress_of
 from btsinflrm.reading import numbers
+from btsinflrm.reading.point_spelling import without_thousands_separators
 
 _CELLS_PER_BLOCK = 4_000_000
 _FEWEST_ROWS_OF_AN_INDEX = 4
@@ -36,8 +37,11 @@ class Table:
     row_word: str = "row"  # what the user would call a row: "row", "line" or "column"
     decimal: str = "."
     decimal_is_explicit: bool = False  # named by the user, rather than detected
+    decimal_is_certain: bool = False  # named by the user, or seen in the numbers of a text file
     na: Sequence[str] = ()
     has_types: bool = False  # if so, a column of text is one that the file declares to be text
+    other_sheets: Sequence[str] = ()  # of the same workbook
+    known_point_names: Sequence[str] = ()  # of the training set, if these are new curves
     notes: list[str] = field(default_factory=list)  # how the file was understood so far
 
     @classmethod
@@ -89,6 +93,10 @@ class Table:
         hint = ""
         if similar_names:
             hint = f" Did you mean {similar_names[0]!r}?"
+        elif option == "response" and self.other_sheets:
+            hint = (
+                f" To take it from another sheet, give response_table=: {brief(self.other_sheets)}."
+            )
         elif n_numeric_names >= self.n_columns - 1:
             hint = " If the file has no header, give header=False and name columns V1, V2, ..."
         return ReadError(f"No column {name!r} for {option}= among {brief(self.names)}.{hint}")
@@ -131,7 +139,7 @@ class Table:
     def labels(self, position: int) -> pl.Series:
         """A column as text, with "" where it is empty and whole numbers without ".0"."""
         column = self.columns[position]
-        text = _trimmed(column.cast(pl.String).fill_null(""))
+        text = _trimmed(column.cast(pl.String).fill_null("")).replace(numbers.UNCALCULATED, "")
         if column.dtype.is_float():
             text = text.str.strip_suffix(".0").replace("NaN", "")
         return text
@@ -142,6 +150,25 @@ class Table:
         if not isinstance(dtype, pl.Enum):
             return None
         return _trimmed(dtype.categories).unique(maintain_order=True).to_list()
+
+    def require_calculated(self, position: int) -> None:
+        """Refuse a column of a workbook that has a formula without a result."""
+        column = self.columns[position]
+        if column.dtype == pl.String and (column == numbers.UNCALCULATED).any():
+            row = int((column == numbers.UNCALCULATED).arg_true()[0])
+            raise self._not_a_number(numbers.UNCALCULATED, row, position)
+
+    def as_point_names(self, names: Sequence[str]) -> list[str]:
+        """Headers or labels that may be grid points, without any thousands separators."""
+        plain_names = without_thousands_separators(
+            names, self.decimal if self.decimal_is_certain else None
+        )
+        changes = {old: new for old, new in zip(names, plain_names, strict=True) if old != new}
+        if not changes or not changes.keys().isdisjoint(self.known_point_names):
+            return list(names)  # new curves keep a spelling that the training set kept
+        old, new = next(iter(changes.items()))
+        self.notes.append(f"points such as {old!r} read as {new!r}")
+        return plain_names
 
     def is_text(self, position: int) -> bool:
         """Whether a column's cells are held as text, whatever they spell."""
@@ -187,7 +214,7 @@ class Table:
         old_headers = pl.Series(self.names_at(body_columns), dtype=pl.String)
         return replace(
             self,
-            names=["", *self.labels(header_column)],
+            names=["", *self.as_point_names(self.labels(header_column).to_list())],
             columns=[old_headers, *new_columns],
             row_numbers=np.array(body_columns) + 1,
             row_word="column",
@@ -229,8 +256,12 @@ class Table:
 
     def _not_a_number(self, cell: str, row: int, position: int) -> ReadError:
         """The error for a cell, with its likely cause."""
+        location = f"in {self.describe_row(row)} under {brief([self.names[position]])}"
+        if cell == numbers.UNCALCULATED:
+            return ReadError(f"The formula {location} was never calculated. {numbers.CALCULATE_IT}")
+
         shown = cell.strip()[:_LONGEST_QUOTED_CELL]
-        place = f"{shown!r} in {self.describe_row(row)} under {brief([self.names[position]])}"
+        place = f"{shown!r} {location}"
         side = numbers.limit_side(cell)
         if side is not None:
             limit, substitute = "a detection limit", "half the limit"

@@ -292,8 +292,8 @@ def test_a_stray_cell_is_named_before_the_sheet_is_loaded(tmp_path):
 @pytest.mark.parametrize("measured_first", [True, False])  # .xls files are measured only after
 def test_workbooks_keep_to_the_limit_on_cells(measured_first, tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CELLS", 40)
-    skipped = "require_shape" if measured_first else "require_compact"
-    monkeypatch.setattr(f"btsinflrm.reading.formats.excel.{skipped}", lambda *_: None)
+    skipped = "excel.require_shape" if measured_first else "excel_markup.require_compact"
+    monkeypatch.setattr(f"btsinflrm.reading.formats.{skipped}", lambda *_: None)
     with pytest.raises(ReadError, match="8 rows by 6 columns"):
         read_curves(workbook(tmp_path / "a.xlsx"), "fat")
 

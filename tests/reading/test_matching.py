@@ -32,7 +32,7 @@ def test_every_option_reaches_the_reader_with_its_default(monkeypatch):
     parameters = dict(inspect.signature(read_curves).parameters)
     del parameters["path"]
     defaults = {field.name: field.default for field in fields(ReadOptions)}
-    del defaults["allow_single_column"]
+    del defaults["allow_single_column"], defaults["response_is_in_same_file"]
     assert {name: parameter.default for name, parameter in parameters.items()} == defaults
 
     monkeypatch.setattr(ReadOptions, "__post_init__", lambda self: None)

@@ -1,6 +1,7 @@
 """What text files and workbooks share: finding the header among rows of text, below any title."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import median_high
 from typing import TypeAlias
 
@@ -97,16 +98,21 @@ def text_table(
     decimal = options.decimal or numbers.decimal_mark(cells, delimiter)
     if decimal == ",":
         notes = [*notes, "decimal commas"]
-    return Table(
+    # A workbook's numbers have no decimal mark of their own, and so say nothing of its headers.
+    is_seen = delimiter is not None and numbers.has_fractions(cells, decimal)
+    table = Table(
         names=[names[i] for i in filled_columns],
         columns=[columns[i] for i in filled_columns],
         row_numbers=filled_rows + first_row_number,
         row_word=row_word,
         decimal=decimal,
         decimal_is_explicit=options.decimal is not None,
+        decimal_is_certain=is_seen or options.decimal is not None,
         na=options.na,
+        known_point_names=options.known_point_names,
         notes=notes,
     )
+    return replace(table, names=table.as_point_names(table.names))
 
 
 def _numeric_columns(rows: Sequence[Row]) -> list[int]:

@@ -25,7 +25,7 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     encoding = encoding or _evident_encoding(content)
     if encoding:
         content = _recode(content, encoding)
-    elif not content.isascii():
+    elif not content.isascii() and b"\0" not in content:
         try:
             content = _recode(content, "utf-8")
         except ReadError:
@@ -35,7 +35,8 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
 
     if b"\0" in content:
         raise ReadError(
-            "It is not text, Excel, Parquet, R, MATLAB, NumPy or JCAMP-DX. Save it as one of those."
+            "It is not text, Excel, Parquet, R, MATLAB, NumPy, JCAMP-DX, SPC or OPUS. Save it as "
+            "one of those."
         )
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -8,6 +8,7 @@ import posixpath
 import re
 import zipfile
 from dataclasses import dataclass
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from btsinflrm.errors import ReadError
@@ -30,23 +31,32 @@ class _Extent:
     rightmost_cell: str
 
 
-def require_compact(workbook: zipfile.ZipFile, sheet_name: str) -> None:
-    """Refuse a sheet of an .xlsx file that is too large, or has cells far from the rest."""
-    path = _sheet_paths(workbook).get(sheet_name)
-    if path not in workbook.namelist() or not path.endswith(".xml"):
-        return
-    extent = _measure(workbook.read(path))
+class SheetEntry(NamedTuple):
+    """What an .xlsx file's list of sheets says of one."""
 
-    area = extent.n_rows * extent.n_columns
-    if area > max(_HARMLESS_AREA, _MOST_AREA_PER_CELL * extent.n_cells):
-        far_cells = extent.lowest_cell
-        if extent.rightmost_cell != extent.lowest_cell:
-            far_cells += f" and {extent.rightmost_cell}"
+    path: str  # in the zip
+    is_hidden: bool
+
+
+def require_compact(sheet_xml: bytes, sheet_name: str) -> None:
+    """Refuse a sheet of an .xlsx file that is too large, or has cells far from the rest."""
+    extent = _measure(sheet_xml)
+    far_cells = extent.lowest_cell
+    if extent.rightmost_cell != extent.lowest_cell:
+        far_cells += f" and {extent.rightmost_cell}"
+    require_dense(sheet_name, extent.n_cells, extent.n_rows, extent.n_columns, far_cells)
+
+
+def require_dense(
+    sheet_name: str, n_cells: int, n_rows: int, n_columns: int, far_cells: str
+) -> None:
+    """Refuse a rectangle of cells that is too large, or large and mostly empty."""
+    if n_rows * n_columns > max(_HARMLESS_AREA, _MOST_AREA_PER_CELL * n_cells):
         raise ReadError(
-            f"Sheet {sheet_name!r} has {extent.n_cells:,} cells, but reaches out to {far_cells}. "
+            f"Sheet {sheet_name!r} has {n_cells:,} cells, but reaches out to {far_cells}. "
             "Delete what lies far from the table."
         )
-    require_shape(extent.n_rows, extent.n_columns)
+    require_shape(n_rows, n_columns)
 
 
 def _measure(sheet_xml: bytes) -> _Extent:
@@ -66,13 +76,13 @@ def _measure(sheet_xml: bytes) -> _Extent:
     return _Extent(
         n_cells=n_cells,
         n_rows=last_row,
-        n_columns=_column_number(last_letters.decode()),
+        n_columns=column_number(last_letters.decode()),
         lowest_cell=lowest_cell.decode(),
         rightmost_cell=rightmost_cell.decode(),
     )
 
 
-def _column_number(letters: str) -> int:
+def column_number(letters: str) -> int:
     """A is 1, Z is 26 and AA is 27."""
     number = 0
     for letter in letters.upper():
@@ -80,15 +90,18 @@ def _column_number(letters: str) -> int:
     return number
 
 
-def _sheet_paths(workbook: zipfile.ZipFile) -> dict[str, str]:
-    """Where in the zip each sheet lies, by the sheet's name. Empty unless it is an .xlsx file."""
+def sheet_entries(workbook: zipfile.ZipFile) -> dict[str, SheetEntry]:
+    """The entry of each sheet, by the sheet's name. Empty unless it is an .xlsx file."""
     if "xl/workbook.xml" not in workbook.namelist():
         return {}
     links = ElementTree.fromstring(workbook.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
 
-    paths = {}
+    entries = {}
     for sheet in ElementTree.fromstring(workbook.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
         link_id = next(value for attribute, value in sheet.items() if attribute.endswith("}id"))
-        paths[sheet.get("name", "")] = posixpath.join("xl", targets[link_id]).lstrip("/")
-    return paths
+        entries[sheet.get("name", "")] = SheetEntry(
+            path=posixpath.join("xl", targets[link_id]).lstrip("/"),
+            is_hidden=sheet.get("state", "visible") != "visible",
+        )
+    return entries

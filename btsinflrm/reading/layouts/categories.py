@@ -49,6 +49,11 @@ def text_is_categories(labels: pd.Series) -> bool:
     return words_recur and len(codes) <= _MOST_CODES
 
 
+def could_be_codes(labels: pd.Series) -> bool:
+    """Whether it is worth suggesting that a column is categories."""
+    return _repeat(labels) or labels.nunique() <= _MOST_CODES
+
+
 def text_is_classes(labels: pd.Series) -> bool:
     """Whether a response is classes: none of it is a number, or it has just two percentages."""
     levels = _levels(labels)

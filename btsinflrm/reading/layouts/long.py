@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import polars as pl
 from numpy.typing import ArrayLike
 
 from btsinflrm._options import Aggregate
@@ -74,6 +75,7 @@ def _place_rows(table: Table, id_column: int, time_column: int) -> _Placement:
     fullest_curve_first = np.lexsort((curve_of_row, -rows_per_curve[curve_of_row]))
     point_of_row, point_names = _number_labels(table, time_column, row_order=fullest_curve_first)
     require_shape(len(ids), len(point_names))
+    point_names = table.as_point_names(point_names)
 
     cell_of_row = curve_of_row * len(point_names) + point_of_row
     is_repeat = pd.Series(cell_of_row).duplicated().to_numpy()
@@ -94,6 +96,7 @@ def _number_labels(
 
     Labels are numbered as they first appear when the rows are taken in `row_order`.
     """
+    table.require_calculated(position)
     labels = table.labels(position)
     empty_rows = labels.is_in(["", "NA"]).arg_true()
     if len(empty_rows):
@@ -102,6 +105,11 @@ def _number_labels(
 
     ordered_labels = labels if row_order is None else labels.gather(row_order)
     distinct_labels = ordered_labels.unique(maintain_order=True)
+    # Points follow a declared order, but not the alphabetical one that R gives by default.
+    levels = table.levels(position) or []
+    if row_order is not None and levels not in (sorted(levels), sorted(levels, key=str.lower)):
+        declared = pl.Series(levels, dtype=pl.String)
+        distinct_labels = declared.filter(declared.is_in(distinct_labels.implode()))
     codes = labels.replace_strict(distinct_labels, np.arange(len(distinct_labels), dtype=np.int64))
     return codes.to_numpy(), distinct_labels.to_list()
 

@@ -1,7 +1,6 @@
 """Which columns of a wide table are the curves: those that the user lists, or a careful guess."""
 
 import fnmatch
-import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -12,6 +11,7 @@ import numpy as np
 from btsinflrm.errors import ReadError
 from btsinflrm.inputs.names import brief, normalised
 from btsinflrm.inputs.points import family, points, respelled
+from btsinflrm.reading.layouts import ranges
 from btsinflrm.reading.numbers import looks_numeric
 from btsinflrm.reading.options import ReadOptions, split_list
 from btsinflrm.reading.table import Table
@@ -52,7 +52,7 @@ def listed_columns(table: Table, entries: str | Sequence[str], option: str) -> l
     """The columns meant by names, ranges and patterns, in a list or joined by commas."""
     if isinstance(entries, str):
         # A name may hold commas itself, as "902,5" does, so the whole text is tried first.
-        is_one_entry = table.position(entries) is not None or _columns_in_range(table, entries)
+        is_one_entry = table.position(entries) is not None or ranges.by_name(table, entries)
         entries = [entries] if is_one_entry else split_list(entries)
 
     positions = []
@@ -66,7 +66,12 @@ def _matching_columns(table: Table, entry: str, option: str) -> list[int]:
     position = table.position(entry)
     if position is not None:
         return [position]
-    positions = _columns_in_range(table, entry) or _columns_fitting_pattern(table, entry)
+    positions = ranges.by_name(table, entry)
+    if not positions and option == "curves":
+        positions = ranges.points_or_positions(table, entry)
+    elif not positions:
+        positions = ranges.by_position(table, entry)
+    positions = positions or _columns_fitting_pattern(table, entry)
     if not positions:
         raise ReadError(f"No column matches {entry!r} of {option}= among {brief(table.names)}.")
     return positions
@@ -76,28 +81,6 @@ def _columns_fitting_pattern(table: Table, pattern: str) -> list[int]:
     pattern = normalised(pattern)
     names = [normalised(name) for name in table.names]
     return [i for i, name in enumerate(names) if fnmatch.fnmatchcase(name, pattern)]
-
-
-def _columns_in_range(table: Table, text: str) -> list[int]:
-    """The columns of FIRST:LAST by names, or failing that by positions. Empty if it is neither."""
-    for colon in re.finditer(":", text):  # names such as 06:30 hold colons too, so each is tried
-        first_name = text[: colon.start()]
-        last_name = text[colon.end() :]
-        first = table.position(first_name)
-        last = table.position(last_name)
-        if first is None and last is None:
-            first = _numbered_column(table, first_name)
-            last = _numbered_column(table, last_name)
-        if first is not None and last is not None:
-            return list(range(min(first, last), max(first, last) + 1))
-    return []
-
-
-def _numbered_column(table: Table, text: str) -> int | None:
-    """The position of the column that the user counts from 1, if the text is such a number."""
-    if text.isdecimal() and 1 <= int(text) <= table.n_columns:
-        return int(text) - 1
-    return None
 
 
 def _largest_family(table: Table) -> list[int]:

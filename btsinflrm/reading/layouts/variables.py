@@ -48,6 +48,8 @@ def read_variable(table: Table, positions: Sequence[int], variable: Variable) ->
     Categories that the file or the user declares are a pandas Categorical.
     """
     names = table.names_at(positions)
+    for position in positions:
+        table.require_calculated(position)
     if variable.option in ("group", "subject") or len(positions) == 1:
         labels = _as_labels(table, positions[0], variable)
         if labels is not None:
@@ -57,6 +59,8 @@ def read_variable(table: Table, positions: Sequence[int], variable: Variable) ->
         values = table.numbers(positions)
     except ReadError as error:
         if len(positions) > 1 or variable.reading == "numbers":
+            raise
+        if not categories.could_be_codes(_labels(table, positions[0], missing=[""])):
             raise
         raise ReadError(
             f'{error} If the column holds categories, give categories="{variable.name}".'
