@@ -5,9 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from btsinflrm.errors import ReadError
 from btsinflrm.inputs.names import point_names
-from btsinflrm.reading import limits, source
+from btsinflrm.inputs.units import Units
+from btsinflrm.reading import source
 from btsinflrm.reading.formats.matlab_loading import has_matlab_header, load_variables
+from btsinflrm.reading.formats.matlab_sizes import Kind
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.tree import (
     CURVES_IN_ROWS,
@@ -16,22 +19,32 @@ from btsinflrm.reading.tree import (
     WORKSPACE,
     AxisNames,
     Node,
+    as_labels,
     holds_real_numbers,
 )
 
 _OPAQUE_CLASSES = ("MatlabOpaque", "MatlabFunction")  # SciPy's, for what it cannot decode
-_OPAQUE = "is a MATLAB table, string or other object; save it as a matrix, a cell array or CSV"
+_OPAQUE = (
+    "is a MATLAB string, table or other object, which is not read; in MATLAB, convert it with "
+    "cellstr or table2array, or save it as CSV"
+)
+_OCTAVE_SIGNATURES = (b"# Created by Octave", b"Octave-1-L", b"Octave-1-B")
 _COMPLEX_FIELDS = ("real", "imag")  # version 7.3 stores complex numbers like a struct
 _DATASET_FIELDS = {"data", "label", "axisscale"}
 
 
 def matches(content: bytes) -> bool:
     """Whether the bytes are a .mat file."""
-    return has_matlab_header(content)
+    return has_matlab_header(content) or content.startswith(_OCTAVE_SIGNATURES)
 
 
 def read(content: bytes, options: ReadOptions) -> Node:
     """The file's variables as a named list."""
+    if content.startswith(_OCTAVE_SIGNATURES):
+        raise ReadError(
+            "It is in Octave's own format, which is not read. In Octave, save it with "
+            "save('-v7', file, 'X', 'y')."
+        )
     cure = "Save only the matrices, with save(file, 'X', 'y', '-v7')."
     with source.library_errors("MATLAB", cure), warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -41,8 +54,10 @@ def read(content: bytes, options: ReadOptions) -> Node:
 
 def _as_node(value: object) -> Node:
     """A variable, a field of a struct, or a cell."""
-    if value is None or type(value).__name__ in _OPAQUE_CLASSES:
+    if value is Kind.OBJECT or type(value).__name__ in _OPAQUE_CLASSES:
         return Node.unread(_OPAQUE)
+    if value is None:  # a struct without fields
+        return Node.unread()
     if isinstance(value, dict):
         return _struct(value)
     if not isinstance(value, np.ndarray):
@@ -53,7 +68,6 @@ def _as_node(value: object) -> Node:
         return _struct_array(value, field_names)
     if value.dtype == object:
         return _cell_array(value)
-    limits.cell_budget().spend(value.size)
     return Node.from_array(value)
 
 
@@ -72,15 +86,19 @@ def _struct_array(records: np.ndarray, field_names: tuple[str, ...]) -> Node:
 
 
 def _cell_array(cells: np.ndarray) -> Node:
-    """A vector of labels if each cell holds one string, and otherwise a list."""
+    """A vector if each cell holds one string, one number or nothing, and otherwise a list."""
     nodes = [_as_node(cell) for cell in cells.ravel(order="F")]
-    if nodes and all(_is_text_vector(node, length=1) for node in nodes):
-        return Node(np.array([node.data[0] for node in nodes], dtype=object))
-    return Node(nodes)
+    if not all(node.is_array and node.data.size <= 1 for node in nodes):
+        return Node(nodes)
+    values = [node.data.item() if node.data.size else np.nan for node in nodes]
+    if any(isinstance(value, str) for value in values):
+        return Node(np.array(as_labels(values), dtype=object))
+    # A matrix of numbers in cells keeps its shape.
+    return Node.from_array(np.reshape(values, cells.shape, order="F"))
 
 
 def _is_text_vector(node: Node, length: int) -> bool:
-    return np.shape(node.data) == (length,) and not node.is_numeric
+    return node.is_array and node.data.shape == (length,) and not node.is_numeric
 
 
 def _eigenvector_dataset(fields: Mapping[str, object]) -> Node:
@@ -102,6 +120,7 @@ def _eigenvector_dataset(fields: Mapping[str, object]) -> Node:
         names=(row_names, column_names),
         classes=(EIGENVECTOR_DATASET, CURVES_IN_ROWS),
         remark=_remark_on_exclusions(fields, matrix.shape),
+        units=Units(points=_name_of_scale(fields)),
     )
 
 
@@ -111,6 +130,12 @@ def _dataset_labels(fields: Mapping[str, object], axis: int, length: int) -> Axi
     if _is_text_vector(labels, length) and all(labels.data):
         return list(labels.data)
     return None
+
+
+def _name_of_scale(fields: Mapping[str, object]) -> str | None:
+    """What the points are called, such as "Wavelength (nm)". It stands beside their scale."""
+    name = _axis_entry(fields, "axisscale", axis=1, column=1)
+    return name.data[0] if _is_text_vector(name, length=1) else None
 
 
 def _remark_on_exclusions(fields: Mapping[str, object], shape: tuple[int, ...]) -> str:
@@ -125,9 +150,11 @@ def _remark_on_exclusions(fields: Mapping[str, object], shape: tuple[int, ...]) 
     return f"the {' and '.join(exclusions)} that it marks as excluded are read too"
 
 
-def _axis_entry(fields: Mapping[str, object], field_name: str, axis: int) -> Node:
+def _axis_entry(fields: Mapping[str, object], field_name: str, axis: int, column: int = 0) -> Node:
     """One axis's entry in a field of a DataSet, which is a cell array with a row for each axis."""
     cells = fields.get(field_name)
     if isinstance(cells, np.ndarray) and cells.dtype == object and len(cells) > axis:
-        return _as_node(cells[axis].flat[0])
+        entries = np.ravel(cells[axis], order="F")
+        if len(entries) > column:
+            return _as_node(entries[column])
     return Node.unread()

@@ -29,7 +29,7 @@ _FD_OBJECT = (
 _RAINBOW_CLASSES = {"fds", "fts", "sfts"}
 # The package bit64 keeps integers in the bits of doubles. Its NA is the lowest integer. A file in
 # text has no way to write the bits of a negative one, and has a plain NaN in its place.
-_MISSING_INTEGER64 = (np.iinfo(np.int64).min, np.array(np.nan).view(np.int64))
+_MISSING_INTEGER64 = (np.iinfo(np.int64).min, int(np.array(np.nan).view(np.int64)))
 
 
 def with_attributes(bare: Node, attributes: dict[str, Node]) -> Node:

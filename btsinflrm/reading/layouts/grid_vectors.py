@@ -56,7 +56,8 @@ def grid_of_new_curves(root: Node, matrix: Node, options: ReadOptions) -> GridVe
     if options.like is None or options.grid == "even" or counts_up(options.like.grid):
         return None
     model_grid = options.like.grid
-    in_use = {last_name(name).lower() for _, name in options.variables} | {options.id}
+    in_use = {last_name(variable.name).lower() for variable in options.variables}
+    in_use.add(last_name(options.id or "").lower())
 
     candidates = []
     for address, vector in _monotonic_vectors(root, set(matrix.data.shape)):

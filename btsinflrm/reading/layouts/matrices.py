@@ -144,7 +144,8 @@ def _only_fitting_matrix(
         if node.is_matrix and not any(node is response for response in responses):
             matrices.append((address, node))
 
-    axis_lengths = curve_counts or {_expected_points(options, grid)}
+    n_points = _expected_points(options, grid)
+    axis_lengths = curve_counts or ({n_points} if n_points else set())
     candidates = [entry for entry in matrices if not axis_lengths.isdisjoint(entry[1].data.shape)]
     if not candidates and not curve_counts:  # new curves may be on a wider or finer grid
         candidates = matrices
