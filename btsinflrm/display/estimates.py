@@ -230,8 +230,9 @@ def unusual(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     ax.loglog(t2[~is_unusual], q[~is_unusual], "o", markersize=3, rasterized=is_crowded)
     ax.loglog(t2[is_unusual], q[is_unusual], "x", color=FLAGGED, rasterized=is_crowded)
 
+    # A row that is unusual by a covariate may lie among the ordinary ones.
     farthest_first = np.argsort(-np.maximum(t2, q))
-    for row in farthest_first[: min(n_unusual, _MOST_ANNOTATED)]:
+    for row in farthest_first[is_unusual[farthest_first]][:_MOST_ANNOTATED]:
         name = plain(table.index[row])
         ax.annotate(name, xy=(t2[row], q[row]), xytext=(4, 3), textcoords="offset points", size=8)
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from btsinflrm._types import Floats
 from btsinflrm.display.axes import plain
-from btsinflrm.inputs.axis import axis_of_labels
+from btsinflrm.inputs.axis import axis_of_grid, axis_of_labels
 from btsinflrm.inputs.grid import segments
 from btsinflrm.inputs.units import Units
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _N_TICKS = 4  # more dates would overlap
+_LONGEST_TICK = 18
 _NAMES_BY_KIND = {"dates": "Date", "times": "Time of day"}
 
 
@@ -30,17 +31,24 @@ class GridAxis:
 
     @classmethod
     def of(cls, units: Units, grid: Floats | None = None, labels: pd.Index | None = None) -> Self:
-        """Name the axis. If the `labels` of the grid's points are dates or times, they mark it."""
-        axis = None if labels is None else axis_of_labels(labels)
-        if grid is None or labels is None or axis is None or axis.kind not in _NAMES_BY_KIND:
-            return cls(plain(units.points_axis_name or "Point of the curve"))
+        """Name the axis. The grid's `labels` mark it if they are dates, times or mere names."""
+        name = plain(units.points_axis_name or "Point of the curve")
+        if grid is None or labels is None:
+            return cls(name)
+        axis = axis_of_labels(labels)
+        if axis is not None and axis.kind not in _NAMES_BY_KIND:
+            return cls(name)
+        # Where a grid was given for named columns, its numbers say more than the names.
+        if axis is None and (units.points or axis_of_grid(grid).is_physical):
+            return cls(name)
 
-        # A date without a year, such as jan01, is shown as it was written.
-        is_spelled = axis.kind == "times" or axis.first_date is not None
         marked = np.argsort(grid)[np.linspace(0, len(grid) - 1, _N_TICKS).round().astype(int)]
-        texts = [axis.spelled(axis.values[i]) if is_spelled else plain(labels[i]) for i in marked]
-        ticks = {grid[i]: text.replace(" ", "\n") for i, text in zip(marked, texts, strict=True)}
-        return cls(_NAMES_BY_KIND[axis.kind], ticks)
+        texts = [plain(labels[point], _LONGEST_TICK) for point in marked]
+        if axis is not None:
+            name = _NAMES_BY_KIND[axis.kind]
+            if axis.kind == "times" or axis.first_date is not None:
+                texts = [axis.spelled(axis.values[point]).replace(" ", "\n") for point in marked]
+        return cls(name, dict(zip(grid[marked].tolist(), texts, strict=True)))
 
     @classmethod
     def of_table(cls, table: pd.DataFrame) -> Self:

@@ -181,9 +181,7 @@ def _about_new_curves(
 ) -> dict[str, object]:
     return {
         "count": len(new.labels),
-        "unusual": pd.DataFrame(
-            {"curve": list(map(label_text, reasons.index)), "reason": reasons.array}
-        ),
+        "unusual": [(label_text(label), reason) for label, reason in reasons.items()],
         "unusual_figures": {
             "Unusual new curves": figures.unusual_figure(unusual_table(model, new))
         },

@@ -44,6 +44,12 @@ def verdict_of(
     from_covariates = covariate_predictions(model, rows) if training.covariates else None
 
     findings = []
+    if training.origin.scans_doubt:
+        evidence = (
+            "Some rows may be scans of one sample, which would let cross-validation predict a "
+            "sample from itself. Say which rows belong together, and fit again."
+        )
+        findings.append(Finding("poor", "What follows may be far too good.", evidence))
     for name, columns in judged_responses(training.response):
         if not np.ptp(measured[:, columns], axis=0).any():
             evidence = "It has one value in all the rows that cross-validation could predict."

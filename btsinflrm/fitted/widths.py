@@ -156,7 +156,7 @@ def _spread_in_words(predictions: Predictions, level: float) -> str:
     else:
         # The ends need more digits than their difference, where they are far from zero.
         digits = 3 + max(math.ceil(math.log10(np.abs(measured).max() / _range(predictions))), 2)
-        ends = f"{measured.min():.{digits}g} to {measured.max():.{digits}g}"
+        ends = f"{measured.min():,.{digits}g} to {measured.max():,.{digits}g}"
         words = f"The measurements run from {ends}, a range of {whole_range}"
     if spread == whole_range:
         return f"{words}."

@@ -74,7 +74,7 @@ def test_new_curves_get_their_own_intervals_and_the_unusual_ones_a_caution(page)
         expected = model.intervals(curves, target, LEVEL)
         np.testing.assert_array_equal(page["intervals"][f"{prefix}_lower"], expected.lower)
     assert page["accuracy"].curves.tolist() == [40]
-    assert page["new"]["unusual"].curve.tolist() == ["b"]
+    assert [label for label, _ in page["new"]["unusual"]] == ["b"]
     assert str(page["findings"][-1]) == (
         "1 of 3 new curves is unusual. Do not trust the intervals of these unusual curves: 'b'."
     )

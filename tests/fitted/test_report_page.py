@@ -1,0 +1,218 @@
+"""The finished page and its figures: date, units, unusual curves, classes and size."""
+
+import base64
+import re
+from dataclasses import replace
+from html import unescape
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.stats import binomtest
+from sklearn.decomposition import PCA
+from sklearn.metrics import roc_auc_score
+
+from btsinflrm import plots
+from btsinflrm.display import classes
+from btsinflrm.display.pictures import new_axes
+from btsinflrm.fitted import figures
+from btsinflrm.fitted.held_out import held_out_tables
+from btsinflrm.fitted.report import ReportPart, write_report
+from btsinflrm.fitted.verdict import verdict_of
+from tests.fitted.small_data import COVARIATES, FAT, NEW, ROWS, X, fitted_to, regressor
+
+GRID = np.arange(900, 916, 2)
+
+
+def page_of(estimator, folder, *arguments, **options):
+    estimator.report(folder / "page.html", *arguments, **options)
+    return (folder / "page.html").read_text()
+
+
+def text_of(page):
+    body = page.partition("<body>")[2]
+    return " ".join(unescape(re.sub("<[^>]*>", " ", body)).split())
+
+
+def pictures_of(page):
+    """The SVG text of each picture, under its description."""
+    images = re.findall(r'<img alt="([^"]*)" src="data:[^,]*,([^"]*)"', page)
+    return {name: base64.b64decode(data).decode() for name, data in images}
+
+
+def new_ax():
+    return new_axes()[0]
+
+
+def test_the_page_opens_with_its_date_command_and_verdict_and_can_be_made_again(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
+    model, command = fitted_to("number"), "btsinflrm predict '<b>a&b.csv'"
+    page = page_of(model, tmp_path, command=command)
+    assert "<b>" not in page
+    assert text_of(page).startswith(
+        f"Predicting fat from curves Written on 2023-11-14 22:13 UTC by {command} Verdict "
+        "The model predicts fat far better"
+    )
+    assert page_of(model, tmp_path, command=command) == page
+
+
+@pytest.mark.parametrize("seconds", ["yesterday", "1.5", "9" * 30])
+def test_a_faulty_source_date_is_refused(seconds, tmp_path, monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", seconds)
+    with pytest.raises(ValueError, match="SOURCE_DATE_EPOCH"):
+        page_of(fitted_to("number"), tmp_path)
+
+
+def test_a_stray_training_curve_is_counted_named_listed_and_drawn_alike(tmp_path):
+    curves = pd.DataFrame(X * np.where(ROWS == 7, 30, 1)[:, None], [f"s{row}" for row in ROWS])
+    model = regressor().fit(curves, FAT.to_numpy())
+    marks = model.held_out().unusual
+    assert marks["s7"]
+
+    page = page_of(model, tmp_path)
+    assert f"Unusual training curves: {marks.sum()} of 40" in text_of(page)
+    assert "'s7'" in text_of(page)
+    assert page.count(">yes<") == marks.sum()
+    (ax,) = figures.curve_figures(model.fitted(), marks.to_numpy())["The training curves"].axes
+    red_curves = [line.get_ydata() for line in ax.lines if line.get_color() != "C0"]
+    np.testing.assert_array_equal(red_curves, curves[marks])
+
+
+def test_a_row_with_a_far_covariate_is_named_with_its_reason(tmp_path):
+    model = fitted_to("number", covariates=COVARIATES[["age"]])
+    mean_curve = X.mean(axis=0)  # which is the least unusual of curves
+    curves = pd.DataFrame([X[0], mean_curve], ["young", "ancient"])
+    page = page_of(model, tmp_path, curves, covariates={"age": [30, 900]})
+    assert "Unusual new curves: 1 of 2" in text_of(page)
+    assert "ancient : age is 900" in text_of(page)
+    picture = pictures_of(page)["Unusual new curves"]
+    assert "ancient" in picture
+    assert "young" not in picture
+
+
+def test_all_verdicts_come_before_the_parts_of_separate_fits(tmp_path):
+    responses = [FAT, (FAT + X[:, 1]).rename("water")]
+    parts = [ReportPart(regressor().fit(X, y).fitted()) for y in responses]
+    write_report(parts, tmp_path / "page.html", level=0.8, notes="From the laboratory")
+    text = text_of((tmp_path / "page.html").read_text())
+    assert text.startswith("Predicting fat and water from curves")
+    assert text.index("predicts fat") < text.index("predicts water") < text.index("How well")
+    assert (text.count("How well it predicts"), text.count("From the laboratory")) == (2, 1)
+
+
+def test_a_doubt_about_scans_comes_before_any_praise():
+    model = fitted_to("number").fitted()
+    origin = replace(model.training.origin, scans_doubt="Some rows are much alike.")
+    doubtful = replace(model, training=replace(model.training, origin=origin))
+    first, *_ = verdict_of(doubtful, held_out_tables(model, ["mean"], 0.8)).findings
+    assert first.grade == "poor"
+    assert "too good" in first.judgement
+
+
+@pytest.mark.parametrize(
+    ("columns", "name", "first_tick"),
+    [
+        ([f"{point} nm" for point in GRID], "Wavelength (nm)", None),
+        (GRID, "Point of the curve", None),
+        (pd.date_range("2022-03-01", periods=8), "Date", "2022-03-01"),
+        ([f"2022-03-{day}" for day in range(18, 10, -1)], "Date", "2022-03-11"),
+        ([f"{hour:02d}:30" for hour in range(6, 14)], "Time of day", "06:30"),
+        (list("abcdefgh"), "Point of the curve", "a"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_every_axis_of_the_grid_has_the_declared_unit_and_no_other(columns, name, first_tick):
+    estimator = regressor().fit(pd.DataFrame(X, columns=columns), FAT)
+    model = estimator.fitted()
+    drawn = [
+        figures.vector_figure(model),
+        *figures.curve_figures(model).values(),
+        *figures.effect_figures(model, estimator.effects(2)).values(),
+    ]
+    for figure in drawn:
+        assert figure.axes[0].get_xlabel() == name
+        if first_tick:
+            assert figure.axes[0].get_xticklabels()[0].get_text() == first_tick
+
+
+def test_preprocessed_curves_are_on_their_own_grid_and_lose_the_unit_of_their_values():
+    curves = pd.DataFrame(X, columns=[f"Abs {point} nm" for point in GRID])
+    model = regressor(preprocess=["crop:904:912", "snv"]).fit(curves, FAT).fitted()
+    before, after = (figure.axes[0] for figure in figures.curve_figures(model).values())
+    assert (before.get_ylabel(), after.get_ylabel()) == ("Absorbance", "Preprocessed value")
+    assert after.lines[0].get_xdata().tolist() == [904, 906, 908, 910, 912]
+    title = figures.vector_figure(model).axes[0].get_title()
+    assert title == "Regression vector, for the preprocessed curve"
+
+
+def test_the_plotted_vector_gives_the_predictions():
+    model = regressor().fit(pd.DataFrame(X, columns=[f"{point} nm" for point in GRID]), FAT)
+    ax = plots.regression_vector(model.regression_vector(), ax=new_ax())
+    points, coefficients = ax.lines[0].get_data()
+    assert (points.tolist(), ax.get_xlabel()) == (GRID.tolist(), "Wavelength (nm)")
+    np.testing.assert_allclose(X @ coefficients + model.intercept_, model.intervals(X).estimate)
+
+
+def test_the_vector_of_one_response_can_be_chosen():
+    model = fitted_to("several")
+    table = model.regression_vector()
+    ax = plots.regression_vector(table, "water", ax=new_ax())
+    np.testing.assert_array_equal(ax.lines[0].get_ydata(), model.coef_[1])
+    labels = [ax.get_ylabel() for ax in figures.vector_figure(*model.fits()).axes]
+    assert labels == ["Coefficient, for fat", "Coefficient, for water"]
+    with pytest.raises(ValueError, match="'fat', 'water', not 'salt'"):
+        plots.regression_vector(table, "salt")
+    with pytest.raises(TypeError, match="regression_vector"):
+        plots.regression_vector(model.intervals(NEW))
+
+
+def test_a_vector_that_has_left_the_grid_is_not_drawn_by_wavelength():
+    model = regressor(grid=GRID, preprocess=PCA(3)).fit(X, FAT).fitted()
+    assert figures.vector_figure(model).axes[0].get_xlabel() == "Column after preprocessing"
+
+
+def test_classes_get_reliability_and_roc_in_place_of_residuals(tmp_path):
+    weights = np.linspace(0.3, 2, 40)
+    model = fitted_to("class", sample_weight=weights)
+    pictures = pictures_of(page_of(model, tmp_path))
+    assert not any("Residuals" in name for name in pictures)
+    assert "Reliability plot, in cross-validation" in pictures
+    table = model.held_out()
+    auc = roc_auc_score(table.measured, table.estimate, sample_weight=weights)
+    assert f"AUC {auc:.3f}" in pictures["ROC curve, in cross-validation"]
+
+
+def class_table(probabilities, measured):
+    table = pd.DataFrame({"estimate": probabilities, "measured": measured})
+    table.attrs["classes"] = ("no", "yes")
+    return table
+
+
+def test_reliability_shows_each_bins_share_with_a_bar_that_counts_subjects():
+    table = class_table(np.repeat([0.1, 0.9], 20), np.repeat([1, 0, 1, 0], [5, 15, 10, 10]))
+    by_row, by_subject = new_axes(count=2)
+    classes.reliability(by_row, table)
+    classes.reliability(by_subject, table, subjects=ROWS // 5)
+    np.testing.assert_allclose(by_row.lines[0].get_xydata(), [[0.1, 0.25], [0.9, 0.5]])
+    for ax, n_trials in [(by_row, 20), (by_subject, 4)]:
+        expected = binomtest(n_trials // 4, n_trials).proportion_ci(method="wilson")
+        np.testing.assert_allclose(ax.collections[0].get_segments()[0][:, 1], expected, rtol=1e-3)
+
+
+def test_one_class_has_no_roc_curve():
+    ax = new_ax()
+    classes.roc(ax, class_table([0.2, 0.7], [1, 1]))
+    assert "only one class" in ax.texts[0].get_text()
+    assert "AUC" not in ax.get_title()
+
+
+def test_a_page_of_many_new_curves_is_small_and_says_what_it_cuts(tmp_path):
+    curves = 40 * np.random.default_rng(0).normal(size=(5000, 8))
+    page = page_of(fitted_to("number"), tmp_path, curves)
+    assert len(page) < 1_000_000
+    assert "the first 1000 of 5000 rows" in text_of(page)
+    assert "Unusual new curves: 5000 of 5000" in text_of(page)
+    assert "These are the first 200." in text_of(page)
+    assert page.count("<li><strong>") == 200
