@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from btsinflrm._options import Target
-from btsinflrm.fitted.accuracy import accuracy_table, describe_accuracy
+from btsinflrm.fitted.accuracy import describe_accuracy, held_out_accuracy
 from btsinflrm.fitted.held_out import attainable_targets
 from btsinflrm.fitted.intervals import level_of_each_measurement
 from btsinflrm.fitted.meanings import meanings
@@ -16,6 +16,7 @@ from btsinflrm.fitted.separate.each import response_names
 from btsinflrm.fitted.separate.joining import joined
 from btsinflrm.fitted.separate.questions import Fits
 from btsinflrm.fitted.tables import Tables
+from btsinflrm.fitted.verdict import verdict_of
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ def predictions(
             "With no new curves, each row is predicted by a model that has not seen it."
         )
         for fit, of_fit in zip(fits, tables_by_fit, strict=True):
-            explanation += describe_accuracy(accuracy_table(fit.training.response, of_fit))
+            explanation += describe_accuracy(held_out_accuracy(fit, of_fit))
+            explanation += verdict_of(fit, of_fit).sentences
     return Predictions(tables, tables_by_fit, explanation)
 
 

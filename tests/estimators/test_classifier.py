@@ -25,7 +25,7 @@ def test_the_two_probabilities_add_up_to_one_and_the_larger_gives_the_label(ripe
 def test_even_odds_give_the_first_class(ripeness, monkeypatch):
     X, classes = ripeness
     model = CurveClassifier().fit(X, classes)
-    monkeypatch.setattr("btsinflrm.estimators.base.mean_responses", lambda *_: np.array([[0.5]]))
+    monkeypatch.setattr("btsinflrm.estimators.core.mean_responses", lambda *_: np.array([[0.5]]))
     assert model.predict(X[:1]).tolist() == ["green"]
 
 

@@ -221,15 +221,17 @@ def test_separated_classes_give_finite_and_sensible_probabilities(data):
     assert means.upper["no"] < 0.3 < 0.7 < means.lower["yes"]
 
 
-def test_several_responses_may_have_any_units():
+@pytest.mark.parametrize("option", ["separate", "curve"])
+def test_several_responses_may_have_any_units(option):
     X, Y = MEAT.spectra[ONCE], np.column_stack([MEAT.fat, MEAT.water, MEAT.protein])[ONCE]
     names = ["fat", "water", "protein"]
     first = (
-        CurveRegressor()
+        CurveRegressor(several_responses=option)
         .fit(X[2:], pd.DataFrame(Y[2:], columns=names))
         .intervals(X[:2], simultaneous=True)
     )
-    second = CurveRegressor().fit(X[2:], Y[2:] * [1e6, 1, 1e-6]).intervals(X[:2], simultaneous=True)
+    rescaled = CurveRegressor(several_responses=option).fit(X[2:], Y[2:] * [1e6, 1, 1e-6])
+    second = rescaled.intervals(X[:2], simultaneous=True)
     assert first.index.tolist() == [(curve, name) for curve in (0, 1) for name in names]
     assert_close(second[ENDS].div([1e6, 1, 1e-6] * 2, axis=0), first, 1e-5)
 

@@ -87,7 +87,7 @@ def test_shuffling_the_training_curves_changes_no_estimate_and_no_fold(problem):
 
     def companions_in_folds(estimator):
         labels = estimator.unusual().index.to_series()
-        return set(labels.groupby(estimator.fitted().folds).agg(frozenset))
+        return set(labels.groupby(estimator.fits()[-1].folds).agg(frozenset))
 
     assert companions_in_folds(other) == companions_in_folds(model)
 

@@ -46,14 +46,15 @@ def test_the_classifiers_score_is_its_weighted_accuracy(labelled):
         model.score(X, classes.str.upper())
 
 
-def test_score_matches_several_responses_by_name(labelled):
+@pytest.mark.parametrize("option", ["separate", "curve"])
+def test_score_matches_several_responses_by_name(labelled, option):
     X, y, *_ = labelled
     Y = pd.DataFrame({"fat": y, "water": X[904] + np.sin(y)})
-    model = CurveRegressor().fit(X, Y)
+    model = CurveRegressor(several_responses=option).fit(X, Y)
     expected = r2_score(Y, model.predict(X))
     assert model.score(X, Y[["water", "fat"]]) == pytest.approx(expected, rel=1e-12)
     assert model.score(X, Y.to_numpy()) == pytest.approx(expected, rel=1e-12)
-    numbered = CurveRegressor().fit(X, Y.set_axis([1, 2], axis=1))
+    numbered = CurveRegressor(several_responses=option).fit(X, Y.set_axis([1, 2], axis=1))
     assert numbered.score(X, Y.set_axis(["1", "2"], axis=1)) == pytest.approx(expected, rel=1e-12)
     with pytest.raises(ValueError, match="y has the columns 'FAT', 'WATER'"):
         model.score(X, Y.rename(columns=str.upper))

@@ -21,7 +21,8 @@ ENDS = ["estimate", "lower", "upper", "se"]
 
 
 def regressor(**options):
-    return CurveRegressor(**{"n_resamples": N_RESAMPLES} | options)
+    """A regressor that always has one fit, since it takes several responses as a curve."""
+    return CurveRegressor(**{"n_resamples": N_RESAMPLES, "several_responses": "curve"} | options)
 
 
 def fitted_to(kind, n_rows=40, **arguments):

@@ -58,15 +58,15 @@ def a_range(length):
 @pytest.mark.parametrize(
     ("version", "place", "value", "message"),
     [
-        (1, "version", 3, "format 3.*Upgrade"),
-        (2, "version", 3, "format 3.*Upgrade"),
+        (1, "version", 4, "format 4.*Upgrade"),
+        (2, "version", 4, "format 4.*Upgrade"),
         (2, "version", 0, "damaged.*another format"),
         (2, "format", "a zip", "damaged.*another format"),
         (1, f"{CALIBRATION} fit record", "os.system", "damaged.*'os.system' where 'Fit'"),
         (2, "curves 0 steps 1 settings derivative", 0, "no longer gives its own"),
         (2, "curves", lambda curves: [*curves, {"steps": []}], "several curves.*upgrade"),
         (2, "curves 0 layout", "sparse", "not on one grid.*upgrade"),
-        (2, "curves 0 steps 0 kind", "crop", "a preprocessing step.*upgrade"),
+        (2, "curves 0 steps 0 kind", "wavelet", "a preprocessing step.*upgrade"),
         (2, "joint_steps", [{"kind": "kernel"}], "joined curves.*upgrade"),
         (2, "fits", lambda fits: [*fits, {}], "several fits.*upgrade"),
         (2, "response family", "multinomial", "kind of response.*upgrade"),
@@ -151,7 +151,7 @@ def test_impossible_weights(place, value, message, tmp_path):
     path = tmp_path / "a"
     CurveRegressor().fit(X, Y, sample_weight=[1, 2] * 13).save(path)
     with pytest.raises(ModelFileError, match=message):
-        load_model(edited(2, place, value, path, original=path))
+        load_model(edited(3, f"models 0 {place}", value, path, original=path))
 
 
 def test_more_folds_than_cross_validation_ever_has(tmp_path):

@@ -90,7 +90,7 @@ def test_an_index_of_rows_points_or_responses(kind, tmp_path):
     loaded = reloaded(model, tmp_path)
 
     pd.testing.assert_series_equal(loaded.unusual().t2, model.unusual().t2)
-    pd.testing.assert_index_equal(loaded.fitted().training.column_labels, points.to_flat_index())
+    pd.testing.assert_index_equal(loaded.fits()[0].training.column_labels, points.to_flat_index())
     backwards = curves.iloc[:2, ::-1]
     pd.testing.assert_frame_equal(loaded.intervals(backwards), model.intervals(curves.iloc[:2]))
 

@@ -50,7 +50,8 @@ def measured_observations(observations: Observations, names: Sequence[str]) -> l
         )
 
     labels = [str(label) for label in responses.points]
-    if is_default_index(responses.points):
+    was_fitted_to_array = list(names) == [str(position) for position in range(len(names))]
+    if is_default_index(responses.points) or (was_fitted_to_array and set(labels) != set(names)):
         labels = list(names)
     if sorted(labels) != sorted(names):
         raise ValueError(
