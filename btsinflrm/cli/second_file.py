@@ -14,7 +14,7 @@ import pandas as pd
 
 from btsinflrm.cli.gaps import without_gaps
 from btsinflrm.errors import ReadError
-from btsinflrm.inputs.groups import is_guess
+from btsinflrm.inputs.groups import as_guess, is_guess
 from btsinflrm.inputs.names import point_names
 from btsinflrm.reading import CurveData, read_curves
 
@@ -81,6 +81,8 @@ def read_for_model(
         **options,
     )
     _require_named_subject(new, named_subject, path)
+    if new.subjects is not None and not named_subject:  # it was read only because the model has it
+        new = replace(new, subjects=as_guess(new.subjects))
     new = without_gaps(new, path, arguments.missing)[0]
     if like is None:
         remark = "The model's points have no names, so they are matched by position."

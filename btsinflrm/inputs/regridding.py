@@ -64,7 +64,7 @@ class Regridding:
 
     def apply(self, curves: Floats) -> Floats:
         """Return the curves at the model's points, in the model's order."""
-        values = curves[:, self.columns]
+        values = curves.take(self.columns, axis=1)  # in C order, as curves that need no change are
         wanted = self.model.values
         for columns in self.stretches:
             points = self.new.values[columns]

@@ -17,7 +17,11 @@ from btsinflrm.reading.layouts.long import long_parts
 from btsinflrm.reading.layouts.matrices import matrix_parts
 from btsinflrm.reading.layouts.new_layout import with_layout_found
 from btsinflrm.reading.layouts.parts import Parts
-from btsinflrm.reading.layouts.tabulating import table_within, with_bare_column_names
+from btsinflrm.reading.layouts.tabulating import (
+    objects_beside_table,
+    table_within,
+    with_bare_column_names,
+)
 from btsinflrm.reading.layouts.wide import wide_parts
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.source import errors_naming
@@ -92,17 +96,21 @@ def _read_response_file(path: Path, options: ReadOptions) -> Table:
 
 def _find_parts(data: Table | Node, options: ReadOptions, n_responses: int | None) -> Parts:
     """Find the curves in a matrix, a long table or a wide table."""
-    if isinstance(data, Node):
-        if SPECTRA in data.classes:  # any table= has picked a block of the file already
-            return replace(matrix_parts(data, options, n_responses), units=data.units)
-        require_arrays(data)
-        table = table_within(data, options)
-        if table is None:
-            return matrix_parts(data, options, n_responses)
-        options = with_bare_column_names(options, table)
-    else:
-        table = data
+    if isinstance(data, Table):
+        return _parts_of_table(data, options)
+    if SPECTRA in data.classes:  # any table= has picked a block of the file already
+        return matrix_parts(data, options, n_responses)
 
+    require_arrays(data)
+    table = table_within(data, options)
+    if table is None:
+        return matrix_parts(data, options, n_responses)
+    parts = _parts_of_table(table, with_bare_column_names(options, table))
+    parts.left_out += objects_beside_table(data, options)
+    return parts
+
+
+def _parts_of_table(table: Table, options: ReadOptions) -> Parts:
     options = with_layout_found(table, options)
     if not options.value:
         return wide_parts(table, options)

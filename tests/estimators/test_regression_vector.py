@@ -218,3 +218,42 @@ def test_the_tables_attributes_are_plain_values_as_to_parquet_needs():
     model = CurveRegressor(GRID, n_resamples=99).fit(X, Y)
     for table in (model.regression_vector(), model.effects()):
         assert json.loads(json.dumps(table.attrs))["units"] == {"points": None, "values": None}
+
+
+def partly_measured():
+    """Water was not measured in the east, so its fit has other rows and another first site."""
+    return pd.DataFrame({"fat": Y, "water": np.where(SITE == "east", np.nan, WATER)})
+
+
+def test_separate_fits_have_their_own_covariate_terms(tmp_path):
+    covariates = pd.DataFrame({"site": SITE, "temp": TEMP})
+    CurveRegressor(GRID, "crop:910:950,d1").fit(X, partly_measured(), covariates).save(
+        tmp_path / "a.model"
+    )
+    model = load_model(tmp_path / "a.model")
+    terms = model.covariate_coef_
+    assert terms.loc["site[east]"].isna().to_dict() == {"fat": False, "water": True}
+    added = 20 * terms.loc["temp"] + terms.loc["site[west]"]
+    expected = model.predict(NEW, {"site": "west", "temp": 20})
+    assert_allclose(from_raw_curves(model) + added.to_numpy(), expected)
+
+
+def test_separate_fits_may_have_learned_different_preprocessing():
+    model = CurveRegressor(preprocess="msc").fit(X, partly_measured())
+    with pytest.raises(ValueError, match="Give response= as one of 'fat', 'water'"):
+        model.preprocessed_curves(NEW)
+    curves = model.preprocessed_curves(NEW, response="water")
+    from_vector = curves @ model.preprocessed_coef_[1] + model.preprocessed_intercept_[1]
+    assert_allclose(from_vector, model.predict(NEW)[:, 1])
+
+
+def test_curves_on_another_grid_are_preprocessed_on_the_models():
+    model = CurveRegressor(preprocess="snv").fit(pd.DataFrame(X, columns=GRID), Y)
+    backwards = pd.DataFrame(NEW, columns=GRID).iloc[:, ::-1]
+    assert_allclose(from_preprocessed_curves(model, backwards), model.predict(backwards))
+
+
+def test_a_fit_refuses_the_absorbance_of_declared_absorbances():
+    curves = pd.DataFrame(X, columns=[f"Abs {point:g} nm" for point in GRID])
+    with pytest.raises(ValueError, match="absorbances already"):
+        CurveRegressor(preprocess="absorbance").fit(curves, Y)
