@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from btsinflrm.estimators.loading import load_model as load_model
     from btsinflrm.estimators.regressor import CurveRegressor as CurveRegressor
     from btsinflrm.fitted.significance import SlopeTest as SlopeTest
+    from btsinflrm.fitted.validation.record import ResponseValidation as ResponseValidation
+    from btsinflrm.fitted.validation.record import Validation as Validation
     from btsinflrm.inputs.groups import group_means as group_means
     from btsinflrm.mirror.bootstraps import PBinFLRM as PBinFLRM
     from btsinflrm.mirror.bootstraps import RBinFLRM as RBinFLRM
@@ -92,6 +94,7 @@ _NAMES = {
     "estimators.regressor": ["CurveRegressor"],
     "estimators.loading": ["load_model"],
     "fitted.significance": ["SlopeTest"],
+    "fitted.validation.record": ["ResponseValidation", "Validation"],
     "inputs.groups": ["group_means"],
     "mirror.bootstraps": ["PBinFLRM", "RBinFLRM", "WBinFLRM"],
     "mirror.counts": ["rbinom", "rgeom", "rmultinom", "rnbinom", "rpois"],

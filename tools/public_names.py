@@ -20,7 +20,7 @@ INTERNAL = {
     "read_curves(single_column)",
 }
 #: Users get these from a function or method. Their constructors take the package's internals.
-NOT_CONSTRUCTED_BY_USERS = {"Bootstrap"}
+NOT_CONSTRUCTED_BY_USERS = {"Bootstrap", "ResponseValidation", "Validation"}
 _SPECIAL_METHODS = {"__bool__", "__call__", "__getitem__", "__iter__", "__len__"}
 
 

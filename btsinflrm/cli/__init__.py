@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from btsinflrm._version import __version__
-from btsinflrm.cli import flags
+from btsinflrm.cli import flags, validate_flags
 from btsinflrm.cli.messages import say
 from btsinflrm.errors import ParityUnavailableError
 
@@ -22,7 +22,15 @@ _BROKEN_PIPE = 141  # as a shell reports SIGPIPE
 
 # Each function adds one subcommand's flags. Its name is also that of the subcommand, and of the
 # module in this package that runs it. Its docstring is the subcommand's line in --help.
-_COMMANDS = (flags.demo, flags.predict, flags.fit, flags.intervals, flags.verify, flags.study)
+_COMMANDS = (
+    flags.demo,
+    flags.predict,
+    flags.fit,
+    validate_flags.validate,
+    flags.intervals,
+    flags.verify,
+    flags.study,
+)
 
 # The messages of these errors are written for users. Any other error is a fault in the package.
 _USER_ERRORS = (ValueError, TypeError, OSError, ImportError, MemoryError, ParityUnavailableError)

@@ -1,0 +1,158 @@
+"""btsinflrm validate."""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from btsinflrm.cli import data, output
+from btsinflrm.cli.gaps import has_no_response, select_rows
+from btsinflrm.cli.messages import say
+from btsinflrm.cli.second_file import read_for_model
+from btsinflrm.errors import warn
+from btsinflrm.estimators.base import CurveEstimator
+from btsinflrm.estimators.loading import load_model
+from btsinflrm.fitted.figures import validation_figure
+from btsinflrm.fitted.response import Response
+from btsinflrm.fitted.storage.archive import is_model_file
+from btsinflrm.fitted.tables import side_by_side, with_labels_as_columns
+from btsinflrm.fitted.validation.record import Validation
+from btsinflrm.inputs import scalars
+from btsinflrm.inputs.frames import is_default_index
+from btsinflrm.inputs.names import listing
+from btsinflrm.reading import CurveData
+
+# With --check, by whether the model holds. They mean what they mean for verify.
+_EXIT_STATUS = {True: 0, False: 1, None: 2}
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Test a saved model on a file, and print the table that ``--show`` names and the verdict."""
+    scalars.probability(arguments.level, "--level", 0.95)
+    inputs = [arguments.model, *data.input_files(arguments)]
+    output.require_writable(arguments.output, arguments.plot, inputs, arguments.report)
+    estimator = _saved_model(arguments)
+    test_set, how_read = _test_set(arguments, estimator)
+
+    with warnings.catch_warnings(record=True) as cautions:
+        warnings.simplefilter("always")
+        result = _validated(estimator, test_set, arguments.level)
+
+    say(f"{arguments.model.name}: a saved model\n{how_read}")
+    for caution in cautions:
+        warn(str(caution.message), caution.category)
+    say("\n".join(response.heading for response in result.responses))
+    output.emit(_chosen_table(result, arguments.show), arguments.format, arguments.output)
+    sys.stdout.flush()
+    say(_explanation(result, arguments.show, [str(caution.message) for caution in cautions]))
+
+    if arguments.plot:
+        output.save_figure(validation_figure(result), arguments.plot)
+    if arguments.report:
+        estimator.report(
+            arguments.report,
+            level=arguments.level,
+            notes=f"{estimator.notes_}\n{how_read}".strip(),
+            validation=result,
+            command=arguments.command_line,
+            progress=sys.stderr.isatty(),
+        )
+    return _EXIT_STATUS[result.holds] if arguments.check else 0
+
+
+def _saved_model(arguments: argparse.Namespace) -> CurveEstimator:
+    if arguments.model.exists() and not is_model_file(arguments.model):
+        cure = "Make one with btsinflrm fit."
+        if is_model_file(arguments.data):
+            cure = "Give the model first, and then the test set."
+        raise ValueError(f"{arguments.model} is not a saved model. {cure}")
+    estimator = load_model(arguments.model)
+    if arguments.show == "confusion" and estimator.fits()[0].training.response.classes is None:
+        raise ValueError("--show confusion needs a model of classes; leave it out.")
+    return estimator
+
+
+def _test_set(arguments: argparse.Namespace, estimator: CurveEstimator) -> tuple[CurveData, str]:
+    """Return the rows of the file that have a response, and how the file was understood."""
+    responses = [fit.training.response for fit in estimator.fits()]
+    columns = ",".join(arguments.response) if arguments.response else _own_columns(responses)
+    test_set = read_for_model(arguments, estimator, arguments.data, columns)
+    if responses[0].classes is None:
+        _require_numbers(test_set, arguments.data)
+
+    how_read = str(test_set)
+    is_empty = has_no_response(test_set)
+    if is_empty.all():
+        raise ValueError(
+            f"{arguments.data}: The response is empty for every curve, so there is nothing to test "
+            "against. For predictions, use btsinflrm predict."
+        )
+    if is_empty.any():
+        labels = listing(test_set.X.index[is_empty])
+        how_read += f"\n{is_empty.sum()} curve(s) have no response, and are left out: {labels}."
+    return select_rows(test_set, ~is_empty), how_read
+
+
+def _require_numbers(test_set: CurveData, path: Path) -> None:
+    for name, column in pd.DataFrame(test_set.y).items():
+        is_text = column.notna() & pd.to_numeric(column.astype(object), errors="coerce").isna()
+        if is_text.any():
+            raise ValueError(
+                f"{path}: The model predicts numbers, but the column {name!r} has "
+                f"{listing(column[is_text].unique())} in row(s) {listing(column.index[is_text])}. "
+                "Correct or empty those cells, or name another column with --response."
+            )
+
+
+def _own_columns(responses: Sequence[Response]) -> str | list[str]:
+    """Return what the model's responses are called, as the reader takes it."""
+    points = responses[0].points
+    if points is None:
+        names = [response.name for response in responses]
+        return names[0] if len(names) == 1 else names
+    # A response curve from the command is named by its flag, such as the name of a matrix.
+    if responses[0].name != "y" or is_default_index(points):
+        return responses[0].name
+    return [str(point) for point in points]
+
+
+def _validated(estimator: CurveEstimator, test_set: CurveData, level: float) -> Validation:
+    # The reader has put the points in the model's order, and has found the covariates by name.
+    labels = estimator.fits()[0].training.column_labels
+    curves = test_set.X.set_axis(
+        pd.RangeIndex(test_set.X.shape[1]) if labels is None else labels, axis=1
+    )
+    estimator.covariate_columns = None
+    assert test_set.y is not None
+    return estimator.validate(
+        curves, test_set.y, covariates=test_set.covariates, groups=test_set.subjects, level=level
+    )
+
+
+def _chosen_table(result: Validation, show: str) -> pd.DataFrame:
+    if show == "metrics":
+        return result.metrics.reset_index()
+    if show == "predictions":
+        table = result.predictions
+        return with_labels_as_columns(side_by_side({table.attrs["target"]: table}))
+    assert result.confusion is not None
+    table = result.confusion.add_prefix("predicted ").rename_axis(columns=None)
+    return table.reset_index()
+
+
+def _explanation(result: Validation, show: str, warned: list[str]) -> str:
+    """Return what follows the table. The verdict comes last, where the eye rests."""
+    lines = []
+    if show == "metrics":
+        lines += dict.fromkeys(response.legend for response in result.responses)
+        if result.confusion is not None:
+            lines.append(result.confusion.to_string())
+    for response in result.responses:
+        prefix = f"{response.name}: " if len(result.responses) > 1 else ""
+        for note in response.notes:
+            if not any(note in warning for warning in warned):
+                lines.append(prefix + note)
+    return "\n".join([*lines, result.verdict])
