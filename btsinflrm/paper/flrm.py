@@ -20,9 +20,11 @@ from btsinflrm.engine.truncation.cross_validation import prediction_errors
 from btsinflrm.engine.truncation.fit import Fit
 from btsinflrm.engine.truncation.problem import Problem
 from btsinflrm.engine.truncation.schemes import Scheme
+from btsinflrm.errors import RepeatedCurvesWarning, warn
 from btsinflrm.inputs import doubts, regression, resources, scalars
 from btsinflrm.inputs.aliases import CurvesLike, ResponseLike, SeedLike
 from btsinflrm.inputs.sample import Sample
+from btsinflrm.inputs.scan_search import search_for_scans
 from btsinflrm.inputs.wording import ShownAsText, Text, describe_sample
 from btsinflrm.paper import levels, options
 from btsinflrm.paper.result import Bootstrap
@@ -81,7 +83,8 @@ class FLRM(ShownAsText):
     Warns
     -----
     RepeatedCurvesWarning
-        If rows repeat, since the method takes them to be independent.
+        If rows repeat or seem to be scans of one sample, since the method takes them to be
+        independent.
     MissingDataWarning
         If curves are dropped or values interpolated.
 
@@ -128,6 +131,10 @@ class FLRM(ShownAsText):
         sample = self._sample
         doubts.warn_if_response_is_a_column(sample.weighted, sample.y, sample.columns)
         doubts.warn_if_repeated(sample.weighted, sample.y, sample.rows, _CURE_FOR_REPEATS)
+        if sample.rows.is_unique:  # repeated ids have had their warning
+            doubt = search_for_scans(sample.weighted, sample.y[:, None]).doubt
+            if doubt:
+                warn(f"{doubt} {_CURE_FOR_REPEATS}", RepeatedCurvesWarning)
 
         with single_threaded_blas():
             self._basis = decompose(self._sample.weighted)
