@@ -10,11 +10,14 @@ from btsinflrm.engine.shrinkage import bootstrap, measurement, profile
 from btsinflrm.engine.shrinkage.functionals import Functionals
 from btsinflrm.engine.shrinkage.scale import distances
 from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.scan_noise import AddedNoise, added_bias, added_noise
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.resources import require_memory
 
 _RESAMPLES_WANTED_BEYOND = 50  # the end of an interval, for it to be steady
 _FLOATS_PER_RESAMPLE_AND_RESPONSE = 8
+# Scan noise below this share of a standard error costs a 95% interval a quarter of a point at most.
+_NEGLIGIBLE_NOISE = 0.15
 
 
 @dataclass(frozen=True)
@@ -49,8 +52,14 @@ def mean_intervals(
     simultaneous: bool,
     n_scans: Floats | None = None,
 ) -> Intervals:
-    """Return confidence intervals for the mean response, probability or expected count."""
+    """Return confidence intervals for the mean response, probability or expected count.
+
+    `n_scans` says how many scans each row averages. None stands for as many as in training.
+    """
     on_link_scale = linear_intervals(model, matrix, fixed, level, simultaneous)
+    # Bonferroni's share for each of the intervals that hold at once
+    level_of_each = 1 - (1 - level) / on_link_scale.estimate.size if simultaneous else level
+    on_link_scale = _widened(on_link_scale, added_bias(model, n_scans), level_of_each)
     family = model.family
     means = family.mean(on_link_scale.estimate)
     return Intervals(
@@ -69,7 +78,10 @@ def prediction_intervals(
     simultaneous: bool,
     n_scans: Floats | None = None,
 ) -> Intervals:
-    """Return prediction intervals for one new measurement of each row."""
+    """Return prediction intervals for one new measurement of each row.
+
+    `n_scans` says how many scans each row averages. None stands for as many as in training.
+    """
     level, simultaneous = _checked(level, simultaneous)
     level_of_each = level_of_each_measurement(model, len(matrix), level, simultaneous)
     _require_prediction_intervals(model, level_of_each)
@@ -88,6 +100,9 @@ def prediction_intervals(
         upper=np.maximum(of_mean.estimate + half_widths, of_mean.upper),
         se=np.maximum(spreads, of_mean.se),
     )
+    if simultaneous:  # Bonferroni's share for each response of a band
+        level_of_each = 1 - (1 - level_of_each) / intervals.estimate.shape[1]
+    intervals = _widened(intervals, added_noise(model, n_scans), level_of_each)
     return _around_reported_estimates(model, intervals, matrix, fixed)
 
 
@@ -118,6 +133,23 @@ def _bootstrap_intervals(
         below, above = profile.reaches(quantities, half_widths, model.training_predictor, weights)
     estimates = quantities.estimates
     return Intervals(estimates, lower=estimates - below, upper=estimates + above, se=se)
+
+
+def _widened(intervals: Intervals, noise: AddedNoise | None, level: float) -> Intervals:
+    """Widen the intervals of curves that average fewer scans than the training curves did."""
+    if noise is None:
+        return intervals
+    estimate, reach = intervals.estimate, noise.half_widths(level)
+    matters = noise.sd > _NEGLIGIBLE_NOISE * intervals.se
+    # The two errors are independent, so their squares add.
+    lower = estimate - np.hypot(estimate - intervals.lower, reach)
+    upper = estimate + np.hypot(intervals.upper - estimate, reach)
+    return Intervals(
+        estimate=estimate,
+        lower=np.where(matters, lower, intervals.lower),
+        upper=np.where(matters, upper, intervals.upper),
+        se=np.where(matters, np.hypot(intervals.se, noise.sd), intervals.se),
+    )
 
 
 def _around_reported_estimates(

@@ -65,6 +65,21 @@ def new_curves(
     return NewCurves(matrix, fixed[first_rows], curves.labels, retained, n_scans)
 
 
+def new_group_means(model: FittedModel, observations: Observations, groups: pd.Series) -> NewCurves:
+    """Return the mean curve of each group, in sorted order, with its mean covariate terms.
+
+    As with scans, the raw curves are averaged, and the mean goes through the model's steps.
+    """
+    complete = observations.select(observations.retained)
+    codes, labels = pd.factorize(groups[observations.retained], sort=True)
+    fixed = fixed_columns(model.training.covariates, complete.covariates, len(codes))
+    means = Curves(average_rows(complete.curves, codes), complete.grid, labels.rename(groups.name))
+    every_group = np.ones(len(labels), dtype=bool)
+    return NewCurves(
+        model.features.matrix(means), average_rows(fixed, codes), means.labels, every_group
+    )
+
+
 def covariate_codes(model: FittedModel, observations: Observations) -> Floats:
     """Return a column for each covariate, in which equal values have equal codes.
 

@@ -6,7 +6,7 @@ size comes from the single scans that the training set kept. Their differences f
 took no part in the fit, so they need no cross-validation.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -21,6 +21,7 @@ from btsinflrm.fitted.scans import average_rows
 _QUANTILE = 0.99
 _MARGIN = 1.5
 _ROUNDING = 1e-9
+_CURVES_FOR_A_VARIANCE = 1000
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,48 @@ class _ScansAndMeans:
             excess=1 - 1 / np.bincount(samples)[samples],
             degrees_of_freedom=len(samples) - int(samples.max()) - 1,
         )
+
+
+@dataclass(frozen=True)
+class AddedNoise:
+    """The noise in the estimates of new curves that the training curves did not have."""
+
+    sd: Floats  # (curve, response), on the scale of the link
+    degrees_of_freedom: int
+
+    def half_widths(self, level: float) -> Floats:
+        """Return how far this noise alone reaches, with chance `level`."""
+        from scipy.special import stdtrit
+
+        return np.asarray(stdtrit(self.degrees_of_freedom, (1 + level) / 2) * self.sd)
+
+
+def added_noise(model: FittedModel, n_scans: Floats | None) -> AddedNoise | None:
+    """Return the noise that having only `n_scans` adds, or None if it adds none to any curve."""
+    excess = _excess_noise(model, n_scans)
+    if excess is None:
+        return None
+    pairs = _ScansAndMeans.of(model)
+    # Each scan has been through the steps by itself, so this holds for nonlinear steps too.
+    shifts = (pairs.scans - pairs.means) @ model.fit.slope
+    one_scan_variance = (shifts**2).sum(axis=0) / pairs.degrees_of_freedom
+    return AddedNoise(np.sqrt(excess[:, None] * one_scan_variance), pairs.degrees_of_freedom)
+
+
+def added_bias(model: FittedModel, n_scans: Floats | None) -> AddedNoise | None:
+    """Return how far such estimates are from the mean response of samples that give their curve.
+
+    Noise spreads the estimates out, and the best estimate would shrink them back. If the training
+    estimates have the variance V and the noise adds N, it would take the share N / (V + N) off each
+    one's distance from the centre, which makes a variance of N^2 / (V + N).
+    """
+    noise = added_noise(model, n_scans)
+    if noise is None:
+        return None
+    stride = model.training.n_rows // _CURVES_FOR_A_VARIANCE + 1
+    matrix = model.features.matrix(model.training.curves_at(slice(None, None, stride)))
+    total_sd = np.hypot((matrix @ model.fit.slope).std(axis=0), noise.sd)
+    return replace(noise, sd=noise.sd**2 / np.where(total_sd > 0, total_sd, 1))
 
 
 def limit_factors(model: FittedModel, n_scans: Floats | None) -> Floats:

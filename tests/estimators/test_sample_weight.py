@@ -104,7 +104,7 @@ def test_scans_are_averaged_by_weight_and_count_as_one_row_of_their_mean_weight(
         sample_weight=np.concatenate([weights, 3 * weights]),
     )
     expected = CurveRegressor().fit(X, y, sample_weight=weights)
-    pd.testing.assert_frame_equal(model.intervals(X[:3]), expected.intervals(X[:3]))
+    pd.testing.assert_frame_equal(model.intervals(X[:3], n_scans=2), expected.intervals(X[:3]))
 
 
 def test_each_fold_is_fitted_with_its_rows_weights(labelled):
