@@ -1,19 +1,28 @@
 """From the rows of a file to the curves that get intervals."""
 
-import numpy as np
+from dataclasses import replace
+
 import pandas as pd
 
 from btsinflrm.fitted.model import FittedModel
-from btsinflrm.fitted.new_curves import NewCurves, new_curves
-from btsinflrm.inputs.groups import checked_groups
+from btsinflrm.fitted.new_curves import NewCurves, new_curves, new_group_means
+from btsinflrm.fitted.new_scans import verdict_on_ids
+from btsinflrm.inputs.groups import checked_groups, is_guess
 from btsinflrm.inputs.observations import observe
 from btsinflrm.reading import CurveData
 
 
-def new_rows(model: FittedModel, curve_data: CurveData) -> NewCurves:
-    """Return the curves to predict: each row, each subject's scans averaged, or group means."""
-    # Where the model has visits, a subject's new rows may be visits too, and stay apart.
-    averages_scans = curve_data.groups is None and not model.training.has_visits
+def chosen_rows(
+    model: FittedModel,
+    curve_data: CurveData,
+    subject: str | None = None,
+    decider: FittedModel | None = None,
+) -> tuple[NewCurves, str]:
+    """Return the curves to predict, and what to say of any ids that repeat.
+
+    The curves are the rows, each sample's scans averaged, or group means. `subject` is the value of
+    ``--subject``. Several fits get the same curves if one of them is the `decider` for all.
+    """
     # The reader has put the points in the model's order, whatever their spelling.
     column_labels = model.training.column_labels
     if column_labels is None:
@@ -21,16 +30,33 @@ def new_rows(model: FittedModel, curve_data: CurveData) -> NewCurves:
     observations = observe(
         curve_data.X.set_axis(column_labels, axis=1),
         covariates=curve_data.covariates,
-        groups=curve_data.subjects if averages_scans else None,
         training_columns=model.training.columns,
         name="X_new",
     )
-    new = new_curves(model, observations)
-    if curve_data.groups is None:
-        return new
+    if curve_data.groups is not None:
+        groups = checked_groups(curve_data.groups, curve_data.X.index)
+        return new_group_means(model, observations, groups), ""
 
-    groups = checked_groups(curve_data.groups, curve_data.X.index)
-    mean_rows = pd.DataFrame(new.matrix).groupby(groups).mean()
-    mean_fixed = pd.DataFrame(new.fixed).groupby(groups).mean()
-    every_group = np.ones(len(mean_rows), dtype=bool)
-    return NewCurves(mean_rows.to_numpy(), mean_fixed.to_numpy(), mean_rows.index, every_group)
+    ids = curve_data.subjects
+    if ids is None or ids.is_unique or subject == "none":
+        return new_curves(model, observations), ""
+    ids = checked_groups(ids, curve_data.X.index)
+    training = (decider or model).training
+
+    were_named = subject is not None and not is_guess(ids)
+    verdict = verdict_on_ids(training, observations.curves, ids, were_named)
+    if not verdict.averages:
+        remark = f"New rows that share a value of {ids.name!r} are not averaged: {verdict.reason}."
+        if not training.has_visits:
+            remark += f" If they are scans of one sample, give --subject {ids.name}."
+        return new_curves(model, observations), remark
+    new = new_curves(model, replace(observations, subjects=ids))
+    return new, (
+        f"The {len(ids)} new rows are averaged into {len(new.labels)} by {ids.name!r}: "
+        f"{verdict.reason}."
+    )
+
+
+def new_rows(model: FittedModel, curve_data: CurveData) -> NewCurves:
+    """Return the curves of `chosen_rows`."""
+    return chosen_rows(model, curve_data)[0]

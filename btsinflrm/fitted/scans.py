@@ -50,6 +50,14 @@ class Scans:
             labels = row_labels[first_rows]
         return cls(curve_of_row, first_rows, subject_codes[first_rows], labels)
 
+    @classmethod
+    def of_samples(cls, samples: Ints, subjects: Ints, row_labels: pd.Index) -> Self:
+        """Average the rows of each sample, under the label of its first row."""
+        curve_of_row = pd.factorize(samples)[0]
+        first_rows = np.unique(curve_of_row, return_index=True)[1]
+        subject_codes = pd.factorize(subjects[first_rows])[0]
+        return cls(curve_of_row, first_rows, subject_codes, row_labels[first_rows])
+
     def average(self, curves: Floats, weights: Floats | None = None) -> Floats:
         """Return the averaged curves."""
         return average_rows(curves, self.curve_of_row, weights)

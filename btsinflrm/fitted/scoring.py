@@ -5,15 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from btsinflrm._types import Floats
+from btsinflrm._types import Floats, Ints
 from btsinflrm.features.covariates import as_text
 from btsinflrm.fitted.model import FittedModel
-from btsinflrm.fitted.new_curves import covariate_codes, mean_responses, new_curves
-from btsinflrm.fitted.scans import Scans, least_tied_share
+from btsinflrm.fitted.new_curves import NewCurves, covariate_codes, mean_responses, new_curves
+from btsinflrm.fitted.new_scans import verdict_on_ids
+from btsinflrm.fitted.scans import Scans, least_tied_share, scan_counts
 from btsinflrm.inputs.frames import is_default_index
+from btsinflrm.inputs.groups import is_guess
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.observations import Observations
 from btsinflrm.inputs.responses import ClassLabels, ObservedResponses
+from btsinflrm.inputs.scan_search import search_for_scans
 
 
 @dataclass(frozen=True)
@@ -25,29 +28,108 @@ class ScoredCurves:
     weights: Floats | None
 
 
+@dataclass(frozen=True)
+class Samples:
+    """The curves of a test set, each with its measurement."""
+
+    new: NewCurves
+    curves: Floats  # those of `new`, before any preprocessing
+    measured: Floats | ClassLabels  # (curve, response)
+    weights: Floats | None
+    subjects: Ints  # the independent unit of each curve, numbered from 0
+    remarks: tuple[str, ...] = ()  # on scans that were averaged, found or suspected
+
+
 def scored_curves(model: FittedModel, observations: Observations) -> ScoredCurves:
-    """Estimate the mean of each complete row. Replicate scans are found as in fitting."""
+    """Estimate the mean of each complete row. The scans that groups declare are averaged."""
+    used, measured = _used_rows(model, observations)
+    scans = _declared_scans(model, used, measured)
+    samples = _samples(model, used, measured, scans)
+    return ScoredCurves(mean_responses(model, samples.new), samples.measured, samples.weights)
+
+
+def sampled(model: FittedModel, observations: Observations, find_scans: bool = True) -> Samples:
+    """Return a test set's curves as the model would predict them, and their independent units.
+
+    Scans are averaged only where new rows would be. Other scans, which the data show or a guessed
+    id marks, are predicted one by one, and share a subject.
+    """
+    used, measured = _used_rows(model, observations)
+    groups = used.subjects
+    scans = _declared_scans(model, used, measured)
+    if groups is not None and scans is not None and len(scans.first_rows) < len(groups):
+        were_named = not is_guess(groups)
+        if were_named or verdict_on_ids(model.training, used.curves, groups, False).averages:
+            remark = f"The {len(groups)} rows are averaged into {len(scans.first_rows)} samples."
+            return replace(_samples(model, used, measured, scans), remarks=(remark,))
+
+    rows = _samples(model, used, measured, scans=None)
+    if not find_scans:
+        return rows
+    finding = search_for_scans(used.curves, _shared_columns(model, used, measured))
+    if finding.sample_of_row is None:
+        return replace(rows, remarks=(finding.doubt,)) if finding.doubt and groups is None else rows
+
+    remark = (
+        f"The {len(measured)} rows are taken as scans of {finding.sample_of_row.max() + 1} "
+        f"samples: {finding.evidence}. Each is predicted singly, and a sample counts once."
+    )
+    subjects = _joined(rows.subjects, finding.sample_of_row)
+    return replace(rows, subjects=subjects, remarks=(remark,))
+
+
+def _used_rows(model: FittedModel, observations: Observations) -> tuple[Observations, ClassLabels]:
     used = observations.select(observations.is_used)
     assert used.responses is not None
-    measured = _in_training_order(used.responses, model.training.response.points)
+    return used, _in_training_order(used.responses, model.training.response.points)
 
-    if used.subjects is not None:
-        response_codes = [pd.factorize(column)[0] for column in measured.T]
-        scans = Scans.among(
-            used.subjects,
-            shared=np.column_stack([*response_codes, covariate_codes(model, used)]),
-            row_labels=used.row_labels,
-            least_tied_share=least_tied_share(model.family),
-        )
-        is_first_scan = np.isin(np.arange(len(measured)), scans.first_rows)
-        measured = measured[is_first_scan]
-        used = replace(
-            used.select(is_first_scan),
-            curves=scans.average(used.curves, used.weights),
-            subjects=None,
-            weights=None if used.weights is None else scans.average_weights(used.weights),
-        )
-    return ScoredCurves(mean_responses(model, new_curves(model, used)), measured, used.weights)
+
+def _shared_columns(model: FittedModel, used: Observations, measured: ClassLabels) -> Floats:
+    """Return the responses and covariates as numbers, which are equal where the values are."""
+    responses = measured
+    if measured.dtype.kind != "f":
+        responses = np.column_stack([pd.factorize(column)[0] for column in measured.T])
+    return np.column_stack([responses, covariate_codes(model, used)])
+
+
+def _declared_scans(model: FittedModel, used: Observations, measured: ClassLabels) -> Scans | None:
+    if used.subjects is None:
+        return None
+    shared = _shared_columns(model, used, measured)
+    return Scans.among(used.subjects, shared, used.row_labels, least_tied_share(model.family))
+
+
+def _samples(
+    model: FittedModel, used: Observations, measured: ClassLabels, scans: Scans | None
+) -> Samples:
+    if scans is None:
+        groups = used.subjects
+        subjects = np.arange(len(measured)) if groups is None else pd.factorize(groups)[0]
+        new = new_curves(model, replace(used, subjects=None))
+        return Samples(new, used.curves, measured, used.weights, subjects)
+
+    is_first_scan = np.isin(np.arange(len(measured)), scans.first_rows)
+    averaged = replace(
+        used.select(is_first_scan),
+        curves=scans.average(used.curves, used.weights),
+        row_labels=scans.labels,
+        subjects=None,
+        weights=None if used.weights is None else scans.average_weights(used.weights),
+    )
+    n_scans = scan_counts(used.curves, scans.curve_of_row, used.weights)
+    new = replace(new_curves(model, averaged), n_scans=n_scans)
+    return Samples(new, averaged.curves, measured[is_first_scan], averaged.weights, scans.subjects)
+
+
+def _joined(subjects: Ints, samples: Ints) -> Ints:
+    """Number the rows alike that a chain of shared subjects and samples connects."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    n_rows = len(subjects)
+    subject_of_sample = subjects[np.unique(samples, return_index=True)[1]]
+    links = coo_array((np.ones(n_rows), (subjects, subject_of_sample[samples])), (n_rows, n_rows))
+    return pd.factorize(connected_components(links, directed=False)[1][subjects])[0]
 
 
 def _in_training_order(

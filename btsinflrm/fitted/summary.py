@@ -45,6 +45,7 @@ def facts(model: FittedModel) -> dict[str, str]:
         ),
         "Response": _describe_response(training.response),
         "Subjects": _describe_subjects(model),
+        "Scans": origin.scans_found,
         "Weights": _describe_weights(training),
         "Covariates": ", ".join(map(_describe_covariate, training.covariates)),
         "Preprocessing": ", then ".join(step.name for step in model.features.preprocessing),
@@ -67,6 +68,7 @@ def cautions(model: FittedModel) -> list[str]:
     possible_doubts = [
         doubt_about_size(training.n_subjects, training.fixed.shape[1], "independent curves"),
         doubt_about_filling(share_interpolated, "X"),
+        origin.scans_doubt,
     ]
     if origin.groups_name is None:
         possible_doubts.append(

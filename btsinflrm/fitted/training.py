@@ -8,16 +8,18 @@ import pandas as pd
 
 from btsinflrm._types import Bools, Floats, Ints
 from btsinflrm.engine.shrinkage.families import Family
-from btsinflrm.errors import ReliabilityWarning, warn
+from btsinflrm.errors import ReliabilityWarning, RepeatedCurvesWarning, warn
 from btsinflrm.features.collinearity import require_independent
 from btsinflrm.features.covariates import Covariate, fixed_columns, learn_covariates
 from btsinflrm.features.step import Curves
 from btsinflrm.fitted.kept_scans import KeptScans
 from btsinflrm.fitted.response import Response
-from btsinflrm.fitted.scans import Scans, least_tied_share
+from btsinflrm.fitted.sampling import Sampling, sampling_of
+from btsinflrm.fitted.scans import Scans
 from btsinflrm.fitted.weights import DOUBT_ABOUT_REPEATS, repeats_for
 from btsinflrm.inputs import doubts
 from btsinflrm.inputs.columns import TrainingColumns
+from btsinflrm.inputs.groups import is_guess
 from btsinflrm.inputs.observations import Observations
 from btsinflrm.inputs.units import Units
 
@@ -27,6 +29,13 @@ _FEWEST_SPARE_SUBJECTS = 5
 _FEWEST_SPARE_WITHOUT_WARNING = 14
 _CURE_FOR_REPEATS = (
     "Remove the copies, or give groups= to say which rows share a sample or subject."
+)
+_CURE_FOR_FOUND_SCANS = (
+    "Each sample's scans are averaged. To name the samples yourself, give groups=. To keep every "
+    "row apart, set find_scans=False."
+)
+_CURE_FOR_POSSIBLE_SCANS = (
+    "If so, give groups= to say which rows share a sample. If not, set find_scans=False."
 )
 
 
@@ -84,7 +93,9 @@ class TrainingSet:
     @property
     def columns(self) -> TrainingColumns:
         """What the columns of new curves are matched to."""
-        return TrainingColumns(self.curves.grid, self.column_labels, self.n_rows, self.units)
+        return TrainingColumns(
+            self.curves.grid, self.column_labels, self.n_rows, self.units, self.curves.values
+        )
 
     def curves_at(self, rows: Bools | slice) -> Curves:
         """Return the curves of some rows."""
@@ -96,6 +107,7 @@ class TrainingSet:
             self,
             curves=self.curves_at(rows),
             response=replace(self.response, values=self.response.values[rows]),
+            covariates=(),  # they describe the columns of the whole set
             fixed=self.fixed[rows][:, fixed_columns],
             subjects=pd.factorize(self.subjects[rows])[0],
             weights=None if self.weights is None else self.weights[rows],
@@ -109,6 +121,7 @@ def training_set(
 ) -> TrainingSet:
     """Check that the observations can be fitted, and warn of what makes intervals doubtful.
 
+    With `find_scans`, rows are also averaged where the data show them to be scans of one sample.
     The curves may still be the caller's array; `fit_model` copies them.
     """
     used = observations.select(observations.is_used)
@@ -137,10 +150,14 @@ def training_set(
         units=used.units,
     )
     _warn_of_slips(training, used.subjects)
-    if used.subjects is not None:
-        training = _with_scans_averaged(training, used.subjects)
+    shared = np.column_stack([training.response.values, training.fixed[:, 1:]])
+    sampling = sampling_of(training.curves, shared, used.subjects, family, find_scans)
+    if sampling.scans is not None:
+        training = _with_scans_averaged(training, sampling.scans)
+    training = replace(training, origin=_with_sampling(training.origin, sampling, used.subjects))
+    _warn_of_repeats(training)
 
-    unit = "curves" if used.subjects is None else "subjects"
+    unit = "subjects" if sampling.uses_groups else "samples" if sampling.found else "curves"
     n_fixed = training.fixed.shape[1]
     _require_enough_subjects(training.n_subjects, n_fixed, unit)
     doubt = doubt_about_size(training.n_subjects, n_fixed, unit)
@@ -164,20 +181,33 @@ def _warn_of_slips(training: TrainingSet, subjects: pd.Series | None) -> None:
             covariate.categories or (), f"The covariate {covariate.name!r}"
         )
     doubts.warn_if_response_is_a_column(curves.values, y, training.column_labels)
-    if subjects is None:
-        doubts.warn_if_repeated(curves.values, y, curves.labels, _CURE_FOR_REPEATS)
-    else:
+    if subjects is not None:
         doubts.warn_if_spelled_alike(subjects.unique(), "groups")
 
 
-def _with_scans_averaged(training: TrainingSet, subjects: pd.Series) -> TrainingSet:
-    curves, response, weights = training.curves, training.response, training.weights
-    scans = Scans.among(
-        subjects,
-        shared=np.column_stack([response.values, training.fixed]),
-        row_labels=curves.labels,
-        least_tied_share=least_tied_share(response.family),
+def _with_sampling(origin: Origin, sampling: Sampling, groups: pd.Series | None) -> Origin:
+    return replace(
+        origin,
+        groups_name=origin.groups_name if sampling.uses_groups else None,
+        groups_were_guessed=sampling.uses_groups and groups is not None and is_guess(groups),
+        scans_found=sampling.found,
+        scans_doubt=sampling.doubt,
     )
+
+
+def _warn_of_repeats(training: TrainingSet) -> None:
+    origin, curves = training.origin, training.curves
+    if origin.scans_found:
+        warn(f"{origin.scans_found} {_CURE_FOR_FOUND_SCANS}", RepeatedCurvesWarning)
+    if origin.scans_doubt:
+        warn(f"{origin.scans_doubt} {_CURE_FOR_POSSIBLE_SCANS}", RepeatedCurvesWarning)
+    if origin.groups_name is None:
+        y = training.response.values
+        doubts.warn_if_repeated(curves.values, y, curves.labels, _CURE_FOR_REPEATS)
+
+
+def _with_scans_averaged(training: TrainingSet, scans: Scans) -> TrainingSet:
+    curves, response, weights = training.curves, training.response, training.weights
     return replace(
         training,
         curves=Curves(scans.average(curves.values, weights), curves.grid, scans.labels),
@@ -194,7 +224,7 @@ def _with_weights_settled(training: TrainingSet) -> TrainingSet:
     if weights is None or np.allclose(weights, weights[0], rtol=1e-12, atol=0):
         return replace(training, weights=None)
     # With groups, repeated rows would be scans of one sample, and be averaged again.
-    has_groups = training.origin.groups_name is not None
+    has_groups = training.origin.groups_name is not None or training.origin.scans_found
     repeats = None if has_groups else repeats_for(weights)
     if repeats is not None:
         warn(DOUBT_ABOUT_REPEATS, ReliabilityWarning)
