@@ -63,6 +63,19 @@ def test_covariates_are_used():
     assert model.validate(X, Y + 5, covariates={"site": "a"}).holds is False
 
 
+def test_declared_scans_are_averaged_and_found_ones_are_resampled_together():
+    scans = X.repeat(3, axis=0) + 0.02 * np.random.default_rng(0).normal(size=(120, 12))
+    y, samples, model = Y.to_numpy().repeat(3), np.arange(120) // 3, regressor()
+    declared = model.validate(scans, y, groups=samples)
+    expected = model.intervals(scans, "response", groups=samples)
+    pd.testing.assert_frame_equal(declared.predictions[expected.columns], expected)
+
+    with pytest.warns(UserWarning, match="scans"):
+        found = model.validate(scans, y)
+    assert (found.responses[0].n_curves, found.responses[0].n_subjects) == (120, 40)
+    np.testing.assert_allclose(found.metrics.loc["rmse"], declared.metrics.loc["rmse"], rtol=0.02)
+
+
 def test_visits_stay_apart():
     result = regressor().validate(X, Y, groups=np.arange(40) // 4)
     assert result.responses[0].heading == "fat: 40 test curve(s) of 10 subject(s)."

@@ -8,9 +8,9 @@ import pandas as pd
 from btsinflrm._types import Floats, Ints
 from btsinflrm.features.covariates import as_text
 from btsinflrm.fitted.model import FittedModel
-from btsinflrm.fitted.new_curves import NewCurves, new_curves
+from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.response import Response
-from btsinflrm.fitted.scoring import _in_training_order
+from btsinflrm.fitted.scoring import sampled
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.observations import Observations
 from btsinflrm.inputs.responses import ClassLabels
@@ -38,12 +38,9 @@ def paired(model: FittedModel, observations: Observations, find_scans: bool) -> 
     elif response.family.name == "poisson":
         _require_counts(used.responses.as_numbers(), used.row_labels)
 
-    assert used.responses is not None
-    measured = np.array(_in_training_order(used.responses, response.points), dtype=float)
-    groups = used.subjects
-    subjects = np.arange(len(measured)) if groups is None else pd.factorize(groups)[0]
-    new = new_curves(model, replace(used, subjects=None))
-    return Pairs(new, used.curves, measured, subjects, remarks=())
+    samples = sampled(model, used, find_scans=find_scans)
+    measured = np.array(samples.measured, dtype=float)
+    return Pairs(samples.new, samples.curves, measured, samples.subjects, samples.remarks)
 
 
 def _class_codes(labels: ClassLabels, response: Response, rows: pd.Index) -> Floats:
