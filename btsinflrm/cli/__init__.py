@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import shlex
 import sys
 import warnings
@@ -12,7 +13,7 @@ from typing import NoReturn
 
 from btsinflrm._version import __version__
 from btsinflrm.cli import flags, validate_flags
-from btsinflrm.cli.messages import say
+from btsinflrm.cli.messages import keep_verbatim, say
 from btsinflrm.errors import ParityUnavailableError
 
 # Exit statuses. No error may give 1, which means that verify found a difference.
@@ -47,6 +48,7 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command with these arguments, or the process's own, and return its exit status."""
     arguments = _parser().parse_args(argv)
+    keep_verbatim(vars(arguments).values())
     arguments.command_line = shlex.join(
         ["btsinflrm", *map(str, sys.argv[1:] if argv is None else argv)]
     )
@@ -94,7 +96,7 @@ def _run(arguments: argparse.Namespace) -> int:
 def _one_line(error: Exception) -> str:
     """An error's message for the user, without line breaks or a traceback."""
     error_name = type(error).__name__
-    message = " ".join(str(error).split()) or error_name
+    message = re.sub(r"\s*\n\s*", " ", str(error).strip()) or error_name
     if isinstance(error, _USER_ERRORS):
         return message
     shortened = message[:_LONGEST_UNEXPECTED_MESSAGE]

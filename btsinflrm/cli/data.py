@@ -50,6 +50,8 @@ class Inputs:
         if self.n_without_response:
             text += f" ({self.n_without_response} have no response)"
         text += "."
+        if self.new is None and self.fitted.y is not None and self.fitted.y.isna().any(axis=None):
+            text += " To predict the empty cells of one response, ask for that response alone."
         if n_new is not None:
             text += f" New curves: {n_new}, {self.source_of_new}."
         return text
@@ -81,7 +83,9 @@ def load(arguments: argparse.Namespace) -> Inputs:
         progress=sys.stderr.isatty(),
         **values_of(arguments, _FLAGS_FOR_THE_DATA),
     )
-    data, retained = without_gaps(as_read, arguments.data, arguments.missing)
+    data, retained = without_gaps(
+        as_read, arguments.data, arguments.missing, flags.get("several_responses")
+    )
     has_response = ~has_no_response(data)
     if not has_response.any():
         raise ValueError(f"The response {arguments.response!r} is empty for every curve.")

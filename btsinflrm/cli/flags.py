@@ -183,11 +183,11 @@ def _add_predict_intervals(parser: ArgumentParser) -> None:
     )
     group.add_argument(
         "--show",
-        choices=("predictions", "effects", "coefficients", "contrasts", "unusual"),
+        choices=("predictions", "effects", "coefficients", "contrasts", "unusual", "vector"),
         default="predictions",
         help="the table and figure to give: predictions (the default), the slope's effects in "
         "windows of the grid, the covariates' coefficients, contrasts of each new curve or "
-        "group with the first, or how unusual each curve is",
+        "group with the first, how unusual each curve is, or the regression vector",
     )
     group.add_argument(
         "--windows",

@@ -51,15 +51,20 @@ def require_writable(
         pyplot().switch_backend("agg")
 
 
-def emit(table: pd.DataFrame, form: str | None, path: Path | None = None) -> None:
-    """Write a table as "csv", "json" or an aligned "table". By default the path decides which."""
+def emit(
+    table: pd.DataFrame, form: str | None, path: Path | None = None, *, all_digits: bool = False
+) -> None:
+    """Write a table as "csv", "json" or an aligned "table". By default the path decides which.
+
+    Only the aligned table is rounded, and with `all_digits` it is not.
+    """
     form = form or _default_format(path)
     if form == "csv":
         text = as_csv(table)
     elif form == "json":
         text = as_json(table)
     else:
-        text = table.to_string(index=False, float_format="{:.6g}".format) + "\n"
+        text = _aligned(table, all_digits)
     write(text, path)
 
 
@@ -78,6 +83,19 @@ def save_figure(figure: "FigureBase", path: Path) -> None:
     """Write a figure in the format that the path's ending names, and close it."""
     write_atomically(path, as_bytes(figure, _picture_format(path)))
     pyplot().close(figure)
+
+
+def _aligned(table: pd.DataFrame, all_digits: bool) -> str:
+    """Return a table with its columns aligned to the right, but for the sentences in `reason`."""
+    number_format = "{:.17g}" if all_digits else "{:.6g}"
+    has_reasons = table.columns[-1] == "reason"
+    cells = table.iloc[:, :-1] if has_reasons else table
+    text = cells.to_string(index=False, float_format=number_format.format)
+    if not has_reasons:
+        return f"{text}\n"
+    reasons = ["reason", *table.iloc[:, -1].fillna("")]
+    lines = zip(text.split("\n"), reasons, strict=True)
+    return "".join(f"{line}  {reason}".rstrip() + "\n" for line, reason in lines)
 
 
 def _require_free_path(

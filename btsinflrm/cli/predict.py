@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import repeat
 
@@ -12,13 +13,15 @@ from btsinflrm.cli.messages import say
 from btsinflrm.cli.new_rows import new_rows
 from btsinflrm.cli.second_file import read_for_model
 from btsinflrm.cli.showing import chosen_table
-from btsinflrm.display.tables import has_several_responses
 from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.loading import load_model
+from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.report import ReportPart, write_report
+from btsinflrm.fitted.separate.questions import Fits
 from btsinflrm.fitted.storage.archive import is_model_file
 from btsinflrm.fitted.tables import with_labels_as_columns
+from btsinflrm.fitted.unusual import unusual_reasons
 from btsinflrm.inputs.names import listing
 from btsinflrm.reading import CurveData
 
@@ -31,6 +34,7 @@ _SETTLED_BY_A_MODEL = {
     "n_resamples": "--resamples",
     "seed": "--seed",
     "group": "--group",
+    "response_table": "--response-table",
     "categories": "--categories",
     "several_responses": "--several-responses",
     "positive_class": "--positive-class",
@@ -60,11 +64,14 @@ def run(arguments: argparse.Namespace) -> int:
 
     say(f"{task.heading}\n{task.estimator.summary(arguments.level)}")
     flat_table = with_labels_as_columns(shown.table, shown.row_name)
-    output.emit(flat_table, arguments.format, arguments.output)
+    # The terms of a regression vector nearly cancel, so a rounded one predicts something else.
+    output.emit(
+        flat_table, arguments.format, arguments.output, all_digits=arguments.show == "vector"
+    )
     sys.stdout.flush()
     say("\n".join(shown.explanation))
     if new is not None:
-        _warn_of_unusual_curves(shown.table)
+        _warn_of_unusual_rows(shown.table, fits, new)
 
     if arguments.plot:
         output.save_figure(shown.draw(), arguments.plot)
@@ -107,13 +114,15 @@ def _load_saved(arguments: argparse.Namespace) -> _Task:
     return _Task(estimator, new, heading, notes=f"{estimator.notes_}\n{new}".strip())
 
 
-def _warn_of_unusual_curves(table: pd.DataFrame) -> None:
+def _warn_of_unusual_rows(table: pd.DataFrame, fits: Fits, new: Sequence[NewCurves]) -> None:
     if "unusual" not in table or not table["unusual"].any():
         return
-    labels = table.index[table["unusual"]]
-    names = labels.unique(level=0) if has_several_responses(table) else labels.unique()
+    reasons = pd.concat(map(unusual_reasons, fits, new))
+    names = reasons.index.unique()
+    culprits = "scans, units and covariates" if "reason" in table else "scans and units"
     warn(
         f"{len(names)} curve(s) are unlike the training curves, so their intervals cannot be "
-        f"trusted: {listing(names)}. Check their scans and units.",
+        f"trusted: {listing(names)}. In {listing(names[:1])}, {reasons.iloc[0]}. Check their "
+        f"{culprits}.",
         ReliabilityWarning,
     )

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm.cli.predictions import predictions
+from btsinflrm.cli.vector import how_to_apply, vector_with_intercepts
 from btsinflrm.display import estimates
 from btsinflrm.display.pictures import new_axes, picture_of
 from btsinflrm.fitted.figures import interval_figure, vector_figure
-from btsinflrm.fitted.vector import vector_table
 from btsinflrm.fitted.meanings import scope
 from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.separate import questions
@@ -55,8 +55,9 @@ def chosen_table(
         explanation = "t2 and q are multiples of their limits; above 1 is unusual."
         return Shown(table, "curve", [explanation], partial(_drawn, estimates.unusual, table))
     if arguments.show == "vector":
-        table = vector_table(*fits)
-        return Shown(table, "point", _vector_explained(table), partial(vector_figure, *fits))
+        return Shown(
+            vector_with_intercepts(fits), "point", how_to_apply(fits), partial(vector_figure, *fits)
+        )
 
     level, simultaneous = arguments.level, arguments.simultaneous
     if arguments.show == "effects":
@@ -97,14 +98,6 @@ def _explained(table: pd.DataFrame, quantity: str) -> str:
         f"lower to upper: {100 * table.attrs['level']:g}% confidence intervals for {quantity}, in "
         f"{table.attrs['scale']}, {scope(table)}."
     )
-
-
-def _vector_explained(table: pd.DataFrame) -> list[str]:
-    intercepts = table.attrs["intercept"]
-    return [
-        table.attrs["reason"],
-        *(f"The intercept of {column} is {value!r}." for column, value in intercepts.items()),
-    ]
 
 
 def _drawn(plot: Callable[..., object], table: pd.DataFrame) -> Figure:

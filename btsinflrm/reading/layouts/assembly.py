@@ -14,6 +14,7 @@ from btsinflrm.inputs import attrs
 from btsinflrm.inputs.groups import as_guess
 from btsinflrm.inputs.labels import units_of_labels
 from btsinflrm.inputs.names import normalised
+from btsinflrm.inputs.responses import DECLARED_ORDER
 from btsinflrm.inputs.units import Units
 from btsinflrm.reading.data import CurveData
 from btsinflrm.reading.layouts.grid_points import grid_of_file
@@ -51,6 +52,8 @@ def assemble(file_name: str, parts: Parts, options: ReadOptions) -> CurveData:
         _refuse_response_among_points(responses, values, grid.names)
         if responses.shape[1] == 1:
             y = responses.iloc[:, 0].rename(options.response_name)
+            if isinstance(y.dtype, pd.CategoricalDtype):
+                y.attrs[DECLARED_ORDER] = True
 
     groups = _variable_table("group", parts, options, row_labels)
     X = pd.DataFrame(values, index=row_labels, columns=grid.names, copy=False)
