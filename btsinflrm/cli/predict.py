@@ -10,7 +10,7 @@ import pandas as pd
 
 from btsinflrm.cli import data, fit, output
 from btsinflrm.cli.messages import say
-from btsinflrm.cli.new_rows import new_rows
+from btsinflrm.cli.new_rows import chosen_rows
 from btsinflrm.cli.second_file import read_for_model
 from btsinflrm.cli.showing import chosen_table
 from btsinflrm.errors import ReliabilityWarning, warn
@@ -46,7 +46,7 @@ class _Task:
     """A model, and the curves to apply it to."""
 
     estimator: CurveEstimator
-    new: CurveData | None  # None for the training curves, held out
+    new: list[NewCurves] | None  # for each fit; None for the training curves, held out
     heading: str  # for the terminal
     notes: str  # for the report
 
@@ -58,8 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.output, arguments.plot, data.input_files(arguments), arguments.report
     )
     task = _load_saved(arguments) if is_model_file(arguments.data) else _fit_now(arguments)
-    fits = task.estimator.fits()
-    new = None if task.new is None else [new_rows(fit, task.new) for fit in fits]
+    fits, new = task.estimator.fits(), task.new
     shown = chosen_table(fits, new, arguments)
 
     say(f"{task.heading}\n{task.estimator.summary(arguments.level)}")
@@ -94,10 +93,12 @@ def _fit_now(arguments: argparse.Namespace) -> _Task:
         )
     inputs = data.load(arguments)
     estimator, remark = fit.fitted_estimator(inputs, arguments)
-    new, n_new = inputs.new, None
-    if new is not None:
-        n_new = len(new.X) if new.groups is None else new.groups.nunique()
-    return _Task(estimator, new, heading=inputs.understood(n_new) + remark, notes=inputs.notes)
+    if inputs.new is None:
+        return _Task(estimator, None, heading=inputs.understood() + remark, notes=inputs.notes)
+
+    new, on_ids = _new_curves(estimator.fits(), inputs.new, arguments.subject)
+    heading = inputs.understood(len(new[0].labels)) + remark + on_ids
+    return _Task(estimator, new, heading, notes=inputs.notes + on_ids)
 
 
 def _load_saved(arguments: argparse.Namespace) -> _Task:
@@ -109,9 +110,17 @@ def _load_saved(arguments: argparse.Namespace) -> _Task:
     if not arguments.new:
         return _Task(estimator, None, heading, estimator.notes_)
 
-    new = read_for_model(arguments, estimator)
-    heading += f"\n{new}"
-    return _Task(estimator, new, heading, notes=f"{estimator.notes_}\n{new}".strip())
+    rows = read_for_model(arguments, estimator)
+    new, on_ids = _new_curves(estimator.fits(), rows, arguments.subject)
+    as_read = f"\n{rows}{on_ids}"
+    return _Task(estimator, new, heading + as_read, notes=f"{estimator.notes_}{as_read}".strip())
+
+
+def _new_curves(fits: Fits, rows: CurveData, subject: str | None) -> tuple[list[NewCurves], str]:
+    """Return the same curves for each fit, and a further line on any ids that repeat."""
+    chosen = [chosen_rows(fit, rows, subject, decider=fits[0]) for fit in fits]
+    remark = chosen[0][1]
+    return [curves for curves, _ in chosen], f"\n{remark}" if remark else ""
 
 
 def _warn_of_unusual_rows(table: pd.DataFrame, fits: Fits, new: Sequence[NewCurves]) -> None:

@@ -68,6 +68,9 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         The two labels, sorted, as scikit-learn requires.
     positive_class_ : label
         The one of them whose probability gets intervals.
+    coef_ : ndarray of shape (1, n_columns)
+        The regression vector for raw curves, where the preprocessing is linear. With it go
+        `intercept_` and `covariate_coef_`; after other steps, use `preprocessed_coef_`.
     n_features_in_ : int
         The number of columns of `X` in `fit`.
     feature_names_in_ : ndarray of shape (n_columns,)

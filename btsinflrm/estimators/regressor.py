@@ -66,6 +66,9 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
 
     Attributes
     ----------
+    coef_ : ndarray of shape (n_columns,) or (n_responses, n_columns)
+        The regression vector for raw curves, where the preprocessing is linear. With it go
+        `intercept_` and `covariate_coef_`; after other steps, use `preprocessed_coef_`.
     n_features_in_ : int
         The number of columns of `X` in `fit`.
     feature_names_in_ : ndarray of shape (n_columns,)

@@ -32,10 +32,11 @@ class WithRegressionVector(EstimatorCore):
     def coef_(self) -> Floats:
         """The coefficient of each column of `X`, for curves as they were measured.
 
-        ``X @ coef_.T + intercept_`` is the prediction; for classes the log odds of ``classes_[1]``,
-        and for counts the logarithm of the mean. `X` must be complete, and have the columns of
-        `fit` in their order. That includes numeric ``covariate_columns``. For covariates that are
-        given apart from `X`, add their terms from `covariate_coef_`.
+        ``X @ coef_.T + intercept_`` is the prediction, and for counts its logarithm. For classes it
+        is the log odds of ``classes_[1]``, as in scikit-learn, whichever class is the positive one.
+        `X` must be complete, and have the columns of `fit` in their order. That includes numeric
+        ``covariate_columns``. For covariates that are given apart from `X`, add their terms from
+        `covariate_coef_`.
 
         The shape is (n_columns,) for one response, (n_responses, n_columns) for several, and
         (1, n_columns) for classes. Linear preprocessing is included: detrending, Savitzky-Golay
@@ -96,7 +97,8 @@ class WithRegressionVector(EstimatorCore):
 
         It is for the raw curve if all preprocessing is linear, and otherwise for the preprocessed
         one. Single coefficients are often large and cancel each other, so keep all their digits,
-        and use `effects` to judge which parts of the curve matter.
+        and use `effects` to judge which parts of the curve matter. The scale is that of `coef_`, so
+        for classes it gives the log odds of ``classes_[1]``.
 
         Parameters
         ----------
@@ -121,7 +123,7 @@ class WithRegressionVector(EstimatorCore):
         >>> np.allclose(meat.spectra @ vector + model.intercept_, model.predict(meat.spectra))
         True
         """
-        return vector_table(*self.fits(), preprocessed=preprocessed)
+        return vector_table(*self.fits(), preprocessed=preprocessed, sorted_classes=True)
 
     def preprocessed_curves(
         self, X: CurvesLike, *, response: Hashable | None = None
@@ -161,7 +163,7 @@ class WithRegressionVector(EstimatorCore):
         return tables[0]
 
     def _raw_vectors(self, attribute: str) -> list[RegressionVector]:
-        vectors = [regression_vector(model) for model in self.fits()]
+        vectors = [regression_vector(model, sorted_classes=True) for model in self.fits()]
         if not vectors[0].is_for_raw_curve:
             raise AttributeError(
                 f"There is no {attribute} for raw curves. {vectors[0].reason} Use "
@@ -171,7 +173,8 @@ class WithRegressionVector(EstimatorCore):
         return vectors
 
     def _preprocessed_vectors(self) -> list[RegressionVector]:
-        return [regression_vector(model, preprocessed=True) for model in self.fits()]
+        fits = self.fits()
+        return [regression_vector(model, preprocessed=True, sorted_classes=True) for model in fits]
 
     def _with_covariate_columns(self, values: Floats, vectors: list[RegressionVector]) -> Floats:
         """Put the covariates' coefficients among the curve's, where their columns are in X."""

@@ -1,6 +1,6 @@
 """The regression vector: the coefficient of each point of the curve."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -35,10 +35,13 @@ class RegressionVector:
         return "raw_coefficient" if self.is_for_raw_curve else "preprocessed_coefficient"
 
 
-def regression_vector(model: FittedModel, *, preprocessed: bool = False) -> RegressionVector:
+def regression_vector(
+    model: FittedModel, *, preprocessed: bool = False, sorted_classes: bool = False
+) -> RegressionVector:
     """Return the vector for the raw curve if the preprocessing is linear, or else the other.
 
-    With `preprocessed`, it is for the preprocessed curve in any case.
+    With `preprocessed`, it is for the preprocessed curve in any case. For classes it gives the log
+    odds of the positive class, or with `sorted_classes` of the one that sorts last.
     """
     features, raw_grid = model.features, model.training.curves.grid
     predictor = model.fit_to_repeats or Coefficients.of(model.fit)
@@ -49,7 +52,7 @@ def regression_vector(model: FittedModel, *, preprocessed: bool = False) -> Regr
 
     is_for_raw_curve = not preprocessed and not features.nonlinear_steps
     intercept, covariate_terms = _without_centring(model, predictor.fixed)
-    return RegressionVector(
+    vector = RegressionVector(
         grid=raw_grid if is_for_raw_curve else features.grid_after(raw_grid),
         values=features.raw_coefficients(values, raw_grid) if is_for_raw_curve else values,
         intercept=intercept,
@@ -57,9 +60,25 @@ def regression_vector(model: FittedModel, *, preprocessed: bool = False) -> Regr
         is_for_raw_curve=is_for_raw_curve,
         reason=_reason(model, is_for_raw_curve),
     )
+    classes = model.training.response.classes
+    if sorted_classes and classes is not None and np.sort(classes)[1] != classes[1]:
+        return _for_the_other_class(vector, str(classes[0]))
+    return vector
 
 
-def vector_table(*models: FittedModel, preprocessed: bool = False) -> pd.DataFrame:
+def _for_the_other_class(vector: RegressionVector, label: str) -> RegressionVector:
+    return replace(
+        vector,
+        values=-vector.values,
+        intercept=-vector.intercept,
+        covariate_terms=0.0 - vector.covariate_terms,  # a plain minus would show zeros as -0.0
+        reason=f"{vector.reason} It gives the log odds of {label!r}, not of the positive class.",
+    )
+
+
+def vector_table(
+    *models: FittedModel, preprocessed: bool = False, sorted_classes: bool = False
+) -> pd.DataFrame:
     """Return the vectors of one model, or of one estimator's separate fits, by grid point.
 
     The column is "raw_coefficient" or "preprocessed_coefficient". Several responses have one each,
@@ -69,7 +88,7 @@ def vector_table(*models: FittedModel, preprocessed: bool = False) -> pd.DataFra
     tables = []
     intercepts: list[float] = []
     for model in models:
-        vector = regression_vector(model, preprocessed=preprocessed)
+        vector = regression_vector(model, preprocessed=preprocessed, sorted_classes=sorted_classes)
         names = [vector.name]
         if len(models) > 1 or model.training.response.is_several:
             names = [f"{vector.name}[{label_text(label)}]" for label in response_names(model)]

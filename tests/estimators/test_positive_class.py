@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import logit
 from sklearn.metrics import get_scorer
 
 from btsinflrm import CurveClassifier, load_model
@@ -47,3 +48,20 @@ def test_a_saved_model_keeps_its_positive_class(tmp_path):
     assert loaded.get_params() == model.get_params()
     assert loaded.classes_.tolist() == ["green", "ripe"]
     np.testing.assert_array_equal(loaded.predict_proba(NEW), model.predict_proba(NEW))
+
+
+@pytest.mark.parametrize("positive_class", ["ripe", "green"])
+def test_the_regression_vector_gives_the_second_column_of_the_probabilities(positive_class):
+    age = np.arange(len(X)) % 7
+    model = classifier(positive_class=positive_class).fit(X, STATE, {"age": age})
+    expected = logit(model.predict_proba(X, {"age": age})[:, 1])
+    of_age = model.covariate_coef_["age"] * age
+    table = model.regression_vector()
+
+    for vector, intercept in [
+        (model.coef_[0], model.intercept_),
+        (model.preprocessed_coef_[0], model.preprocessed_intercept_),
+        (table["raw_coefficient"].to_numpy(), table.attrs["intercept"]["raw_coefficient"]),
+    ]:
+        np.testing.assert_allclose(np.asarray(X) @ vector + intercept + of_age, expected, atol=1e-6)
+    assert ("log odds of 'ripe'" in table.attrs["reason"]) == (positive_class == "green")

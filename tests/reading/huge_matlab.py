@@ -68,7 +68,7 @@ def write_huge_matlab_files(folder: Path) -> list[Path]:
     version_73 = {
         "matrix": {"X": ((10**6, 10**6), "f8")},
         "bytes": {"X": ((14_000, 14_000), "f8")},
-        "several": dict.fromkeys(("X", "s/Y", "s/Z"), ((10 ** 4, 10 ** 4), "f8")),
+        "several": dict.fromkeys(("X", "s/Y", "s/Z"), ((10**4, 10**4), "f8")),
         "cells": {"X": ((10**4, 10**4), h5py.ref_dtype)},
         "text": {"X": ((1, 10**8), "u2")},
     }
