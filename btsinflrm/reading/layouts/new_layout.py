@@ -14,6 +14,7 @@ from btsinflrm.inputs.axis import Axis, axis_of_labels, model_axis, on_scale_of,
 from btsinflrm.inputs.names import brief, normalised
 from btsinflrm.inputs.points import family, respelled
 from btsinflrm.reading.data import CurveData
+from btsinflrm.reading.layouts.selection import LEAST_OVERLAP
 from btsinflrm.reading.layouts.wide import is_named_like_grid
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.table import Table
@@ -21,7 +22,6 @@ from btsinflrm.reading.table import Table
 _FEWEST_POINTS = 3
 _LEADING_COLUMNS = 2  # with curves in columns, an index may stand in front of the grid
 _MOST_COLUMNS_OF_LONG_TABLE = 30
-_LEAST_OVERLAP = 0.1  # of the longer range, for labels to be the model's points on another grid
 
 
 def with_layout_found(table: Table, options: ReadOptions) -> ReadOptions:
@@ -83,7 +83,7 @@ def _are_points(names: list[str], like: CurveData, model: Axis, options: ReadOpt
         return True
     new = axis_of_labels(pd.Index(_point_like(names)), options.date_format)
     new = None if new is None else on_scale_of(model, new)
-    return new is not None and share_in_common(new, model) >= _LEAST_OVERLAP
+    return new is not None and share_in_common(new, model) >= LEAST_OVERLAP
 
 
 def _point_like(names: list[str]) -> list[str]:

@@ -7,10 +7,13 @@ from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from btsinflrm.errors import ReadError
+from btsinflrm.inputs.axis import axis_of_labels, model_axis, on_scale_of, share_in_common
 from btsinflrm.inputs.names import brief, normalised
 from btsinflrm.inputs.points import family, points, respelled
+from btsinflrm.reading.data import CurveData
 from btsinflrm.reading.layouts import ranges
 from btsinflrm.reading.numbers import looks_numeric
 from btsinflrm.reading.options import ReadOptions, split_list
@@ -18,6 +21,9 @@ from btsinflrm.reading.table import Table
 
 #: The columns that already have a role, such as "response" or "id", by position.
 Roles: TypeAlias = Mapping[int, str]
+
+#: The share of the longer range that labels need, to be the model's points on another grid.
+LEAST_OVERLAP = 0.1
 
 _ASK_FOR_CURVES = 'Name the columns of the curves, as in curves="FIRST:LAST".'
 _FEWEST_POINTS = 3
@@ -41,7 +47,7 @@ def curve_columns(table: Table, options: ReadOptions, roles: Roles) -> list[int]
         if len(positions) == len(options.like.X.columns):
             return positions
 
-    positions = _largest_family(table)
+    positions = _likeliest_family(table, options, roles)
     _require_only_points(table, positions, roles)
     if options.grid != "even":
         _require_plausible_grid(table.names_at(positions), options.date_format)
@@ -83,13 +89,24 @@ def _columns_fitting_pattern(table: Table, pattern: str) -> list[int]:
     return [i for i, name in enumerate(names) if fnmatch.fnmatchcase(name, pattern)]
 
 
-def _largest_family(table: Table) -> list[int]:
-    """The largest set of headers that differ only in their numbers, if it has no close rival."""
+def _likeliest_family(table: Table, options: ReadOptions, roles: Roles) -> list[int]:
+    """The largest set of headers that differ only in their numbers, if it has no close rival.
+
+    A set that the user gave other roles, such as a response curve, is no candidate. Among new
+    curves, a set that names the model's points need not be the largest.
+    """
     positions_by_family: dict[str, list[int]] = defaultdict(list)
     for position, name in enumerate(respelled(table.names)):
         if name_family := family(name):
             positions_by_family[name_family].append(position)
-    families = sorted(positions_by_family.values(), key=len, reverse=True)
+    families = [
+        positions
+        for positions in positions_by_family.values()
+        if not all(position in roles for position in positions)
+    ]
+    if options.like is not None and len(families) > 1:
+        families = _like_model(table, families, options.like, options.date_format) or families
+    families.sort(key=len, reverse=True)
     largest = families[0] if families else []
     rival = families[1] if len(families) > 1 else []
 
@@ -105,6 +122,22 @@ def _largest_family(table: Table) -> list[int]:
             f"Both {largest_names} and {rival_names} could be the curves. {_ASK_FOR_CURVES}"
         )
     return largest
+
+
+def _like_model(
+    table: Table, families: list[list[int]], like: CurveData, date_format: str | None
+) -> list[list[int]]:
+    """The sets of headers whose points share much of their range with the model's."""
+    model = model_axis(like.X.columns, like.grid, date_format)
+    alike = []
+    for positions in families:
+        if len(positions) < _FEWEST_POINTS:
+            continue
+        axis = axis_of_labels(pd.Index(table.names_at(positions)), date_format)
+        axis = None if axis is None else on_scale_of(model, axis)
+        if axis is not None and share_in_common(axis, model) >= LEAST_OVERLAP:
+            alike.append(positions)
+    return alike
 
 
 def _require_only_points(table: Table, positions: list[int], roles: Roles) -> None:
