@@ -15,9 +15,11 @@ import psutil
 from benchmarks.measuring import Measured, in_new_process, machine, measure, print_header, print_row
 from btsinflrm import ReadError, read_curves
 from tests.reading.huge_archives import write_huge_archives
+from tests.reading.huge_matlab import write_huge_matlab_files
+from tests.reading.huge_parquet import write_huge_parquet
 
 CAP_MEGABYTES = 512
-WRITERS = [write_huge_archives]
+WRITERS = [write_huge_parquet, write_huge_matlab_files, write_huge_archives]
 LONGEST_OUTCOME = 70
 
 

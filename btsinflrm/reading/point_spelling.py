@@ -1,4 +1,4 @@
-"""Grid points that are written with thousands separators, such as the headers 996 and 1,000."""
+"""Grid points spelled as text: times as on a clock, and numbers without thousands separators."""
 
 import re
 from collections import defaultdict
@@ -12,6 +12,19 @@ _NAME_WITH_NUMBER = re.compile(
 )
 _SPACES = "' \u00a0\u202f"  # and the Swiss apostrophe: these never mark decimals
 _FEWEST_POINTS = 3
+
+
+def clock(seconds: float) -> str:
+    """A time as a clock shows it, with seconds only if it has any.
+
+    >>> clock(72000), clock(97230.5)
+    ('20:00', '27:00:30.5')
+    """
+    minutes, milliseconds = divmod(round(abs(seconds) * 1000), 60_000)
+    text = f"{minutes // 60:02d}:{minutes % 60:02d}"
+    if milliseconds:
+        text += f":{milliseconds / 1000:06.3f}".rstrip("0").removesuffix(".")
+    return f"-{text}" if seconds < 0 else text
 
 
 def without_thousands_separators(names: Sequence[str], decimal: str | None) -> list[str]:

@@ -15,7 +15,7 @@ from btsinflrm.errors import ReadError
 from btsinflrm.inputs.names import brief, normalised
 from btsinflrm.inputs.resources import progress_of
 from btsinflrm.reading import numbers
-from btsinflrm.reading.point_spelling import without_thousands_separators
+from btsinflrm.reading.point_spelling import clock, without_thousands_separators
 
 _CELLS_PER_BLOCK = 4_000_000
 _FEWEST_ROWS_OF_AN_INDEX = 4
@@ -305,6 +305,16 @@ def _as_numbers_or_text(column: pl.Series) -> pl.Series:
     if column.dtype == pl.Categorical:  # categories, but in no declared order
         text = column.cast(pl.String)
         return text.cast(pl.Enum(text.drop_nulls().unique().sort()))
+    if column.dtype == pl.Time:  # a plain cast would drop fractions of a second
+        return column.dt.to_string("%H:%M:%S%.f")
+    if column.dtype == pl.Duration:
+        return _as_clocks(column.dt.total_microseconds() / 1e6)
     if column.dtype.is_nested() or column.dtype == pl.Binary:
         return pl.repeat(f"<{column.dtype}>", len(column), eager=True)
     return column.cast(pl.String)
+
+
+def _as_clocks(seconds: pl.Series) -> pl.Series:
+    distinct = seconds.drop_nulls().unique()
+    clocks = pl.Series([clock(value) for value in distinct], dtype=pl.String)
+    return seconds.replace_strict(distinct, clocks, default=None, return_dtype=pl.String)

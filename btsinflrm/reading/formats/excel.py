@@ -12,7 +12,7 @@ from btsinflrm.errors import ReadError
 from btsinflrm.inputs.names import brief, normalised
 from btsinflrm.reading import source
 from btsinflrm.reading.formats.cells import SAMPLED_ROWS, count_filled, first_table_row, text_table
-from btsinflrm.reading.formats.excel_cells import DAY_ZERO, SheetCells, clock
+from btsinflrm.reading.formats.excel_cells import DAY_ZERO, SheetCells
 from btsinflrm.reading.formats.excel_extent import sheet_entries
 from btsinflrm.reading.formats.excel_markup import Markup, xlsx_markup
 from btsinflrm.reading.formats.excel_ods import ods_markups
@@ -20,6 +20,7 @@ from btsinflrm.reading.formats.excel_xls import xls_markups
 from btsinflrm.reading.limits import require_shape
 from btsinflrm.reading.numbers import CALCULATE_IT, UNCALCULATED
 from btsinflrm.reading.options import ReadOptions
+from btsinflrm.reading.point_spelling import clock
 from btsinflrm.reading.table import Table
 
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"

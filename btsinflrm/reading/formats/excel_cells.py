@@ -9,6 +9,7 @@ import polars as pl
 from btsinflrm.errors import ReadError
 from btsinflrm.reading.formats.cells import empty_rows
 from btsinflrm.reading.formats.excel_markup import Cell, Merge
+from btsinflrm.reading.point_spelling import clock
 
 #: How fastexcel spells the day of a time without a date, in Excel's two calendars.
 DAY_ZERO = ("1899-12-31 ", "1904-01-01 ")
@@ -88,19 +89,6 @@ class SheetCells:
         repeated = np.unique(sources[sources != own_positions])
         self._text = self._text.gather(sources.ravel())
         return self._text.gather(repeated).count()
-
-
-def clock(seconds: float) -> str:
-    """A time as a clock shows it, with seconds only if it has any.
-
-    >>> clock(72000), clock(97230.5)
-    ('20:00', '27:00:30.5')
-    """
-    minutes, milliseconds = divmod(round(seconds * 1000), 60_000)
-    text = f"{minutes // 60:02d}:{minutes % 60:02d}"
-    if milliseconds:
-        text += f":{milliseconds / 1000:06.3f}".rstrip("0").removesuffix(".")
-    return text
 
 
 def _end_to_end(sheet: fastexcel.ExcelSheet) -> pl.Series:
