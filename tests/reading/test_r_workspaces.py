@@ -1,0 +1,226 @@
+"""Workspaces and declared types, in files that R wrote (tests/fixtures/write_r_workspaces.R)."""
+
+import gzip
+import lzma
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from btsinflrm import ReadError, read_curves
+from btsinflrm.inputs.units import point_unit, value_unit
+from btsinflrm.reading.formats import r_times
+from tests import FIXTURES
+
+FOLDER = FIXTURES / "r_workspaces"
+EXPECTED = pd.read_csv(FOLDER / "curves.csv")
+SESSIONS = ["session_v3.RData", "session_v2.RData", "session_ascii.RData", "session_hex.RData"]
+TYPED = pytest.mark.parametrize("name", ["types_frame.rds", "types_list.rds"])
+
+
+def assert_the_curves(data):
+    np.testing.assert_array_equal(data.X, EXPECTED.iloc[:, 1:])
+    np.testing.assert_array_equal(data.y, EXPECTED.y)
+
+
+def left_out(data):
+    return data.notes[-1].removeprefix("  left out: ")
+
+
+@pytest.mark.parametrize("name", [*SESSIONS, "native.rds", "many.RData"])
+@pytest.mark.parametrize("response", ["y", "d$y"])
+def test_what_is_not_data_is_neither_picked_nor_in_the_way(name, response):
+    assert_the_curves(read_curves(FOLDER / name, response))
+
+
+def test_text_with_the_line_ends_of_windows(tmp_path):
+    text = lzma.decompress((FOLDER / "session_ascii.RData").read_bytes())
+    (tmp_path / "a.RData").write_bytes(text.replace(b"\n", b"\r\n"))
+    assert_the_curves(read_curves(tmp_path / "a.RData", "y"))
+
+
+def test_a_model_is_read_only_by_its_full_address():
+    data = read_curves(FOLDER / "session_v3.RData", "fit$y", curves="fit$x[, -1]")
+    assert_the_curves(data)
+    with pytest.raises(ReadError, match=r"It is a model or result \(class lm\), not data"):
+        read_curves(FOLDER / "lm.rds", "y")
+
+
+@pytest.mark.parametrize(
+    ("address", "cause"),
+    [
+        ("compiled", "is a function"),
+        ("r6", "is an environment or R6 object"),
+        ("complex", "holds complex numbers"),
+        ("broken", "has attributes that do not fit it"),
+    ],
+)
+def test_naming_what_was_not_read_gives_the_cause(address, cause):
+    with pytest.raises(ReadError, match=f"{address} {cause}"):
+        read_curves(FOLDER / "session_v3.RData", address, curves="d")
+
+
+def test_an_object_of_too_many_parts_is_passed_over(monkeypatch):
+    monkeypatch.setattr("btsinflrm.reading.formats.r_parser.MAX_OBJECTS", 10_000)
+    assert_the_curves(read_curves(FOLDER / "session_v3.RData", "y"))
+    with pytest.raises(ReadError, match="forest is a list that is too deep, or beyond"):
+        read_curves(FOLDER / "session_v3.RData", "forest", curves="d")
+
+
+def test_passing_over_has_a_limit_too(monkeypatch):
+    monkeypatch.setattr("btsinflrm.reading.formats.r_parser.MAX_SKIPPED_OBJECTS", 100)
+    with pytest.raises(ReadError, match="limit of 100 objects"):
+        read_curves(FOLDER / "session_v3.RData", "y")
+
+
+def test_a_file_that_is_cut_anywhere_is_refused(tmp_path):
+    content = gzip.decompress((FOLDER / "native.rds").read_bytes())
+    for length in range(10, len(content), 37):
+        (tmp_path / "cut.rds").write_bytes(content[:length])
+        with pytest.raises(ReadError, match="damaged"):
+            read_curves(tmp_path / "cut.rds", "y")
+
+
+@pytest.mark.parametrize("response", ["y", None])
+def test_a_matrix_that_rivals_the_columns_of_the_table_is_asked_about(response):
+    with pytest.raises(ReadError, match="could be 6 columns of d, or the matrix 'scores'"):
+        read_curves(FOLDER / "with_scores.RData", response)
+
+
+@pytest.mark.parametrize("options", [{"table": "d"}, {"curves": "d"}, {"curves": "w900:w950"}])
+def test_the_answers_to_that_question(options):
+    data = read_curves(FOLDER / "with_scores.RData", "y", **options)
+    assert_the_curves(data)
+    assert left_out(data) == "'scores'"
+
+
+def test_the_address_of_the_response_picks_the_table():
+    data = read_curves(FOLDER / "with_others.RData", "d$y")
+    assert_the_curves(data)
+    assert left_out(data) == "'correlations', 'other'"
+    other = read_curves(FOLDER / "with_others.RData", "other$y")
+    np.testing.assert_array_equal(other.y, -EXPECTED.y)
+
+
+def test_a_few_numbered_columns_are_no_rivals_to_a_wide_matrix():
+    data = read_curves(FOLDER / "with_covariates.RData", "y", covariates="x2")
+    assert data.X.shape == (12, 18)
+    assert left_out(data) == "'lab$x1', 'lab$x3'"
+
+
+def test_an_unknown_class_that_has_a_grid_is_data():
+    data = read_curves(FOLDER / "spectra_class.RData", "y", grid="freq")
+    assert_the_curves(data)
+    assert left_out(data) == "nothing"
+
+
+@TYPED
+@pytest.mark.parametrize(
+    ("column", "levels", "first_values"),
+    [
+        ("dose", ["30", "20", "10"], ["30", "10"]),
+        ("grade", ["low", "high"], ["high", "low"]),
+        ("damage", ["none", "some"], [np.nan, "some", "none"]),
+        ("region", ["NA", "EU"], ["NA", "EU"]),
+        ("answer", ["yes", "<NA>"], ["yes", "<NA>"]),
+    ],
+)
+def test_factors_keep_their_levels_in_every_role(name, column, levels, first_values):
+    as_response = read_curves(FOLDER / name, column).y
+    as_covariate = read_curves(FOLDER / name, "y", covariates=column).covariates[column]
+    as_group = read_curves(FOLDER / name, "y", group=column).groups
+    for values in (as_response, as_covariate, as_group):
+        assert values.cat.categories.tolist() == levels
+        assert values.tolist()[: len(first_values)] == first_values
+
+
+@TYPED
+def test_factors_and_text_as_labels(name):
+    data = read_curves(FOLDER / name, "y", id="lot", subject="region", covariates="lot")
+    assert data.X.index[:2].tolist() == ["007", "012"]
+    assert data.subjects.tolist()[:2] == ["NA", "EU"]
+    assert data.covariates["lot"].tolist()[:2] == ["007", "012"]
+
+
+def test_part_of_a_factor_keeps_the_levels():
+    data = read_curves(FOLDER / "types_list.rds", "dose[2:7]", curves="X[2:7, ]", layout="rows")
+    assert data.y.cat.categories.tolist() == ["30", "20", "10"]
+
+
+@TYPED
+@pytest.mark.parametrize(
+    ("column", "expected"),
+    [("flag", [np.nan, 1, 0]), ("count", [np.nan, 1, 2]), ("wait", [1, 2, 3])],
+)
+def test_logicals_long_integers_and_durations_are_numbers(name, column, expected):
+    np.testing.assert_array_equal(read_curves(FOLDER / name, column).y[:3], expected)
+
+
+@TYPED
+@pytest.mark.parametrize(
+    ("column", "first"), [("barcode", 2**60), ("long_double", 2024010112000000)]
+)
+def test_long_ids_keep_every_digit(name, column, first):
+    expected = [str(first + i) for i in range(12)]
+    assert read_curves(FOLDER / name, "y", id=column).X.index.tolist() == expected
+    assert read_curves(FOLDER / name, "y", subject=column).subjects.tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("column", "second_time", "step_in_seconds"),
+    [
+        ("date", "1969-12-31", 86400),
+        ("midnight", "2021-03-27", 86400),
+        ("fraction", "2021-01-05 10:00:01.5", 1.5),
+        ("autumn", "2021-10-31 01:30:00+02:00", 3600),
+        ("autumn_fields", "2021-10-31 01:30:00+02:00", 3600),
+        ("fields", "2021-02-02 06:00:00.25", 86400),
+        ("west", "1969-12-31 23:00:00", 3600),
+    ],
+)
+def test_times_are_as_r_shows_them(column, second_time, step_in_seconds):
+    data = read_curves(FOLDER / "times.rds", "y", id="id", time=column, value="v")
+    assert_the_curves(data)
+    assert data.X.columns[1] == second_time
+    np.testing.assert_allclose(np.diff(data.grid) * 86400, step_in_seconds)
+
+
+def test_times_that_are_missing_or_infinite():
+    seconds = np.array([np.nan, 0, np.inf])
+    assert r_times.instants_as_text(seconds, "UTC").tolist() == ["", "1970-01-01", ""]
+    assert r_times.instants_as_text(seconds[:1], "").tolist() == [""]
+    assert r_times.dates_as_text(seconds).tolist() == ["", "1970-01-01", ""]
+
+
+def test_a_vector_of_dates_as_the_grid():
+    data = read_curves(FOLDER / "dated_grid.rds", "y", grid="days")
+    assert data.grid.tolist() == [0, 1, 2, 3, 4, 5]
+    assert data.units.points == "days"
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "units", "unused"),
+    [
+        ("units_hyperspec.rds", {}, ("cm-1", "transmittance"), "'data$operator'"),
+        ("units_fdata.rds", {}, ("nm", "absorbance"), "'lab$x1', 'lab$x2', 'lab$x3'"),
+        (
+            "units_fdata.rds",
+            {"curves": "curves[, 1:6]", "covariates": "x1,x3"},
+            ("nm", "absorbance"),
+            "'lab$x2'",
+        ),
+        ("units_attribute.rds", {"grid": "wl"}, ("nm", "reflectance"), "nothing"),
+        ("units_attribute.rds", {}, (None, "reflectance"), "'wl'"),
+    ],
+)
+def test_declared_units_and_what_is_left_out(name, options, units, unused):
+    data = read_curves(FOLDER / name, "y", **options)
+    assert_the_curves(data)
+    assert (point_unit(data.units.points), value_unit(data.units.values)) == units
+    assert left_out(data) == unused
+
+
+def test_new_curves_in_other_units_are_refused():
+    training = read_curves(FOLDER / "units_fdata.rds", "y")
+    with pytest.raises(ReadError, match="reflectance"):
+        read_curves(FOLDER / "units_attribute.rds", like=training)
