@@ -17,7 +17,7 @@ from btsinflrm.fitted.storage import archive
 from tests import FIXTURES
 from tests.fixtures.write_models import X, Y, intervals
 
-FILES = {version: FIXTURES / f"models_v{version}" / "gaussian.model" for version in (1, 2)}
+FILES = {version: FIXTURES / f"models_v{version}" / "gaussian.model" for version in (1, 2, 3)}
 CALIBRATION = "state calibration_ fields"
 TRAINING = f"{CALIBRATION} training fields"
 FIRST_STEP = f"{CALIBRATION} preprocessing fields steps tuple 0 fields"
@@ -152,6 +152,27 @@ def test_impossible_weights(place, value, message, tmp_path):
     CurveRegressor().fit(X, Y, sample_weight=[1, 2] * 13).save(path)
     with pytest.raises(ModelFileError, match=message):
         load_model(edited(3, f"models 0 {place}", value, path, original=path))
+
+
+@pytest.mark.parametrize(
+    ("name", "place", "value", "message"),
+    [
+        ("separate", "models", [], "holds no model"),
+        ("separate", "models 1 response family", "poisson", "do not belong together"),
+        ("separate", "models 1 response scale", "log", "transformed response.*upgrade"),
+        ("separate", "models 0 curves 0 value_unit", 5, "units are not text"),
+        ("separate", "models 0 curves 0 steps 1 settings to", 800, "damaged"),
+        ("scanned", "models 0 curves 0 scans rows", np.full(72, 24), "scans do not suit"),
+        ("scanned", "models 0 curves 0 scans rows", np.arange(72) % 24, "scans do not suit"),
+        ("scanned", "models 0 curves 0 scans rows", np.full(72, -1), "scans do not suit"),
+        ("scanned", "models 0 curves 0 scans counts", np.zeros(24), "scans do not suit"),
+        ("scanned", "models 0 curves 0 scans values", np.ones((72, 3)), r"shape \(72, 3\)"),
+    ],
+)
+def test_impossible_responses_units_and_scans(name, place, value, message, tmp_path):
+    original = FIXTURES / "models_v3" / f"{name}.model"
+    with pytest.raises(ModelFileError, match=message):
+        load_model(edited(3, place, value, tmp_path / "a", original=original))
 
 
 def test_more_folds_than_cross_validation_ever_has(tmp_path):

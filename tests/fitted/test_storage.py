@@ -1,4 +1,4 @@
-"""Saved models: identical after loading, in this format and in the earlier one."""
+"""Saved models: identical after loading, in this format and in the earlier ones."""
 
 import json
 
@@ -9,14 +9,15 @@ from sklearn.base import clone
 from sklearn.preprocessing import StandardScaler
 
 from btsinflrm import CurveRegressor, ModelFileError, load_model
-from btsinflrm.fitted.storage import format_1, read_model
+from btsinflrm.fitted.storage import format_1, format_2, read_model
 from btsinflrm.fitted.storage.archive import read_document
 from tests import FIXTURES
+from tests.fixtures import write_declared_models as declared
 from tests.fixtures import write_labelled_models as labelled
 from tests.fixtures.write_models import COVARIATES, FAMILIES, SUBJECTS, X, Y, intervals
 
 pytestmark = pytest.mark.filterwarnings("ignore::btsinflrm.MissingDataWarning")
-FOLDERS = {version: FIXTURES / f"models_v{version}" for version in (1, 2)}
+FOLDERS = {version: FIXTURES / f"models_v{version}" for version in (1, 2, 3)}
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -62,6 +63,31 @@ def test_stored_files_keep_their_options_labels_and_folds_also_when_saved_again(
     np.testing.assert_equal(model.get_params(), fresh.get_params())
     assert model.predict(curves[:3]).dtype == fresh.predict(curves[:3]).dtype
     assert model.n_features_in_ == curves.shape[1]
+
+
+@pytest.mark.parametrize("name", declared.MODELS)
+def test_stored_files_keep_their_scans_steps_and_responses_also_when_saved_again(name, tmp_path):
+    estimator, curves, _ = declared.MODELS[name]
+    load_model(FOLDERS[3] / f"{name}.model").save(tmp_path / "again")
+    model = load_model(tmp_path / "again")
+
+    with np.load(FOLDERS[3] / "declared.npz") as recorded:
+        for table, numbers in declared.answers(model, curves).items():
+            np.testing.assert_allclose(numbers, recorded[f"{name}: {table}"], rtol=1e-7)
+    assert model.get_params() == estimator.get_params()
+
+
+def test_a_stored_file_keeps_the_noise_of_single_scans():
+    model = load_model(FOLDERS[3] / "scanned.model")
+    of_one, of_three = (model.intervals(declared.SCANS[:1], "response", n_scans=n) for n in (1, 3))
+    assert of_one.upper[0] > of_three.upper[0]
+
+
+def test_a_stored_file_keeps_its_units():
+    in_other_units = declared.X.copy()
+    in_other_units.attrs = {"value_units": "reflectance"}
+    with pytest.raises(ValueError, match="reflectance.*transmittance"):
+        load_model(FOLDERS[3] / "separate.model").predict(in_other_units)
 
 
 def test_a_file_of_format_1_keeps_the_folds_of_its_limits():
@@ -118,14 +144,30 @@ def test_equal_models_give_equal_files(tmp_path):
     assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
 
 
+def key_paths(value, path=()):
+    """Every key of a document, with the keys above it."""
+    if isinstance(value, list):
+        return {path}.union(*(key_paths(entry, path) for entry in value))
+    if not isinstance(value, dict):
+        return {path}
+    return {path}.union(*(key_paths(entry, (*path, key)) for key, entry in value.items()))
+
+
+def document_in_format(version):
+    with (FOLDERS[version] / "gaussian.model").open("rb") as file:
+        return read_document(file, newest_version=3)
+
+
 def test_an_upgraded_document_has_the_keys_and_the_version_of_format_2():
-    documents = {}
-    for version, folder in FOLDERS.items():
-        with (folder / "gaussian.model").open("rb") as file:
-            documents[version] = read_document(file, newest_version=2)
-    upgraded = format_1.upgraded(documents[1])
-    assert upgraded.keys() == documents[2].keys()
+    upgraded = format_1.upgraded(document_in_format(1))
+    assert upgraded.keys() == document_in_format(2).keys()
     assert upgraded["version"] == 2
+
+
+def test_an_upgraded_document_has_the_keys_and_the_version_of_format_3():
+    upgraded = format_2.upgraded(document_in_format(2))
+    assert key_paths(upgraded) == key_paths(document_in_format(3))
+    assert upgraded["version"] == 3
 
 
 @pytest.mark.parametrize(
