@@ -55,8 +55,3 @@ def chosen_rows(
         f"The {len(ids)} new rows are averaged into {len(new.labels)} by {ids.name!r}: "
         f"{verdict.reason}."
     )
-
-
-def new_rows(model: FittedModel, curve_data: CurveData) -> NewCurves:
-    """Return the curves of `chosen_rows`."""
-    return chosen_rows(model, curve_data)[0]

@@ -1,6 +1,6 @@
 """Which rows are one sample, and which are one subject: what the groups say and the data show."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,14 @@ from btsinflrm.features.step import Curves
 from btsinflrm.fitted.scans import Scans, least_tied_share
 from btsinflrm.inputs.doubts import TAKEN_AS_INDEPENDENT
 from btsinflrm.inputs.groups import is_guess
-from btsinflrm.inputs.scan_search import search_for_scans
+from btsinflrm.inputs.names import listing
+from btsinflrm.inputs.scan_search import Finding, keys_of, search_for_scans
 from btsinflrm.inputs.scan_search.spread import are_alike_within
 
 # Where the ids have this many different responses for each id, rows do not share one by chance.
 _LEAST_DISTINCT_SHARE = 0.5
+# Groups may part this share of the rescans from their samples, since some ties are by chance.
+_MOST_PARTED_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -29,16 +32,26 @@ class Sampling:
 
 
 def sampling_of(
-    curves: Curves, shared: Floats, groups: pd.Series | None, family: Family, find_scans: bool
+    curves: Curves,
+    responses: Floats,
+    covariates: Floats,
+    *,
+    groups: pd.Series | None,
+    family: Family,
+    find_scans: bool,
 ) -> Sampling:
-    """Settle which rows are scans. `shared` holds the responses, and then the covariates.
+    """Settle which rows are scans, and which are one subject.
 
     Groups that the user gave are believed. Those that the reader guessed from a column's name keep
     their rows together in cross-validation, but average them only as the data support.
     """
     if groups is None:
-        return _without_groups(curves, shared) if find_scans else Sampling(None, uses_groups=False)
+        if not find_scans:
+            return Sampling(None, uses_groups=False)
+        finding = search_for_scans(curves.values, responses, covariates)
+        return _without_groups(finding, covariates, curves.labels)
 
+    shared = np.column_stack([responses, covariates])
     declared = Scans.among(groups, shared, curves.labels, least_tied_share(family))
     subjects = pd.factorize(groups)[0]
     averages = len(declared.first_rows) < len(subjects)
@@ -47,33 +60,63 @@ def sampling_of(
     if averages and _guess_marks_scans(declared, curves.values, shared, family):
         return Sampling(declared, uses_groups=True)
 
-    finding = search_for_scans(curves.values, shared)
-    apart = Scans.of_samples(np.arange(len(subjects)), subjects, curves.labels)
+    finding = search_for_scans(curves.values, responses, covariates)
     samples = finding.sample_of_row
     if samples is None:
-        # The rows of one subject are allowed for already, so mere closeness is no news.
-        return Sampling(apart, uses_groups=True)
+        apart = Scans.of_samples(np.arange(len(subjects)), subjects, curves.labels)
+        doubt = _doubt_across(subjects, curves, responses, covariates) if finding.evidence else ""
+        return Sampling(apart, uses_groups=True, doubt=doubt)
 
-    within = Scans.of_samples(samples * len(subjects) + subjects, subjects, curves.labels)
-    n_joined = len(samples) - (samples.max() + 1)
-    n_joined_within = len(samples) - len(within.first_rows)
-    if 2 * n_joined_within >= n_joined:
-        return Sampling(within, uses_groups=True, found=_found(within, finding.evidence))
-    if is_guess(groups):
-        across = Scans.of_samples(samples, samples, curves.labels)
-        remark = f" The column {groups.name!r} splits those samples, and is not used."
-        return Sampling(across, uses_groups=False, found=_found(across, finding.evidence) + remark)
-    doubt = f"Rows of different groups seem to be scans of one sample: {finding.evidence}."
-    return Sampling(apart, uses_groups=True, doubt=f"{doubt} {TAKEN_AS_INDEPENDENT}")
+    doubt = ""
+    if _parted_share(samples, subjects) > _MOST_PARTED_SHARE:
+        if is_guess(groups):
+            sampling = _without_groups(finding, covariates, curves.labels)
+            remark = f"The column {groups.name!r} splits those samples, and is not used."
+            return replace(sampling, found=f"{sampling.found} {remark}")
+        doubt = _doubt_across(subjects, curves, responses, covariates)
+
+    codes = keys_of(np.column_stack([covariates, subjects, samples]))
+    scans = Scans.of_samples(codes, subjects, curves.labels)
+    if len(scans.first_rows) == len(subjects):
+        return Sampling(scans, uses_groups=True, doubt=doubt)
+    found = f"{_found(codes, finding, curves.labels)} Each sample's scans are averaged."
+    return Sampling(scans, uses_groups=True, found=found, doubt=doubt)
 
 
-def _without_groups(curves: Curves, shared: Floats) -> Sampling:
-    finding = search_for_scans(curves.values, shared)
+def _without_groups(finding: Finding, covariates: Floats, labels: pd.Index) -> Sampling:
     samples = finding.sample_of_row
     if samples is None:
-        return Sampling(None, uses_groups=False, doubt=finding.doubt)
-    scans = Scans.of_samples(samples, samples, curves.labels)
-    return Sampling(scans, uses_groups=False, found=_found(scans, finding.evidence))
+        return Sampling(None, uses_groups=False, doubt=finding.doubt + _example(finding, labels))
+
+    scans = Scans.of_samples(keys_of(np.column_stack([covariates, samples])), samples, labels)
+    treatment = "Each sample's scans are averaged."
+    if len(scans.first_rows) > samples.max() + 1:
+        treatment = "Scans whose covariates differ are not averaged, but are taken as correlated."
+    found = f"{_found(samples, finding, labels)} {treatment}"
+    return Sampling(scans, uses_groups=False, found=found)
+
+
+def _parted_share(samples: Ints, subjects: Ints) -> float:
+    """Return the share of the rescans that the subjects part from the rest of their sample."""
+    n_samples = samples.max() + 1
+    n_parts = keys_of(np.column_stack([subjects, samples])).max() + 1
+    return float((n_parts - n_samples) / (len(samples) - n_samples))
+
+
+def _doubt_across(subjects: Ints, curves: Curves, responses: Floats, covariates: Floats) -> str:
+    """Return a caution if rows of different subjects look like scans of one sample.
+
+    The rows of one subject are allowed for already, so one stands for all that share its response.
+    """
+    keys = keys_of(np.column_stack([responses, subjects]))
+    rows = np.sort(np.unique(keys, return_index=True)[1])
+    finding = search_for_scans(curves.values[rows], responses[rows], covariates[rows])
+    if not finding.evidence:
+        return ""
+    return (
+        f"Rows of different groups may be scans of one sample: {finding.evidence}. "
+        f"{TAKEN_AS_INDEPENDENT}{_example(finding, curves.labels[rows])}"
+    )
 
 
 def _guess_marks_scans(declared: Scans, curves: Floats, shared: Floats, family: Family) -> bool:
@@ -86,10 +129,17 @@ def _guess_marks_scans(declared: Scans, curves: Floats, shared: Floats, family: 
     return are_alike_within(curves, declared.curve_of_row)
 
 
-def _found(scans: Scans, evidence: str) -> str:
-    sizes: Ints = np.bincount(scans.curve_of_row)
+def _found(samples: Ints, finding: Finding, labels: pd.Index) -> str:
+    sizes = np.bincount(samples)
     rescanned = sizes[sizes > 1]
+    first_sample = samples[np.argmax(sizes[samples] > 1)]
     return (
         f"{rescanned.sum()} rows are taken as replicate scans of {len(rescanned)} samples: "
-        f"{evidence}."
+        f"{finding.evidence}. The first is in the rows {listing(labels[samples == first_sample])}."
     )
+
+
+def _example(finding: Finding, labels: pd.Index) -> str:
+    if not finding.example:
+        return ""
+    return f" For an example, compare the rows {listing(labels[list(finding.example)])}."

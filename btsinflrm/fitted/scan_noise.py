@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Floats
+from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.features.step import Curves
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.scans import average_rows
@@ -22,6 +23,12 @@ _QUANTILE = 0.99
 _MARGIN = 1.5
 _ROUNDING = 1e-9
 _CURVES_FOR_A_VARIANCE = 1000
+
+DOUBT_ABOUT_SCAN_NOISE = (
+    "This model was fitted to averages of replicate scans, and saved by an earlier version that "
+    "did not keep their noise. Its intervals may be too narrow for curves that average fewer "
+    "scans. Fit it again, or average as many scans as in training."
+)
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,7 @@ class AddedNoise:
 
 def added_noise(model: FittedModel, n_scans: Floats | None) -> AddedNoise | None:
     """Return the noise that having only `n_scans` adds, or None if it adds none to any curve."""
+    _warn_if_noise_is_unknown(model, n_scans)
     excess = _excess_noise(model, n_scans)
     if excess is None:
         return None
@@ -99,6 +107,15 @@ def limit_factors(model: FittedModel, n_scans: Floats | None) -> Floats:
     rises = (check(pairs.scans) - check(pairs.means)) / pairs.excess[:, None]
     high_rise = _MARGIN * np.quantile(rises, _QUANTILE, axis=0, method="higher")
     return 1 + excess[:, None] * np.maximum(high_rise, 0)
+
+
+def _warn_if_noise_is_unknown(model: FittedModel, n_scans: Floats | None) -> None:
+    training = model.training
+    if training.origin.scan_noise_is_unknown and n_scans is not None:
+        usual_scans = training.origin.n_rows / training.n_rows
+        # A few rescanned samples leave a training set of single scans, near enough.
+        if (n_scans < round(usual_scans)).any():
+            warn(DOUBT_ABOUT_SCAN_NOISE, ReliabilityWarning)
 
 
 def _excess_noise(model: FittedModel, n_scans: Floats | None) -> Floats | None:

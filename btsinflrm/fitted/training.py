@@ -31,11 +31,10 @@ _CURE_FOR_REPEATS = (
     "Remove the copies, or give groups= to say which rows share a sample or subject."
 )
 _CURE_FOR_FOUND_SCANS = (
-    "Each sample's scans are averaged. To name the samples yourself, give groups=. To keep every "
-    "row apart, set find_scans=False."
+    "To name the samples yourself, give groups=. To keep every row apart, set find_scans=False."
 )
 _CURE_FOR_POSSIBLE_SCANS = (
-    "If so, give groups= to say which rows share a sample. If not, set find_scans=False."
+    "If they are scans, give groups= to name the samples. If not, set find_scans=False."
 )
 
 
@@ -52,6 +51,7 @@ class Origin:
     groups_were_guessed: bool = False  # by the reader of a file, and not named by the user
     scans_found: str = ""  # which rows the data showed to be scans, and the evidence
     scans_doubt: str = ""  # why rows that were kept apart may be scans
+    scan_noise_is_unknown: bool = False  # scans were averaged, but an older file kept none of them
 
 
 @dataclass(frozen=True)
@@ -150,8 +150,14 @@ def training_set(
         units=used.units,
     )
     _warn_of_slips(training, used.subjects)
-    shared = np.column_stack([training.response.values, training.fixed[:, 1:]])
-    sampling = sampling_of(training.curves, shared, used.subjects, family, find_scans)
+    sampling = sampling_of(
+        training.curves,
+        training.response.values,
+        training.fixed[:, 1:],
+        groups=used.subjects,
+        family=family,
+        find_scans=find_scans,
+    )
     if sampling.scans is not None:
         training = _with_scans_averaged(training, sampling.scans)
     training = replace(training, origin=_with_sampling(training.origin, sampling, used.subjects))

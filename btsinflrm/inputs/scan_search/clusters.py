@@ -16,9 +16,8 @@ _FEWEST_CLUSTERS_IN_ALL = 4  # a cluster that holds more than a quarter of the r
 
 # A cluster is tight if its reach is at most one of these shares of the distance to the next row.
 _TIGHTNESSES = (2 / 3, 1 / 2, 1 / 3, 1 / 10, 1 / 30, 1 / 100)
-_LOOSE = (
-    0.6  # clusters that are looser than this only suggest scans, and only if most rows are in one
-)
+# Clusters that are looser than this only suggest scans, and only if most rows are in one.
+_LOOSE = 0.6
 _VERY_TIGHT = 0.1
 _NEARLY_ALL = 0.99
 _SIGNIFICANCE = 1e-6  # small, as there are many tries, and real curves are clumpy
@@ -35,6 +34,8 @@ _MOST_ROWS_OF_A_RARE_KEY = 24
 class Neighbours:
     """The nearest rows of some probes in one view, as (probe, rank)."""
 
+    probes: Ints
+    rows: Ints
     distances: Floats
     key_steps: Ints  # how far each neighbour's key is from the probe's; 0 if they share it
     n_rows: int
@@ -63,6 +64,8 @@ class Neighbours:
         key_steps = np.abs(keys[rows] - keys[probes, None])
         key_sizes = np.bincount(keys)
         return cls(
+            probes=probes,
+            rows=rows,
             distances=np.take_along_axis(distances, order, axis=1),
             key_steps=key_steps,
             n_rows=n_rows,
@@ -77,6 +80,16 @@ class Neighbours:
         near = far // 2
         growth = np.median(np.log(self.distances[:, far - 1] / self.distances[:, near - 1]))
         return max(float(np.log(far / near) / max(growth, 0.01)), 1)
+
+    @property
+    def closest_tied_pair(self) -> tuple[float, int, int]:
+        """The least distance of a probe from a row with its key, and those two rows.
+
+        The distance is a share of that from its farthest neighbour, and infinite without a pair.
+        """
+        shares = np.where(self.key_steps == 0, self.distances / self.distances[:, -1:], np.inf)
+        probe, rank = np.unravel_index(shares.argmin(), shares.shape)
+        return float(shares[probe, rank]), int(self.probes[probe]), int(self.rows[probe, rank])
 
     @property
     def nearest_is_mostly_tied(self) -> bool:

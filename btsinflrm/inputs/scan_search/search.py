@@ -1,6 +1,6 @@
 """Weighing the evidence of ties and of clusters, and putting it in words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,8 @@ _RATIO_THAT_SHOWS = 0.7
 _RATIO_THAT_SUGGESTS = 0.85
 _KEYS_PER_EXPLAINING_COLUMN = 2
 _MOST_EXPLAINING_COLUMNS = 3
+# In fewer of the samples than this, covariates that differ show a chance tie of two responses.
+_LEAST_SHARE_WITH_VARYING_COVARIATES = 0.1
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Finding:
 
     sample_of_row: Ints | None = None  # numbered by first appearance
     evidence: str = ""  # a clause, without a full stop
+    example: tuple[int, ...] = ()  # the positions of rows that seem to be one sample
 
     @property
     def doubt(self) -> str:
@@ -41,13 +44,39 @@ class Finding:
         return f"Some rows {verb} scans of one sample: {self.evidence}. {TAKEN_AS_INDEPENDENT}"
 
 
-def search_for_scans(curves: Floats, shared: Floats) -> Finding:
-    """Find the rows that are scans of one sample.
+def search_for_scans(
+    curves: Floats, responses: Floats, covariates: Floats | None = None
+) -> Finding:
+    """Find the rows that are scans of one sample. Each argument has a row for each curve.
 
-    `shared` has the columns in which scans agree: first the responses, then any covariates. Exact
-    copies are no evidence of scans, but join the sample of their original if scans are found.
+    Exact copies are no evidence of scans, but join the sample of their original if scans are found.
+    Covariates tell apart the samples that share a response, unless they change from scan to scan,
+    as the temperature of the instrument may.
     """
-    keys = _keys(shared)
+    by_responses = _search_by(curves, responses)
+    if covariates is None or not covariates.size:
+        return by_responses
+    samples = by_responses.sample_of_row
+    if samples is not None and _covariates_vary_within(samples, covariates):
+        return by_responses
+    by_both = _search_by(curves, np.column_stack([responses, covariates]))
+    return by_both if by_both.evidence or samples is not None else by_responses
+
+
+def keys_of(columns: Floats) -> Ints:
+    """Number the distinct rows, in an order in which the first column changes fastest."""
+    keys = np.zeros(len(columns), dtype=np.int64)
+    for column in columns.T[::-1]:
+        codes, values = pd.factorize(column, sort=True)
+        keys = pd.factorize(keys * len(values) + codes, sort=True)[0]
+        if keys.max() + 1 == len(keys):
+            break
+    return keys
+
+
+def _search_by(curves: Floats, shared: Floats) -> Finding:
+    """Find scans that agree in every column of `shared`, whose first is a response."""
+    keys = keys_of(shared)
     if keys.max() + 1 == len(keys):
         return Finding()
     distinct_of_row = pd.factorize(keys * len(keys) + first_copies(curves))[0]
@@ -57,15 +86,20 @@ def search_for_scans(curves: Floats, shared: Floats) -> Finding:
 
     with single_threaded_blas():
         finding = _search(curves, rows, keys[rows], shared[rows, :_MOST_EXPLAINING_COLUMNS])
-    if finding.sample_of_row is None:
-        return finding
-    n_samples = len(np.unique(finding.sample_of_row))
+        if finding.sample_of_row is None:
+            example = _likeliest_pair(curves, rows, keys[rows]) if finding.evidence else ()
+            return replace(finding, example=example)
+
+    samples = pd.factorize(finding.sample_of_row[distinct_of_row])[0]
+    n_samples = samples.max() + 1
     if n_samples == len(rows):
         return Finding()
+    example = tuple(rows[list(_first_sample(samples[rows]))].tolist())
     has_large_samples = len(rows) > _MOST_SCANS_OF_FEW_SAMPLES * n_samples
     if n_samples < (_MANY_SAMPLES if has_large_samples else _FEWEST_SAMPLES):
-        return Finding(evidence=f"{finding.evidence}, but that would leave {n_samples} samples")
-    return Finding(pd.factorize(finding.sample_of_row[distinct_of_row])[0], finding.evidence)
+        evidence = f"{finding.evidence}, but that would leave {n_samples} samples"
+        return Finding(evidence=evidence, example=example)
+    return Finding(samples, finding.evidence, example)
 
 
 def _search(curves: Floats, rows: Ints, keys: Ints, shared: Floats) -> Finding:
@@ -146,15 +180,24 @@ def _by_clusters(
     return Finding(clusters.samples(points, keys), evidence), clusters.leave_no_doubt
 
 
-def _keys(shared: Floats) -> Ints:
-    """Number the distinct rows, in an order in which the first column changes fastest."""
-    keys = np.zeros(len(shared), dtype=np.int64)
-    for column in shared.T[::-1]:
-        codes, values = pd.factorize(column, sort=True)
-        keys = pd.factorize(keys * len(values) + codes, sort=True)[0]
-        if keys.max() + 1 == len(keys):
-            break
-    return keys
+def _first_sample(samples: Ints) -> tuple[int, ...]:
+    """Return the rows of the first sample that has several."""
+    first = np.argmax(np.bincount(samples) > 1)
+    return tuple(np.flatnonzero(samples == first).tolist())
+
+
+def _likeliest_pair(curves: Floats, rows: Ints, keys: Ints) -> tuple[int, ...]:
+    """Return the two rows of one key that are closest in any view, if any such are neighbours."""
+    pairs = [Neighbours.of(points, keys).closest_tied_pair for points in views(curves, rows)]
+    distance, *positions = min(pairs, default=(np.inf, 0, 0))
+    return tuple(sorted(rows[positions].tolist())) if np.isfinite(distance) else ()
+
+
+def _covariates_vary_within(samples: Ints, covariates: Floats) -> bool:
+    first_rows = np.unique(keys_of(np.column_stack([covariates, samples])), return_index=True)[1]
+    n_varying = np.count_nonzero(np.bincount(samples[first_rows]) > 1)
+    n_rescanned = np.count_nonzero(np.bincount(samples) > 1)
+    return bool(n_varying >= _LEAST_SHARE_WITH_VARYING_COVARIATES * n_rescanned)
 
 
 def _explaining_columns(shared: Floats, n_keys: int) -> Floats | None:
