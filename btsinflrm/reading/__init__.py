@@ -52,9 +52,9 @@ def read_curves(
 ) -> CurveData:
     r"""Read curves, and the responses that go with them, from a file.
 
-    The file may be delimited text, Excel, Parquet, R, MATLAB, NumPy or JCAMP-DX, or a folder or
-    zip with a file for each spectrum. The format is told from the content. Print the result to
-    see how the file was understood.
+    The file may be delimited text, Excel, Parquet, R, MATLAB, NumPy, JCAMP-DX, SPC or OPUS, or a
+    folder or zip with a file for each spectrum. The format is told from the content. Print the
+    result to see how the file was understood.
 
     Columns may be named in any letter case. Parts of an R, MATLAB or NumPy file are addressed as
     in R, such as ``"tecator$y$Fat"``. Missing numbers come back as NaN.
@@ -113,7 +113,7 @@ def read_curves(
         file it may also be the address of the vector of grid points. By default the grid comes
         from the headers.
     table : str, default=None
-        The Excel sheet or R data frame to read, where there are several.
+        The Excel sheet, R data frame or OPUS block to read, where there are several.
     header : bool, default=True
         Whether the table has a header. If not, its columns are called V1, V2 and so on.
     delimiter : str, default=None

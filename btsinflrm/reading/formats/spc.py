@@ -4,8 +4,8 @@ A file is a header, then perhaps the grid, and then a "subfile" for each spectru
 short header of its own, perhaps a grid of its own, and the values. The values are floats, or
 integers to be scaled by a power of 2. Names in brackets are those of Galactic's header file SPC.H.
 
-The spc-io package is not used. It takes that power of 2 from the wrong header in a file of one
-spectrum, which can scale the values wrongly without a word, and it does not read the old format.
+The spc-io package is not used: it fails on the old format, and on some files' logs, which are not
+needed here. benchmarks/instruments.py compares the two readers.
 """
 
 import struct
