@@ -18,8 +18,9 @@ from btsinflrm.fitted.validation.classes import Classes, class_metrics
 from btsinflrm.fitted.validation.measurements import Measurements, measurement_metrics
 from btsinflrm.fitted.validation.resampling import Resampler
 
-TEST_SIZES = (10, 20, 50, 200)
-POPULATION = 400_000  # subjects, from which the true metrics are computed
+TEST_SIZES = (15, 30, 200)
+FEW_SUBJECTS = (6, 15)
+POPULATION = 1_000_000  # rows, roughly, from which the true metrics are computed
 N_RESAMPLES = 2000
 
 GRID = np.linspace(0, 1, 60)
@@ -35,12 +36,21 @@ class World:
 
     name: str
     family: str = "gaussian"
-    is_skewed: bool = False
-    has_visits: bool = False  # one to five of each subject, which share half their variance
+    errors: Callable[[np.random.Generator, int], Floats] = np.random.Generator.standard_normal
+    most_visits: int = 1  # a subject has from one to so many rows, which share half their variance
     strength: float = 1  # of the curve's effect
+    fans_out: bool = False  # the response is skewed, and the errors grow with it
+
+    @property
+    def has_visits(self) -> bool:
+        return self.most_visits > 1
+
+    @property
+    def test_sizes(self) -> tuple[int, ...]:
+        return FEW_SUBJECTS if self.has_visits else TEST_SIZES
 
     def subjects(self, n_subjects: int, rng: np.random.Generator) -> Ints:
-        sizes = rng.integers(1, 6, n_subjects) if self.has_visits else 1
+        sizes = rng.integers(1, self.most_visits + 1, n_subjects) if self.has_visits else 1
         return np.repeat(np.arange(n_subjects), sizes)
 
     def by_row(self, draw: Callable[[int], Floats], subjects: Ints) -> Floats:
@@ -52,18 +62,28 @@ class World:
             return (rng.random(subjects[-1] + 1)[subjects] < expit(signal)).astype(float)
         if self.family == "poisson":
             return rng.poisson(np.exp(1.5 + signal)).astype(float)
-        if self.is_skewed:
-            return signal + self.by_row(lambda n: rng.exponential(size=n) - 1, subjects)
-        return signal + self.by_row(rng.standard_normal, subjects)
+        errors = self.by_row(partial(self.errors, rng), subjects)
+        return signal + errors * (signal / 5 if self.fans_out else 1)
+
+
+def exponential(rng: np.random.Generator, size: int) -> Floats:
+    return rng.exponential(size=size) - 1
+
+
+def student(degrees_of_freedom: int, rng: np.random.Generator, size: int) -> Floats:
+    return rng.standard_t(degrees_of_freedom, size) * np.sqrt(1 - 2 / degrees_of_freedom)
 
 
 NORMAL = World("normal")
-SKEWED = World("skewed", is_skewed=True)
-VISITS = World("skewed, visits", is_skewed=True, has_visits=True)
+SKEWED = World("skewed", errors=exponential)
+HEAVY = World("t, 3 df", errors=partial(student, 3))
+FAN = World("skewed response", fans_out=True)
+VISITS = World("up to 60 rows each", most_visits=60)
+SKEWED_VISITS = World("skewed, up to 5 rows each", errors=exponential, most_visits=5)
 COUNTS = World("counts", "poisson", strength=0.15)
 CLASSES = World("overlapping classes", "binomial", strength=0.5)
 DISTINCT = World("distinct classes", "binomial", strength=3)
-CLASS_VISITS = World("classes, visits", "binomial", has_visits=True, strength=0.7)
+CLASS_VISITS = World("classes, up to 5 rows each", "binomial", most_visits=5, strength=0.7)
 
 
 def predictions(world: World, n_subjects: int, seed: int) -> tuple[Measurements | Classes, Ints]:
@@ -71,11 +91,13 @@ def predictions(world: World, n_subjects: int, seed: int) -> tuple[Measurements 
     rng = np.random.default_rng([n_subjects, seed])
     subjects = world.subjects(n_subjects, rng)
     signal = 3 * world.strength * world.by_row(rng.standard_normal, subjects)
+    if world.fans_out:
+        signal = 4 * np.exp(signal / 5)
     y = world.responses(signal, subjects, rng)
     if world.family == "binomial":
         return Classes(y == 1, signal), subjects
     predicted = signal[:, None]
-    half_widths = 2 * np.exp(predicted / 30)
+    half_widths = 2 * np.exp(np.minimum(predicted, 15) / 30)
     limits = (predicted - half_widths, predicted + half_widths)
     return Measurements(y[:, None], predicted, limits), subjects
 
@@ -88,13 +110,18 @@ def metrics_of(world: World, n_subjects: int, seed: int, n_resamples: int) -> pd
     return measurement_metrics(test, resampler, 0.95)
 
 
+def true_metrics(world: World) -> pd.Series:
+    return metrics_of(world, 2 * POPULATION // (1 + world.most_visits), 0, 2)["estimate"]
+
+
 def intervals(replicates: int, run: Parallel) -> None:
     """How often each metric's 95% interval holds its true value."""
-    for worlds in ((NORMAL, SKEWED, VISITS), (CLASSES, DISTINCT, CLASS_VISITS)):
-        truths = [metrics_of(world, POPULATION, 0, 2)["estimate"] for world in worlds]
+    measurements = (NORMAL, SKEWED, HEAVY, FAN, VISITS, SKEWED_VISITS)
+    for worlds in (measurements, (CLASSES, DISTINCT, CLASS_VISITS)):
+        truths = [true_metrics(world) for world in worlds]
         print_header("Population", "Subjects", *truths[0].index)
         for world, truth in zip(worlds, truths, strict=True):
-            for size in TEST_SIZES:
+            for size in world.test_sizes:
                 tables = run(
                     delayed(metrics_of)(world, size, seed, N_RESAMPLES)
                     for seed in range(replicates)
@@ -109,7 +136,7 @@ def percentiles(replicates: int, run: Parallel) -> None:
     """The same for the plain percentile interval, which is why it is not used."""
     print_header("Population", "Metric", *(f"{size} subjects" for size in TEST_SIZES))
     for world, metric in ((SKEWED, "rmse"), (SKEWED, "coverage"), (DISTINCT, "auc")):
-        truth = metrics_of(world, POPULATION, 0, 2)["estimate"][metric]
+        truth = true_metrics(world)[metric]
         shares = []
         for size in TEST_SIZES:
             draw = partial(percentile_interval, world, metric, size)
@@ -177,10 +204,10 @@ def alarms(world: World, n_training: int, cases: list[tuple[str, int]], seed: in
 
 def false_alarms(replicates: int, run: Parallel) -> None:
     """How often a model is blamed on a test set from its own population."""
-    sizes = (10, 50, 500)
+    sizes = (15, 200)
     print_header("Population", "Training subjects", *(f"{size} test subjects" for size in sizes))
     cases = [("none", size) for size in sizes]
-    for world in (NORMAL, SKEWED, VISITS, COUNTS, CLASSES, DISTINCT):
+    for world in (NORMAL, HEAVY, SKEWED_VISITS, COUNTS, CLASSES, DISTINCT):
         for n_training in (25, 200):
             answers = run(
                 delayed(alarms)(world, n_training, cases, seed) for seed in range(replicates)
@@ -192,7 +219,7 @@ def power(replicates: int, run: Parallel) -> None:
     """How often a fault is found, for a model of 100 training curves."""
     print_header("Population", "Fault", *(f"{size} test curves" for size in TEST_SIZES))
     for world, faults in (
-        (NORMAL, ("offset 0.5", "offset 1", "drift 0.5", "noise 1", "noise 2")),
+        (NORMAL, ("offset 0.5", "offset 1", "noise 1", "noise 2")),
         (DISTINCT, ("drift 1", "mislabelled 0.2")),
     ):
         cases = [(fault, size) for fault in faults for size in TEST_SIZES]

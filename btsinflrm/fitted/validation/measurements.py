@@ -1,6 +1,6 @@
 """The metrics of measurements and counts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -48,10 +48,6 @@ def measurement_metrics(test: Measurements, resampler: Resampler, level: float) 
     statistics = resampled_statistics(test, resampler)
     below, above = statistics.margins(level)
     with np.errstate(all="ignore"):
-        # A line uses up one degree of freedom more than a mean.
-        spare = np.float64(statistics.degrees_of_freedom)
-        for margins in (below, above):
-            margins[_SMOOTH_METRICS.index("slope")] *= np.sqrt(spare / (spare - 1))
         shifts = _shifts_by_unseen_errors(test, resampler, level)
         below = np.hypot(below, np.minimum(shifts, 0))
         above = np.hypot(above, np.maximum(shifts, 0))
@@ -118,7 +114,18 @@ def resampled_statistics(test: Measurements, resampler: Resampler) -> Studentise
             ]
         )
 
-    return studentise(formula, [term.mean(axis=1) for term in terms], resampler)
+    statistics = studentise(formula, [term.mean(axis=1) for term in terms], resampler)
+    # A slope rests on the subjects that are far from the mean, and a skewed response has few.
+    of_slope = _effective_count(resampler.totals((predicted**2).mean(axis=1)))
+    most = np.where(np.array(_SMOOTH_METRICS) == "slope", of_slope, np.inf)
+    return replace(statistics, degrees_of_freedom=np.minimum(statistics.degrees_of_freedom, most))
+
+
+def _effective_count(contributions: Floats) -> float:
+    """Return how many equal contributions would be as concentrated (Satterthwaite's rule)."""
+    if not contributions.any():
+        return np.inf
+    return float(1 / np.sum((contributions / contributions.sum()) ** 2))
 
 
 def in_own_units(statistics: Floats) -> Floats:

@@ -98,13 +98,16 @@ class Studentised:
     standard_errors: Floats  # (statistic,)
     resampled: Floats  # (statistic, resample)
     resampled_standard_errors: Floats  # (statistic, resample)
-    degrees_of_freedom: float
+    jackknife_standard_errors: Floats  # (statistic,); NaN where one subject is indispensable
+    degrees_of_freedom: Floats  # (statistic,)
 
     def margins(self, level: float) -> tuple[Floats, Floats]:
         """Return how far each interval reaches below and above its estimate.
 
         The bootstrap stretches Student's interval on the side of any skew. It never shortens the
-        other side, since a small sample may show a skew that the population lacks.
+        other side, since a small sample may show a skew that the population lacks. Student's
+        interval takes the jackknife's standard error, since the sandwich is too small where a few
+        subjects pull the estimate towards themselves.
         """
         tail = (1 - level) / 2
         with np.errstate(all="ignore"):
@@ -112,9 +115,10 @@ class Studentised:
         # A resample without any spread, as from tied responses, says nothing about skew.
         ratios = np.where(np.isfinite(ratios), ratios, 0)
         lowest, highest = np.quantile(ratios, [tail, 1 - tail], axis=1)
-        student = stats.t.isf(tail, self.degrees_of_freedom)
-        below, above = np.maximum(highest, student), np.maximum(-lowest, student)
-        return below * self.standard_errors, above * self.standard_errors
+        larger_errors = np.fmax(self.standard_errors, self.jackknife_standard_errors)
+        student = stats.t.isf(tail, self.degrees_of_freedom) * larger_errors
+        below, above = highest * self.standard_errors, -lowest * self.standard_errors
+        return np.maximum(below, student), np.maximum(above, student)
 
 
 def studentise(formula: Formula, terms: list[Floats], resampler: Resampler) -> Studentised:
@@ -137,6 +141,8 @@ def studentise(formula: Formula, terms: list[Floats], resampler: Resampler) -> S
     with np.errstate(all="ignore"):
         estimates, standard_errors = with_standard_errors(every_subject_once)
         batches = [with_standard_errors(counts) for counts in resampler.counts()]
+        without_each = formula(by_subject.sum(axis=1, keepdims=True) - by_subject)
+        jackknife_variances = (resampler.n_subjects - 1) * without_each.var(axis=1)
     resampled, resampled_standard_errors = np.concatenate(batches, axis=-1)
 
     degrees_of_freedom = resampler.effective_subjects - 1
@@ -149,7 +155,8 @@ def studentise(formula: Formula, terms: list[Floats], resampler: Resampler) -> S
         standard_errors=correction * standard_errors[:, 0],
         resampled=resampled,
         resampled_standard_errors=correction * resampled_standard_errors,
-        degrees_of_freedom=degrees_of_freedom,
+        jackknife_standard_errors=np.sqrt(jackknife_variances),
+        degrees_of_freedom=np.full(len(estimates), degrees_of_freedom),
     )
 
 

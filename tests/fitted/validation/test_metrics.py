@@ -141,3 +141,15 @@ def test_a_perfect_ranking_leaves_the_doubt_of_the_rarer_class():
 
 def test_a_certain_mistake_has_a_finite_loss():
     assert Classes(np.array([False]), np.array([900.0])).losses.tolist() == [900]
+
+
+def test_the_slope_has_at_least_the_jackknifes_interval_on_the_subjects_that_carry_it():
+    rng = np.random.default_rng(0)
+    predicted = np.exp(rng.normal(size=15))
+    measured = predicted * (1 + 0.2 * rng.normal(size=15))
+    table = measurement_metrics(measurements(measured, predicted), independent(15), 0.95)
+    slopes = [np.polyfit(np.delete(predicted, i), np.delete(measured, i), 1)[0] for i in range(15)]
+    shares = (predicted - predicted.mean()) ** 2 / (15 * predicted.var())
+    margin = stats.t.isf(0.025, 1 / np.sum(shares**2)) * np.sqrt(14 * np.var(slopes))
+    slope, *ends = table.loc["slope"]
+    assert min(abs(np.subtract(ends, slope))) == pytest.approx(margin)
