@@ -6,7 +6,8 @@ one for the intercept, then the covariates). The slope beta is shrunk, and gamma
 To follow a fit, read `design` (the decomposition of the curves), `candidates` (how far to shrink),
 `fit` (the estimates) and `fitting` (the weights of the rows). To follow an interval, read
 `functionals` (standard errors) and `bootstrap`, then `profile` for two classes and `measurement`
-for prediction intervals.
+for prediction intervals. The bootstrap's sums are in `resampling` and `stacks`, and `screening`
+skips those that cannot change an interval.
 
 The formulas in the comments use these symbols, and a prime for the transpose:
 

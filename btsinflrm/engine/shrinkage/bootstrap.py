@@ -10,15 +10,15 @@ import math
 import numpy as np
 
 from btsinflrm._types import Floats
-from btsinflrm.engine.shrinkage.draws import even_normals, random_normals, sign_batches
+from btsinflrm.engine.shrinkage import screening
+from btsinflrm.engine.shrinkage.draws import even_normals, random_normals
 from btsinflrm.engine.shrinkage.fit import Fit
 from btsinflrm.engine.shrinkage.functionals import Functionals
-from btsinflrm.engine.shrinkage.subjects import Subjects
-
-# Most components are shrunk below this factor. They barely change a residual, so refits skip them.
-_NEGLIGIBLE_FACTOR = 0.05
+from btsinflrm.engine.shrinkage.resampling import Resamples
+from btsinflrm.engine.shrinkage.screening import ratio
 
 _ROUNDING = 1e-9
+_BATCH_SIZE = 1024
 
 
 def round_up(value: float) -> int:
@@ -42,6 +42,9 @@ def half_widths(
     n_response_components, n_responses = quantities.fit.responses.rotation.shape
     normals = even_normals(n_response_components, n_resamples, seed)
 
+    if not simultaneous and screening.is_worthwhile(quantities, n_resamples):
+        return _screened_half_widths(quantities, level, normals[0], seed)
+
     across_quantities = simultaneous and n_responses == 1 and len(quantities) > 1
     if across_quantities:
         hidden_root = quantities.hidden_covariance_root()
@@ -50,7 +53,8 @@ def half_widths(
     critical_values = np.empty((len(quantities), n_responses))
     standard_errors = np.empty((len(quantities), n_responses))
     largest_statistics = np.zeros(n_resamples)
-    for positions, block in quantities.blocks(cells_each=2 * n_resamples * n_responses):
+    cells_each = max(2 * n_resamples, quantities.fit.design.n_columns) * n_responses
+    for positions, block in quantities.blocks(cells_each):
         standard_errors[positions] = block.standard_errors
         noise, noise_variances = _resample_noise(block, n_resamples, seed)
         resampled_se = _resampled_standard_errors(block, noise_variances)
@@ -73,47 +77,34 @@ def half_widths(
     return standard_errors * critical_values, standard_errors
 
 
+def _screened_half_widths(
+    quantities: Functionals, level: float, normals: Floats, seed: int
+) -> tuple[Floats, Floats]:
+    """The `half_widths` of many separate intervals for a single response."""
+    fit, n_resamples = quantities.fit, len(normals)
+    rank = rank_for(level, n_resamples)
+    ((_, resamples),) = Resamples.in_batches(fit, n_resamples, seed, batch_size=n_resamples)
+
+    critical_values = np.empty((len(quantities), 1))
+    standard_errors = np.empty((len(quantities), 1))
+    for positions, block in quantities.blocks(max(2 * n_resamples, fit.design.n_columns)):
+        standard_errors[positions] = block.standard_errors
+        critical_values[positions, 0] = screening.critical_values(block, resamples, normals, rank)
+    return standard_errors * critical_values, standard_errors
+
+
 def _resample_noise(quantities: Functionals, n_resamples: int, seed: int) -> tuple[Floats, Floats]:
     """The noise in each resample's estimate, and the variance that its own residuals suggest.
 
     Both are (response component, quantity, resample).
     """
-    fit = quantities.fit
-    subjects = fit.design.subjects
-    hat_roots = [
-        fit.design.hat_root(np.where(factors > _NEGLIGIBLE_FACTOR, factors, 0))
-        for factors in fit.shrinkage_factors
-    ]
-
-    shape = (len(fit.shrinkages), len(quantities), n_resamples)
-    noise = np.empty(shape)
-    variances = np.empty(shape)
-    for batch, signs in sign_batches(subjects, n_resamples, seed):
-        # w . (v e), for the signs v
-        noise[..., batch] = quantities.contributions @ signs.T
-
-        row_signs = subjects.repeat_for_rows(signs)
-        for k, hat_root in enumerate(hat_roots):
-            # e* = (I - H)(v e)
-            residuals = row_signs * fit.residuals[k]
-            residuals -= residuals @ hat_root @ hat_root.T
-            variances[k, :, batch] = _sandwich_variances(
-                quantities.response_weights[k], residuals, subjects
-            )
+    loadings = quantities.basis_loadings
+    noise = np.empty((*loadings.shape[:2], n_resamples))
+    variances = np.empty_like(noise)
+    for batch, resamples in Resamples.in_batches(quantities.fit, n_resamples, seed, _BATCH_SIZE):
+        noise[..., batch] = resamples.noise(loadings)
+        variances[..., batch] = resamples.variances(loadings)
     return noise, variances
-
-
-def _sandwich_variances(weights: Floats, residuals: Floats, subjects: Subjects) -> Floats:
-    """The sum over subjects of (w_G . e_G)^2, as (quantity, resample).
-
-    `weights` is (quantity, row). `residuals` is (resample, row), and may be overwritten.
-    """
-    if subjects.independent:
-        return weights**2 @ np.square(residuals, out=residuals).T
-    variances = np.empty((len(weights), len(residuals)))
-    for i, quantity_weights in enumerate(weights):
-        variances[i] = (subjects.totals(residuals * quantity_weights) ** 2).sum(axis=1)
-    return variances
 
 
 def _resampled_standard_errors(quantities: Functionals, noise_variances: Floats) -> Floats:
@@ -127,9 +118,9 @@ def _resampled_standard_errors(quantities: Functionals, noise_variances: Floats)
 
     # That sum leaves out the covariances between response components, which are too many to
     # resample. They are taken to change each variance by the same factor as in the data.
-    observed_noise = (quantities.contributions**2).sum(axis=2)
+    observed_noise = np.einsum("qkk->kq", quantities.noise_covariances)
     without_covariances = (squared_rotation @ (observed_noise + quantities.hidden_variances)).T
-    correction = _ratio(quantities.standard_errors**2, without_covariances)
+    correction = ratio(quantities.standard_errors**2, without_covariances)
     return np.sqrt(variances * correction[..., None])
 
 
@@ -139,15 +130,10 @@ def _studentise(fit: Fit, component_errors: Floats, standard_errors: Floats) -> 
     `component_errors` is (response component, quantity, resample).
     """
     errors = fit.responses.rotation.T @ component_errors.swapaxes(0, 1)
-    return _ratio(np.abs(errors), standard_errors)
+    return ratio(np.abs(errors), standard_errors)
 
 
 def _quantile(statistics: Floats, level: float) -> Floats:
     """The critical value for this confidence level, from the resamples along the last axis."""
     position = rank_for(level, statistics.shape[-1]) - 1
     return np.partition(statistics, position)[..., position]
-
-
-def _ratio(numerator: Floats, denominator: Floats) -> Floats:
-    """The ratio, or 0 for a quantity known exactly, such as a curve's difference from itself."""
-    return np.divide(numerator, denominator, out=np.zeros_like(numerator), where=denominator > 0)

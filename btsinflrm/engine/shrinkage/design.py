@@ -7,11 +7,14 @@ from typing import Self
 import numpy as np
 import scipy.linalg
 
-from btsinflrm._types import EPS, Floats
+from btsinflrm._types import EPS, Floats, Ints
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from btsinflrm.engine.shrinkage.svd import thin_svd
 
 _LARGEST_LEVERAGE = 1 - 1e-9  # left-out residuals divide by 1 - leverage
+# A subject that alone decides a coefficient has no left-out residual. This keeps it solvable.
+_RIDGE = 1e-9
+_BLOCK_CELLS = 2**18
 _STORAGE_ROUNDING = 8  # a generous bound on a stored value's relative error, in units of EPS
 
 
@@ -76,6 +79,11 @@ class Design:
         return len(self.singular_values)
 
     @property
+    def n_columns(self) -> int:
+        """The number of fixed columns and components: the columns of the basis B = [Q U]."""
+        return self.fixed_basis.shape[1] + self.rank
+
+    @property
     def degrees_of_freedom(self) -> int:
         """The number of rows less the number of fixed columns (d in the formulas)."""
         n_rows, n_fixed = self.fixed_basis.shape
@@ -88,11 +96,31 @@ class Design:
         It is in units of sigma2, as (fixed column, fixed column).
         """
         # The sum over subjects of (Q_G' Q_G)^2, where G is the rows of one subject
-        basis = self.fixed_basis
-        if self.subjects.independent:
-            return (basis.T * (basis**2).sum(axis=1)) @ basis
-        gram_by_subject = self.subjects.totals(basis.T[:, None] * basis.T)
-        return np.einsum("ijg,jkg->ik", gram_by_subject, gram_by_subject)
+        n_fixed = self.fixed_basis.shape[1]
+        total = np.zeros((n_fixed, n_fixed))
+        for _, rows in self.subjects.stacks(_BLOCK_CELLS // n_fixed):
+            basis = self.fixed_basis[rows]
+            # The product goes through Q_G Q_G' or Q_G' Q_G, whichever is smaller.
+            if rows.shape[1] <= n_fixed:
+                cubed = (basis @ basis.mT) @ basis
+            else:
+                cubed = basis @ (basis.mT @ basis)
+            total += basis.reshape(-1, n_fixed).T @ cubed.reshape(-1, n_fixed)
+        return total
+
+    def basis_rows(self, rows: Ints | slice) -> Floats:
+        """Some rows of the orthonormal basis B = [Q U]. The columns are the last axis."""
+        return np.concatenate([self.fixed_basis[rows], self.left_vectors[rows]], axis=-1)
+
+    def weighted_gram(self, row_weights: Floats) -> Floats:
+        """B' diag(row_weights) B, for weights that are not negative."""
+        gram = np.zeros((self.n_columns, self.n_columns))
+        step = max(_BLOCK_CELLS // self.n_columns, self.n_columns)
+        for start in range(0, len(row_weights), step):
+            rows = slice(start, start + step)
+            weighted = self.basis_rows(rows) * np.sqrt(row_weights[rows, None])
+            gram += weighted.T @ weighted
+        return gram
 
     def weigh(self, columns: Floats) -> Floats:
         """Weight and whiten (row, column), as was done to the curves."""
@@ -114,15 +142,6 @@ class Design:
         fitted += (responses @ self.fixed_basis) @ self.fixed_basis.T
         return np.subtract(responses, fitted, out=fitted)
 
-    def hat_root(self, factors: Floats) -> Floats:
-        """A matrix that, times its transpose, is the hat matrix for these shrinkage factors.
-
-        The factors must descend. Components whose factor is zero get no column.
-        """
-        count = np.count_nonzero(factors > 0)
-        shrunk_vectors = self.left_vectors[:, :count] * np.sqrt(factors[:count])
-        return np.hstack([self.fixed_basis, shrunk_vectors])
-
     def leverage(self, factors: Floats) -> Floats:
         """The diagonal of the hat matrix for these shrinkage factors."""
         from_fixed = (self.fixed_basis**2).sum(axis=1)
@@ -133,7 +152,28 @@ class Design:
         """The residuals that each subject would have, were it left out of the fit."""
         if self.subjects.independent:
             return residuals / (1 - self.leverage(factors))
-        return self.subjects.left_out_residuals(residuals, self.hat_root(factors))
+
+        root_factors = np.sqrt(
+            np.concatenate([np.ones(self.fixed_basis.shape[1]), factors.clip(0)])
+        )
+        left_out = np.empty_like(residuals)
+        for _, rows in self.subjects.stacks(_BLOCK_CELLS // self.n_columns):
+            hat_roots = self.basis_rows(rows)
+            hat_roots *= root_factors
+            left_out[rows] = _without_own_fit(hat_roots, residuals[rows, None])[..., 0]
+        return left_out
+
+
+def _without_own_fit(hat_roots: Floats, residuals: Floats) -> Floats:
+    """(I - H_GG)^-1 e_G for a stack of subjects, where H_GG is a root L times its transpose."""
+    _, size, n_columns = hat_roots.shape
+    diagonal = 1 + _RIDGE
+    if size <= n_columns:
+        return np.linalg.solve(diagonal * np.eye(size) - hat_roots @ hat_roots.mT, residuals)
+    # Woodbury's identity, (I - LL')^-1 = I + L (I - L'L)^-1 L', needs no matrix of rows by rows.
+    complements = diagonal * np.eye(n_columns) - hat_roots.mT @ hat_roots
+    refits = np.linalg.solve(complements, hat_roots.mT @ residuals)
+    return (residuals + hat_roots @ refits) / diagonal
 
 
 def _rounding_level(weighted_curves: Floats, mean_curve: Floats, root_weights: Floats) -> float:

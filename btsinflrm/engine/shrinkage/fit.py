@@ -11,6 +11,7 @@ from btsinflrm.engine.shrinkage.candidates import Shrinkage, shrink
 from btsinflrm.engine.shrinkage.design import Design
 from btsinflrm.engine.shrinkage.recipe import Recipe
 
+_STACK_ROWS = 1024
 _NEGLIGIBLE = 1e-9  # a spread this much smaller than another is taken for rounding error
 _CENTRE_ROUNDING = 100 * EPS  # the relative error that a large mean leaves in centred responses
 
@@ -89,6 +90,21 @@ class Fit:
     def residuals(self) -> Floats:
         """The weighted residuals (e in the formulas), as (response component, row)."""
         return self.design.residuals(self.weighted_responses, self.shrinkage_factors)
+
+    @cached_property
+    def sandwich(self) -> Floats:
+        """The sum over subjects of c_G c_G', where c_G = B_G'e_G and B = [Q U].
+
+        It is (response component, column of B, response component, column of B).
+        """
+        shape = (len(self.residuals), self.design.n_columns)
+        total = np.zeros((shape[0] * shape[1], shape[0] * shape[1]))
+        for _, rows in self.design.subjects.stacks(_STACK_ROWS):
+            basis = self.design.basis_rows(rows)
+            scores = np.einsum("kgi,gij->gkj", self.residuals[:, rows], basis)
+            scores = scores.reshape(len(rows), -1)
+            total += scores.T @ scores
+        return total.reshape(shape + shape)
 
     @cached_property
     def slope(self) -> Floats:

@@ -51,7 +51,6 @@ class Functionals:
 
         `cells_each` is how many numbers the caller will hold for each quantity.
         """
-        cells_each = max(cells_each, self.fit.weighted_responses.size)
         block_size = max(_BLOCK_CELLS // cells_each, 1)
         if block_size >= len(self):
             yield slice(None), self  # which keeps what is already cached
@@ -71,6 +70,13 @@ class Functionals:
         return (self._outside_parts**2).sum(axis=1)
 
     @cached_property
+    def basis_loadings(self) -> Floats:
+        """The a for which w = [Q U] a, as (response component, quantity, column)."""
+        shrunk = self.fit.shrinkage_factors[:, None] * self.component_loadings
+        fixed = np.broadcast_to(self.fixed_loadings, (len(shrunk), *self.fixed_loadings.shape))
+        return np.concatenate([fixed, shrunk], axis=2)
+
+    @property
     def response_weights(self) -> Floats:
         """The w for which an estimate is w . y, as (response component, quantity, row)."""
         # w = Q b' + U (g A)'
@@ -78,11 +84,51 @@ class Functionals:
         shrunk_loadings = self.fit.shrinkage_factors[:, None] * self.component_loadings
         return self.fixed_loadings @ design.fixed_basis.T + shrunk_loadings @ design.left_vectors.T
 
-    @cached_property
+    @property
     def contributions(self) -> Floats:
         """Each subject's sum of w_i e_i, as (response component, quantity, subject)."""
         by_row = self.response_weights * self.fit.residuals[:, None]
         return self.fit.design.subjects.totals(by_row)
+
+    @cached_property
+    def noise_covariances(self) -> Floats:
+        """The sandwich estimates, as (quantity, response component, response component)."""
+        fit = self.fit
+        if min(len(self), fit.design.subjects.count) > len(fit.residuals) * fit.design.n_columns:
+            # For so many quantities it is quicker to sum over the subjects once: a'Sa.
+            loadings = self.basis_loadings
+            by_component = [
+                np.einsum("qlj,lqj->ql", np.tensordot(own, sandwich, 1), loadings)
+                for own, sandwich in zip(loadings, fit.sandwich, strict=True)
+            ]
+            return np.stack(by_component, axis=1)
+
+        covariances = np.empty((len(self), len(fit.residuals), len(fit.residuals)))
+        for positions, block in self.blocks(cells_each=fit.residuals.size):
+            by_quantity = block.contributions.swapaxes(0, 1)
+            covariances[positions] = by_quantity @ by_quantity.mT
+        return covariances
+
+    def weighted_squares(self, row_weights: Floats) -> Floats:
+        """The sums of w_i^2 times each column of `row_weights`, which is (row, column).
+
+        The result is (response component, quantity, column).
+        """
+        design = self.fit.design
+        (n_rows, n_sums), n_columns = row_weights.shape, design.n_columns
+        n_vectors = len(self.fit.shrinkages) * len(self)
+        cost_by_rows = n_vectors * n_rows * (n_columns + n_sums)
+        cost_by_grams = n_sums * (n_rows + n_vectors) * n_columns**2
+
+        sums = np.empty((len(self.fit.shrinkages), len(self), n_sums))
+        if cost_by_rows <= cost_by_grams:
+            for positions, block in self.blocks(cells_each=self.fit.residuals.size):
+                sums[:, positions] = block.response_weights**2 @ row_weights
+            return sums
+        loadings = self.basis_loadings
+        for column, weights in enumerate(row_weights.T):
+            sums[..., column] = ((loadings @ design.weighted_gram(weights)) * loadings).sum(axis=2)
+        return np.maximum(sums, 0)
 
     @cached_property
     def hidden_variances(self) -> Floats:
@@ -102,14 +148,12 @@ class Functionals:
         # The noise of different response components is correlated within a subject, so their
         # whole sandwich covariance is rotated back to the responses.
         rotation = self.fit.responses.rotation
-        by_quantity = self.contributions.swapaxes(0, 1)
-        covariances = by_quantity @ by_quantity.mT
-        noise_variances = ((covariances @ rotation) * rotation).sum(axis=1)
+        noise_variances = ((self.noise_covariances @ rotation) * rotation).sum(axis=1)
 
         # Separated classes leave almost no residuals, and yet their fit is uncertain. So the
         # variance that the model itself implies is a floor.
         if self.fit.known_scale:
-            model_variances = (self.response_weights**2).sum(axis=2).T
+            model_variances = (self.basis_loadings**2).sum(axis=2).T  # |w|^2 = |a|^2
             noise_variances = np.maximum(noise_variances, model_variances)
 
         return np.sqrt(np.maximum(noise_variances, 0) + self.hidden_variances.T @ rotation**2)

@@ -130,9 +130,9 @@ def _estimation_variances(new: Functionals, training_scales: Floats) -> Floats:
     shares /= np.maximum(shares.sum(axis=0), np.finfo(float).tiny)
 
     variances = np.zeros_like(new.estimates)
-    for positions, block in new.blocks(cells_each=shares.size):
+    for positions, block in new.blocks(cells_each=shares.size + len(shares) * fit.design.n_columns):
         # sum_i w_i^2 m_i^2 + B2 mean(m^2) / sigma2, as (response component, new curve, response)
-        from_noise = block.response_weights**2 @ squared_scales
+        from_noise = block.weighted_squares(squared_scales)
         relative_hidden = block.hidden_variances / noise_variances[:, None]
         hidden = relative_hidden[..., None] * squared_scales.mean(axis=0)
         variances[positions] = ((from_noise + hidden) * shares[:, None]).sum(axis=0)

@@ -1,14 +1,12 @@
 """Which rows belong to one subject, and the working correlation between those rows."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from btsinflrm._types import Floats, Ints
-
-# A subject that alone decides a coefficient has no left-out residual. This keeps it solvable.
-_RIDGE = 1e-9
+from btsinflrm._types import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -67,22 +65,19 @@ class Subjects:
         shares = -self._removed_shares / (1 - self._removed_shares)
         return self._subtract_means(columns, shares) * self._within_spread
 
-    def left_out_residuals(self, residuals: Floats, hat_root: Floats) -> Floats:
-        """The residuals that each subject would have, were it left out of the fit.
+    def stacks(self, most_rows: int, among: Bools | None = None) -> Iterator[tuple[Ints, Ints]]:
+        """Subjects of equal size, and their rows as (subject, its row).
 
-        The hat matrix H is `hat_root` times its transpose.
+        A stack has up to `most_rows` rows, or else one subject. `among` marks the subjects wanted.
         """
-        left_out = np.empty_like(residuals)
-        # Subjects of equal size are solved together, as a stack of matrices.
-        for size in np.unique(self.sizes):
-            starts = self._starts[self.sizes == size]
-            rows = self._sorted_rows[starts[:, None] + np.arange(size)]  # (subject, its rows)
-
-            # (I - H_GG)^-1 e_G, where G is the rows of one subject
-            hat_blocks = hat_root[rows] @ hat_root[rows].mT
-            complements = (1 + _RIDGE) * np.eye(size) - hat_blocks
-            left_out[rows] = np.linalg.solve(complements, residuals[rows, None])[..., 0]
-        return left_out
+        wanted = np.arange(self.count) if among is None else np.flatnonzero(among)
+        sizes = self.sizes[wanted]
+        for size in np.unique(sizes):
+            of_this_size = wanted[sizes == size]
+            step = max(most_rows // size, 1)
+            for start in range(0, len(of_this_size), step):
+                subjects = of_this_size[start : start + step]
+                yield subjects, self._sorted_rows[self._starts[subjects, None] + np.arange(size)]
 
     @property
     def _within_spread(self) -> float:

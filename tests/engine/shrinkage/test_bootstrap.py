@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.linalg import sqrtm
 from scipy.stats import norm
 
-from btsinflrm.engine.shrinkage import draws, functionals
+from btsinflrm.engine.shrinkage import bootstrap, draws, functionals, stacks
 from btsinflrm.engine.shrinkage.bootstrap import half_widths, rank_for
 from btsinflrm.engine.shrinkage.functionals import Functionals
 from btsinflrm.engine.shrinkage.subjects import Subjects
@@ -93,8 +93,8 @@ def test_a_simultaneous_interval_is_never_narrower_and_for_one_quantity_is_the_s
 def test_blocks_and_batches_change_no_interval(name, simultaneous, monkeypatch):
     expected = half_widths(new_means(name), LEVEL, simultaneous, M, SEED)
     monkeypatch.setattr(functionals, "_BLOCK_CELLS", 4 * M)
-    monkeypatch.setattr(draws, "_CACHE_CELLS", 1)
-    monkeypatch.setattr(draws, "_EFFICIENT_BATCH", 25)
+    monkeypatch.setattr(bootstrap, "_BATCH_SIZE", 25)
+    monkeypatch.setattr(stacks, "_STACK_ROWS", 7)
     assert_allclose(half_widths(new_means(name), LEVEL, simultaneous, M, SEED), expected)
 
 

@@ -92,13 +92,6 @@ def test_the_curves_are_not_overwritten():
     assert_array_equal(curves, COLUMNS)
 
 
-def test_components_with_a_factor_of_zero_get_no_column_in_the_hat_root():
-    design, factors = unweighted_design(COLUMNS), np.array([1, 0.25, 0])
-    root = design.hat_root(factors)
-    assert root.shape == (N, 3)
-    assert_allclose(root @ root.T, np.eye(N) - design.residuals(np.eye(N), factors), atol=1e-12)
-
-
 @pytest.mark.parametrize("codes", [np.arange(N), VISITS], ids=["rows", "visits"])
 def test_a_subject_that_alone_decides_a_coefficient_has_a_finite_left_out_residual(codes):
     design, factors = unweighted_design(COLUMNS, covariate=codes == 0, codes=codes), np.ones(3)
