@@ -119,3 +119,10 @@ def test_codes_keep_their_zeros_also_where_new_ones_all_look_like_numbers(read):
     assert training.covariates["lot"].tolist() == lots
     new = read(curves(POINTS).assign(lot=lots)[:2], covariates="lot", like=training)
     assert new.covariates["lot"].tolist() == ["007", "012"]
+
+
+@pytest.mark.parametrize("slip", ["KÖLN", "Köln.", "Ko\N{COMBINING DIAERESIS}ln"])
+def test_groups_that_are_spelled_nearly_alike_stay_apart_with_a_warning(slip, read):
+    table = curves(POINTS).assign(city=[slip, *["Köln"] * (N_ROWS - 1)])
+    with pytest.warns(ReliabilityWarning, match="group 'city' has both"):
+        assert read(table, group="city").groups.nunique() == 2

@@ -51,11 +51,16 @@ def read_file(file_name: str, content: bytes, options: ReadOptions) -> Contents:
         spectra = file.spectra if file.origin == JCAMP_DX else _named_after(file_name, file)
         return Contents(stack_spectra(spectra, file.origin), left_out=file.left_out)
 
-    if _may_be_one_spectrum(content, options):
-        spectrum = _only_spectrum(file_name, content, options)
-        if spectrum is not None:
-            return Contents(stack_spectra([spectrum], origin="one spectrum"))
-    return Contents(formats.read(content, options))
+    table = _table_that_may_be_a_spectrum(content, options)
+    if table is None:
+        return Contents(formats.read(content, options))
+    if _is_spectrum(table, options):
+        spectrum = two_columns.spectrum_of_table(_stem(file_name), table, content, options)
+        return Contents(stack_spectra([spectrum], origin="one spectrum"))
+
+    # As a spectrum, it was read with a header, and text without the lines above its numbers.
+    is_whole = options.header and formats.format_of(content) != "text"
+    return Contents(table if is_whole else formats.read(content, options))
 
 
 def read(members: Members, options: ReadOptions) -> Contents:
@@ -95,20 +100,25 @@ def _may_be_one_spectrum(content: bytes, options: ReadOptions) -> bool:
     return format_name in ("excel", "parquet")
 
 
-def _only_spectrum(file_name: str, content: bytes, options: ReadOptions) -> Spectrum | None:
-    """The spectrum in a file of two columns, or None if the file is some other table."""
+def _table_that_may_be_a_spectrum(content: bytes, options: ReadOptions) -> Table | None:
+    """The file read as one spectrum would be, or None if it cannot be one."""
+    if not _may_be_one_spectrum(content, options):
+        return None
     try:
-        table = two_columns.read_table(content, options)
+        return two_columns.read_table(content, options)
     except ReadError:
         return None  # the reader of whole tables will read it, or else name the fault
+
+
+def _is_spectrum(table: Table, options: ReadOptions) -> bool:
+    """Whether a table is the points and the values of one spectrum."""
     if table.n_columns != 2:
-        return None
-    if options.like is None:
-        first_family, second_family = map(family, table.names)
-        could_be_two_points = first_family is not None and first_family == second_family
-        if could_be_two_points or not table.is_numeric(0):
-            return None
-    return two_columns.spectrum_of_table(_stem(file_name), table, content, options)
+        return False
+    if options.like is not None:
+        return True
+    first_family, second_family = map(family, table.names)
+    could_be_two_points = first_family is not None and first_family == second_family
+    return not could_be_two_points and table.is_numeric(0)
 
 
 def _read_only_file(data_files: Members, options: ReadOptions) -> Contents:

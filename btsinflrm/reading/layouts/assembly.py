@@ -11,6 +11,7 @@ import pandas as pd
 from btsinflrm._types import Floats
 from btsinflrm.errors import ReadError
 from btsinflrm.inputs import attrs
+from btsinflrm.inputs.doubts import warn_if_spelled_alike
 from btsinflrm.inputs.groups import as_guess
 from btsinflrm.inputs.labels import units_of_labels
 from btsinflrm.inputs.names import normalised
@@ -56,6 +57,8 @@ def assemble(file_name: str, parts: Parts, options: ReadOptions) -> CurveData:
                 y.attrs[DECLARED_ORDER] = True
 
     groups = _variable_table("group", parts, options, row_labels)
+    if groups is not None:
+        warn_if_spelled_alike(groups.iloc[:, 0].dropna().unique(), f"The group {options.group!r}")
     X = pd.DataFrame(values, index=row_labels, columns=grid.names, copy=False)
     is_only_numbered = grid.names == [str(number + 1) for number in range(len(grid.names))]
     has_unseen_grid = is_only_numbered and parts.grid is not None and like is None
