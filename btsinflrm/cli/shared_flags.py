@@ -10,8 +10,8 @@ from btsinflrm.cli import values
 PICTURES = ("png", "pdf", "svg", "jpg", "jpeg")
 TABLE_FORMATS = ("table", "csv", "json")
 DATA_HELP = (
-    "a file of curves (text, Excel, Parquet, R, MATLAB, NumPy or JCAMP-DX), or a folder or zip "
-    "of spectra"
+    "a file of curves (text, Excel, Parquet, R, MATLAB, NumPy, JCAMP-DX, SPC or OPUS), or a "
+    "folder or zip of spectra"
 )
 
 
@@ -59,7 +59,7 @@ def add_model(parser: ArgumentParser, response_required: bool) -> None:
         "--preprocess",
         metavar="STEPS",
         help="steps to apply to every curve, such as snv,d1; the steps are snv, msc, detrend, "
-        "smooth, d1, d2 and savgol:WINDOW:DEGREE:DERIVATIVE",
+        "smooth, d1, d2, savgol:WINDOW:DEGREE:DERIVATIVE, absorbance and crop:FROM:TO",
     )
     model.add_argument(
         "--family",

@@ -134,7 +134,7 @@ def test_the_r_lines_that_save_a_call():
 def test_commands(page):
     assert commands(page)
     for command in commands(page):
-        if command[0] == "fit":
+        if command[0] == "fit" or "vector" in command:
             assert main(command) == 0
             continue
         assert main([*command, "--output", "out.csv"]) == 0, command
