@@ -215,6 +215,23 @@ def false_alarms(replicates: int, run: Parallel) -> None:
             print_row(world.name, n_training, *(f"{100 * x:.1f}" for x in np.mean(answers, axis=0)))
 
 
+def is_blamed_for_one_of_several(seed: int) -> bool:
+    """Fit five responses with independent errors to 50 curves, and test them on 30 more."""
+    rng = np.random.default_rng(seed)
+    X, _, subjects = sample(NORMAL, 80, rng)
+    y = pd.DataFrame({name: NORMAL.responses(X[:, 0], subjects, rng) for name in "abcde"})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        model = CurveRegressor(n_resamples=200, random_state=seed).fit(X[:50], y[:50])
+        return model.validate(X[50:], y[50:]).holds is False
+
+
+def several_responses(replicates: int, run: Parallel) -> None:
+    """How often a model of five responses is blamed for any of them."""
+    answers = run(delayed(is_blamed_for_one_of_several)(seed) for seed in range(replicates))
+    print(f"{100 * np.mean(answers):.1f}%")
+
+
 def power(replicates: int, run: Parallel) -> None:
     """How often a fault is found, for a model of 100 training curves."""
     print_header("Population", "Fault", *(f"{size} test curves" for size in TEST_SIZES))
@@ -230,7 +247,10 @@ def power(replicates: int, run: Parallel) -> None:
             print_row(world.name, fault, *(f"{100 * share:.0f}" for share in shares))
 
 
-STUDIES = {study.__name__: study for study in (intervals, percentiles, false_alarms, power)}
+STUDIES = {
+    study.__name__: study
+    for study in (intervals, percentiles, false_alarms, several_responses, power)
+}
 
 
 def main() -> None:

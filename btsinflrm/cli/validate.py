@@ -4,6 +4,7 @@ import argparse
 import sys
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +13,7 @@ from btsinflrm.cli import data, output
 from btsinflrm.cli.gaps import has_no_response, select_rows
 from btsinflrm.cli.messages import say
 from btsinflrm.cli.second_file import read_for_model
-from btsinflrm.errors import warn
+from btsinflrm.errors import ReadError, warn
 from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.loading import load_model
 from btsinflrm.fitted.figures import validation_figure
@@ -79,7 +80,15 @@ def _test_set(arguments: argparse.Namespace, estimator: CurveEstimator) -> tuple
     """Return the rows of the file that have a response, and how the file was understood."""
     responses = [fit.training.response for fit in estimator.fits()]
     columns = ",".join(arguments.response) if arguments.response else _own_columns(responses)
-    test_set = read_for_model(arguments, estimator, arguments.data, columns)
+    try:
+        test_set = read_for_model(arguments, estimator, arguments.data, columns)
+    except ReadError as error:
+        if len(responses) == 1 or arguments.response or "response=" not in str(error):
+            raise
+        raise ReadError(
+            f"{error} The model predicts {listing(columns)}; to test only some, name them with "
+            "--response."
+        ) from error
     if responses[0].classes is None:
         _require_numbers(test_set, arguments.data)
 
@@ -93,6 +102,11 @@ def _test_set(arguments: argparse.Namespace, estimator: CurveEstimator) -> tuple
     if is_empty.any():
         labels = listing(test_set.X.index[is_empty])
         how_read += f"\n{is_empty.sum()} curve(s) have no response, and are left out: {labels}."
+    if len(responses) > 1 and isinstance(test_set.y, pd.DataFrame):
+        unmeasured = test_set.y.columns[test_set.y.isna().all()]
+        if len(unmeasured):
+            how_read += f"\nNot tested, since empty for every curve: {listing(unmeasured)}."
+            test_set = replace(test_set, y=test_set.y.drop(columns=unmeasured))
     return select_rows(test_set, ~is_empty), how_read
 
 

@@ -104,7 +104,11 @@ class Validating(EstimatorCore):
         by_fit = for_each_response(
             response_names(fits),
             lambda position: validations_of(
-                fits[position], observations[position], level, find_scans=self.find_scans
+                fits[position],
+                observations[position],
+                level,
+                find_scans=self.find_scans,
+                n_fits=len(fits),
             ),
         )
         return Validation(tuple(record for records in by_fit for record in records))

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.interpolate import CubicSpline
 
 from btsinflrm import CurveRegressor, load_model
 from tests.fitted.validation.populations import as_classes, draw
@@ -95,6 +96,28 @@ def test_several_responses_or_one_of_them(run, fit):
     water = parsed(run(f"{BASIC} --response water")[1])
     pd.testing.assert_frame_equal(water, expected.loc["water"])
     assert len(parsed(run(f"{BASIC} --show predictions")[1])) == 80
+
+
+def test_a_response_that_the_file_lacks_or_leaves_empty(run, fit):
+    expected = fit("--response fat,water").validate(TEST[POINTS], TEST["fat"]).metrics
+    TEST.assign(water=np.nan).to_csv("test.csv")
+    _, out, err = run(BASIC)
+    pd.testing.assert_frame_equal(parsed(out), expected)
+    assert "Not tested, since empty for every curve: 'water'" in err
+    TEST.drop(columns="water").to_csv("test.csv")
+    status, _, err = run(BASIC)
+    assert (status, "to test only some, name them with --response" in err) == (2, True)
+
+
+def test_a_file_on_a_finer_reversed_grid_and_its_repeats(run, fit):
+    model = fit()
+    rows = pd.concat([TEST, TRAINING[:3]])
+    grid = np.arange(922, 899.5, -0.8)
+    curves = CubicSpline(np.array(POINTS, float), rows[POINTS], axis=1)(grid)
+    pd.DataFrame(curves, rows.index, grid.round(1)).assign(fat=rows["fat"]).to_csv("test.csv")
+    predictions = parsed(run(f"{BASIC} --show predictions")[1])
+    np.testing.assert_allclose(predictions["estimate"], model.predict(rows[POINTS]), atol=0.02)
+    assert predictions.index[predictions["repeated"]].tolist() == TRAINING.index[:3].tolist()
 
 
 @pytest.mark.parametrize("flags", ["--response state", "--response ripe --family binomial"])

@@ -1,5 +1,7 @@
 """`validate`, with each kind of model and test set."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,8 +9,9 @@ from sklearn.exceptions import NotFittedError
 from sklearn.metrics import confusion_matrix
 
 from btsinflrm import CurveClassifier, CurveRegressor, load_model
-from btsinflrm.errors import MissingDataWarning
+from btsinflrm.errors import MissingDataWarning, RepeatedCurvesWarning
 from tests.fitted.validation.populations import as_classes, classifier, draw, regressor
+from tests.fixtures import write_models
 
 SEEN_X, SEEN_Y = draw(80, 0)
 X, Y = draw(40, 1)
@@ -47,6 +50,31 @@ def test_the_seed_is_the_models_and_is_saved_with_it(tmp_path):
     metrics = model.validate(X, Y).metrics
     pd.testing.assert_frame_equal(load_model(tmp_path / "m.model").validate(X, Y).metrics, metrics)
     assert not regressor(random_state=4).validate(X, Y).metrics.equals(metrics)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("name", ["gaussian", "poisson", "binomial", "curve"])
+def test_models_in_earlier_formats_know_their_training_curves(version, name):
+    model = load_model(Path(write_models.__file__).parent / f"models_v{version}" / f"{name}.model")
+    curves, y, covariates = write_models.X, write_models.FAMILIES[name][1], write_models.COVARIATES
+    with pytest.warns(RepeatedCurvesWarning, match="26 of 26"):
+        first = model.validate(curves, y, covariates=covariates).responses[0]
+    expected = model.intervals(curves, covariates=covariates)["estimate"].to_numpy().reshape(26, -1)
+    np.testing.assert_allclose(first.predictions["estimate"], expected[:, 0])
+
+
+def test_training_rows_of_weight_zero_are_unseen():
+    weights = np.where(np.arange(80) < 30, 0, np.linspace(1, 3, 80))
+    model = CurveRegressor(n_resamples=99).fit(SEEN_X, SEEN_Y, sample_weight=weights)
+    result = model.validate(SEEN_X[:30], SEEN_Y[:30])
+    assert (result.responses[0].n_repeated, result.holds) == (0, True)
+
+
+def test_predictions_given_as_measurements_are_doubted():
+    model = regressor()
+    result = model.validate(X, model.predict(X))
+    assert "Check that y holds measurements" in notes(result)
+    assert "rpd" in undefined(result)
 
 
 def test_rows_are_matched_by_label():

@@ -68,13 +68,19 @@ def measurement_signs(
     level: float,
     training_variance: float,
     n_spare_subjects: float,
+    n_responses: int = 1,
 ) -> Signs:
-    """Test the bias, and the coverage of the prediction intervals if there are any."""
+    """Test the bias, and the coverage of the prediction intervals if there are any.
+
+    Responses that are tested together share the chance of a false alarm (Bonferroni's rule), since
+    one alarm condemns the model.
+    """
+    rate = FALSE_ALARM_RATE / n_responses
     is_biased = is_overconfident = None
     if resampler.has_enough_subjects:
-        is_biased = _is_biased(test.errors.mean(axis=1), resampler, training_variance)
+        is_biased = _is_biased(test.errors.mean(axis=1), resampler, training_variance, rate)
     if test.hits is not None:
-        is_overconfident = _covers_too_few(test.hits, resampler, level, n_spare_subjects)
+        is_overconfident = _covers_too_few(test.hits, resampler, level, n_spare_subjects, rate)
     return Signs(is_biased, is_overconfident)
 
 
@@ -107,21 +113,21 @@ def _widening(resampler: Resampler, training_variance: float) -> float:
     return float(np.sqrt(1 + resampler.effective_subjects * training_variance))
 
 
-def _is_biased(errors: Floats, resampler: Resampler, training_variance: float) -> bool:
+def _is_biased(errors: Floats, resampler: Resampler, training_variance: float, rate: float) -> bool:
     mean = studentise(
         lambda totals: totals[1:] / totals[0], [np.ones_like(errors), errors], resampler
     )
-    below, above = mean.margins(1 - FALSE_ALARM_RATE)
+    below, above = mean.margins(1 - rate)
     towards_zero = np.where(mean.estimates > 0, below, above)
     return bool(abs(mean.estimates[0]) > towards_zero[0] * _widening(resampler, training_variance))
 
 
 def _covers_too_few(
-    hits: Floats, resampler: Resampler, level: float, n_spare_subjects: float
+    hits: Floats, resampler: Resampler, level: float, n_spare_subjects: float, rate: float
 ) -> bool:
     """Compare the coverage that the test set allows with what training sets of this size give."""
     (allowed,) = means_with_extra_subject(hits, (1,), resampler)
     # Intervals from a quantile of n errors have a coverage with this beta distribution.
     size = n_spare_subjects + 1
     chance = stats.beta.cdf(allowed, level * size, (1 - level) * size).mean()
-    return bool(chance < FALSE_ALARM_RATE)
+    return bool(chance < rate)

@@ -67,6 +67,8 @@ def measurement_metrics(test: Measurements, resampler: Resampler, level: float) 
         table.loc[["slope", "r2", "rpd"]] = np.nan
     if is_constant(test.predicted):
         table.loc["slope"] = np.nan
+    if is_constant(test.errors):
+        table.loc["rpd"] = np.nan
     return table
 
 

@@ -35,6 +35,7 @@ class _Trial:
     resampler: Resampler
     is_repeated: Bools
     notes: tuple[str, ...]
+    n_responses: int  # that get a verdict, in this fit and in those beside it
 
     @property
     def training_variance(self) -> float:
@@ -54,9 +55,14 @@ class _Outcome:
 
 
 def validations_of(
-    model: FittedModel, observations: Observations, level: float, *, find_scans: bool = True
+    model: FittedModel,
+    observations: Observations,
+    level: float,
+    *,
+    find_scans: bool = True,
+    n_fits: int = 1,
 ) -> list[ResponseValidation]:
-    """Test one fit. It gives a record for each of a few responses, or one for a response curve."""
+    """Test one of `n_fits` fits, with a record for each of a few responses or one for a curve."""
     pairs = paired(model, observations, find_scans)
     labels, response = pairs.new.labels, model.training.response
     why_no_intervals = _why_no_prediction_intervals(model, level)
@@ -79,9 +85,10 @@ def validations_of(
     resampler = Resampler(pairs.subjects, max(model.n_resamples, _FEWEST_RESAMPLES), model.seed)
     notes += wording.notes_on_size(resampler)
 
-    trial = _Trial(model, pairs, level, resampler, is_repeated, tuple(notes))
+    parts = _by_response(table, response.points, labels)
+    trial = _Trial(model, pairs, level, resampler, is_repeated, tuple(notes), n_fits * len(parts))
     with single_threaded_blas():
-        return [_record(trial, part) for part in _by_response(trial, table)]
+        return [_record(trial, part) for part in parts]
 
 
 def _why_no_prediction_intervals(model: FittedModel, level: float) -> str | None:
@@ -96,14 +103,15 @@ def _why_no_prediction_intervals(model: FittedModel, level: float) -> str | None
     )
 
 
-def _by_response(trial: _Trial, table: pd.DataFrame) -> list[pd.DataFrame]:
+def _by_response(
+    table: pd.DataFrame, points: pd.Index | None, labels: pd.Index
+) -> list[pd.DataFrame]:
     """Split the table of a few responses into tables like that of a single one."""
-    points = trial.model.training.response.points
     if points is None or len(points) > _MOST_RESPONSES_APART:
         return [table]
     parts = []
     for position, point in enumerate(points):
-        part = table.iloc[position :: len(points)].set_axis(trial.pairs.new.labels)
+        part = table.iloc[position :: len(points)].set_axis(labels)
         part.attrs = {**table.attrs, "response": str(point), "several_responses": False}
         parts.append(part)
     return parts
@@ -159,6 +167,7 @@ def _of_measurements(trial: _Trial, table: pd.DataFrame) -> _Outcome:
         level=trial.level,
         training_variance=trial.training_variance,
         n_spare_subjects=checks.spare_subjects(trial.model),
+        n_responses=trial.n_responses,
     )
     is_pooled = test.measured.shape[1] > 1
     return _Outcome(

@@ -93,11 +93,14 @@ def class_verdict(
     if signs.holds is None:
         return _too_few(name)
     if signs.holds:
-        return (
+        text = (
             f"There is no sign that the model no longer holds for {name}: as far as this test set "
             "shows, its probabilities are neither biased nor too extreme. It leaves room for an "
             f"accuracy as low as {_percent(metrics.loc['accuracy']['lower'])}."
         )
+        if metrics.loc["auc"]["lower"] <= 0.5:
+            text += " It does not show that the model tells the classes apart better than a coin."
+        return text
 
     sentences = [_no_longer_holds(name)]
     if signs.is_biased:
@@ -170,6 +173,8 @@ def notes_on_constants(test: Measurements) -> list[str]:
         return ["The measured values do not vary, so there is no slope, r2 or rpd."]
     if is_constant(test.predicted):
         return ["The predictions do not vary, so there is no slope."]
+    if is_constant(test.errors):
+        return ["The errors do not vary, so there is no rpd. Check that y holds measurements."]
     return []
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from btsinflrm import CurveRegressor
+from btsinflrm import CurveClassifier, CurveRegressor
 from btsinflrm.fitted.validation import checks
 from btsinflrm.fitted.validation.measurements import Measurements
 from btsinflrm.fitted.validation.resampling import Resampler
@@ -90,3 +90,24 @@ def test_calibrated_classes_hold_and_drifted_or_mislabelled_ones_do_not():
     verdict = model.validate(X_test, as_classes(flipped)).verdict
     assert "too extreme" in verdict
     assert "bias" not in verdict
+
+
+def test_a_classifier_that_holds_but_separates_nothing_is_not_praised():
+    coins = as_classes(np.random.default_rng(5).normal(size=120))
+    model = CurveClassifier(n_resamples=99).fit(draw(60, 0)[0], coins[:60])
+    assert "better than a coin" in model.validate(X, coins[60:].to_numpy()).verdict
+    assert "coin" not in classifier().validate(X, as_classes(Y)).verdict
+
+
+@pytest.mark.parametrize("kind", [pd.DataFrame, np.asarray])
+def test_several_responses_share_the_chance_of_a_false_alarm(kind):
+    def five_times(y):
+        return kind(pd.DataFrame(dict.fromkeys("abcde", y)))
+
+    alone = regressor()
+    curves, y = draw(80, 0)
+    together = CurveRegressor(n_resamples=99).fit(curves, five_times(y))
+    offsets = np.arange(0.1, 0.6, 0.02)
+    least = next(offset for offset in offsets if not alone.validate(X, Y + offset).holds)
+    assert together.validate(X, five_times(Y + least)).holds is True
+    assert together.validate(X, five_times(Y + 2 * least)).holds is False
