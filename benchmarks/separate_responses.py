@@ -1,7 +1,7 @@
 """Named responses, fitted separately and as a curve: python -m benchmarks.separate_responses FOLDER
 
-Most responses are real, so only prediction intervals can be judged. Each split draws a training set,
-and tests on the other samples. The folder holds the real data sets.
+Most responses are real, so only prediction intervals can be judged. Each split draws a training
+set, and tests on the other samples. The folder holds the real data sets.
 """
 
 import argparse
