@@ -1,11 +1,16 @@
 """The list of steps that turns curves into the engine's matrix."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.features.quadrature import Quadrature
 from btsinflrm.features.step import Curves, LinearStep, Step
+from btsinflrm.features.transformer import TransformerStep
+
+_BLOCK_CELLS = 2**20
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,11 @@ class Features:
         """Return the engine's row for each curve."""
         return _through(self.steps, curves)
 
+    def matrix_blocks(self, curves: Curves) -> Iterator[Floats]:
+        """Yield the `matrix` in runs of rows, for work that need not hold all of it."""
+        for _, block in _blocks(self.steps, curves):
+            yield _at_once(self.steps, block).values
+
     def preprocessed(self, curves: Curves) -> Floats:
         """Return the curves after preprocessing, in the units that a user would draw."""
         return _through(self.preprocessing, curves)
@@ -75,7 +85,7 @@ def fit_features(
                 f"{requested.name} needs the grid; put it before any step that drops points."
             )
         step = requested.fitted(curves, y, weights)
-        curves = _after(step, curves)
+        curves = replace(curves, values=_through([step], curves), grid=step.grid_after(curves.grid))
         steps.append(step)
 
     if not curves.are_on_grid:
@@ -85,10 +95,40 @@ def fit_features(
 
 
 def _through(steps: Sequence[Step], curves: Curves) -> Floats:
+    try:
+        return _block_by_block(steps, curves)
+    except ValueError:
+        if len(_blocks(steps, curves)) == 1:
+            raise
+    # A step has refused some curves, and its message must count all of them.
+    return _at_once(steps, curves).values
+
+
+def _block_by_block(steps: Sequence[Step], curves: Curves) -> Floats:
+    """Apply the steps to runs of rows, so that their temporary arrays stay small."""
+    (first_rows, first_block), *later = _blocks(steps, curves)
+    first_values = _at_once(steps, first_block).values
+    if not later:
+        return first_values
+    values = np.empty((len(curves.values), first_values.shape[1]))
+    values[first_rows] = first_values
+    for rows, block in later:
+        values[rows] = _at_once(steps, block).values
+    return values
+
+
+def _blocks(steps: Sequence[Step], curves: Curves) -> list[tuple[slice, Curves]]:
+    """Split the curves into runs of rows that these steps can take separately."""
+    n_rows, n_points = curves.values.shape
+    size = max(_BLOCK_CELLS // n_points, 1)
+    # A user's transformer is not known to treat each curve on its own.
+    if n_rows <= size or not steps or any(isinstance(step, TransformerStep) for step in steps):
+        return [(slice(None), curves)]
+    runs = [slice(start, start + size) for start in range(0, n_rows, size)]
+    return [(rows, Curves(curves.values[rows], curves.grid, curves.labels[rows])) for rows in runs]
+
+
+def _at_once(steps: Sequence[Step], curves: Curves) -> Curves:
     for step in steps:
-        curves = _after(step, curves)
-    return curves.values
-
-
-def _after(step: Step, curves: Curves) -> Curves:
-    return replace(curves, values=step.apply(curves), grid=step.grid_after(curves.grid))
+        curves = replace(curves, values=step.apply(curves), grid=step.grid_after(curves.grid))
+    return curves

@@ -9,7 +9,7 @@ import scipy.linalg
 
 from btsinflrm._types import EPS, Floats, Ints
 from btsinflrm.engine.shrinkage.subjects import Subjects
-from btsinflrm.engine.shrinkage.svd import thin_svd
+from btsinflrm.engine.shrinkage.svd import first_columns, thin_svd
 
 _LARGEST_LEVERAGE = 1 - 1e-9  # left-out residuals divide by 1 - leverage
 # A subject that alone decides a coefficient has no left-out residual. This keeps it solvable.
@@ -46,7 +46,7 @@ class Design:
         mean_curve = curves.mean(axis=0)
         weighted_curves = curves - mean_curve
         weighted_curves *= root_weights[:, None]
-        weighted_curves = subjects.whiten(weighted_curves)
+        subjects.whiten_in_place(weighted_curves)
         rounding = _rounding_level(weighted_curves, mean_curve, root_weights)
 
         curves_on_fixed = fixed_basis.T @ weighted_curves
@@ -68,7 +68,7 @@ class Design:
             fixed_basis=fixed_basis,
             fixed_triangle=fixed_triangle,
             curves_on_fixed=curves_on_fixed,
-            left_vectors=np.ascontiguousarray(left_vectors[:, :rank]),
+            left_vectors=first_columns(left_vectors, rank),
             singular_values=singular_values[:rank],
             axes=np.ascontiguousarray(axes[:rank]),
         )

@@ -22,6 +22,8 @@ MAX_STEPS = 200
 _LONGEST_STEP = 2  # the most that any row's linear predictor may move in one step
 _TOLERANCE = 1e-3  # the steps end when none would move by this much
 _SPEED_UP = 1.25  # how quickly shortened steps return to their full length
+# A fit is as large as the curves. Beyond this, the best fit is made again and not held meanwhile.
+_MOST_CELLS_HELD_TWICE = 2**24
 
 # From a working response and root weights to the linear predictor of their weighted fit.
 _Refit = Callable[[Floats, Floats], Floats]
@@ -181,12 +183,15 @@ def _fit_with_best_correlation(data: Data, responses: Responses, root_weights: F
     if data.subjects.independent:
         return _fit_once(data, responses, data.subjects, root_weights)
 
-    # A generator, so that only the best fit so far is held beside the one being made.
-    fits = (
-        _fit_once(data, responses, replace(data.subjects, correlation=correlation), root_weights)
-        for correlation in data.recipe.correlations
-    )
-    return max(fits, key=lambda fit: fit.evidence)
+    def fit_with(correlation: float) -> Fit:
+        subjects = replace(data.subjects, correlation=correlation)
+        return _fit_once(data, responses, subjects, root_weights)
+
+    correlations = data.recipe.correlations
+    if data.curves.size > _MOST_CELLS_HELD_TWICE:
+        return fit_with(max(correlations, key=lambda correlation: fit_with(correlation).evidence))
+    # An iterator, so that only the best fit so far is held beside the one being made.
+    return max(map(fit_with, correlations), key=lambda fit: fit.evidence)
 
 
 def _fit_once(data: Data, responses: Responses, subjects: Subjects, root_weights: Floats) -> Fit:

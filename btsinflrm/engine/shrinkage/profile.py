@@ -9,7 +9,7 @@ the symmetric end (Venzon and Moolgavkar 1988). With much data, nothing moves.
 import numpy as np
 from scipy.special import expit
 
-from btsinflrm._types import Floats
+from btsinflrm._types import Bools, Floats
 from btsinflrm.engine.shrinkage.functionals import Functionals
 
 _NEGLIGIBLE_FACTOR = 0.02  # the data say next to nothing about a component shrunk this far
@@ -18,6 +18,8 @@ _SMALLEST_VARIANCE = 1e-9  # keeps the curvature invertible where probabilities 
 _MAX_STEPS = 60
 _LONGEST_STEP = 2  # the most that any row's log odds may move in one step
 _TOLERANCE = 1e-6
+_ROWS_AT_ONCE = 256
+_CHANGES_AT_ONCE = 128
 
 
 def reaches(
@@ -36,16 +38,21 @@ def reaches(
     # Under the quadratic approximation, these directions move each quantity at the least cost.
     curvature = likelihood.curvature(np.zeros(len(penalties)))
     directions = np.linalg.solve(curvature, loadings.T).T
+    variances = (loadings * directions).sum(axis=1)
+    uncertain = np.flatnonzero(variances > 0)  # the others are known exactly
+    half_widths, variances = half_widths[uncertain, 0], variances[uncertain]
+    starts = directions[uncertain] * (half_widths / variances)[:, None]  # to the symmetric ends
+    allowed_falls = half_widths**2 / variances / 2
 
     below = np.zeros((len(quantities), 1))
     above = np.zeros((len(quantities), 1))
-    for i, half_width in enumerate(half_widths[:, 0]):
-        variance = loadings[i] @ directions[i]
-        if variance > 0:  # otherwise the quantity is known exactly
-            start = directions[i] * half_width / variance  # it leads to the symmetric upper end
-            allowed_fall = half_width**2 / variance / 2
-            for side, reach in ((-1, below), (1, above)):
-                reach[i] = likelihood.furthest(side * loadings[i], side * start, allowed_fall)
+    below[uncertain, 0] = above[uncertain, 0] = half_widths
+    for i in np.flatnonzero(~likelihood.is_surely_quadratic(starts, allowed_falls)):
+        loading = loadings[uncertain[i]]
+        for side, reach in ((-1, below), (1, above)):
+            reach[uncertain[i]] = likelihood.furthest(
+                side * loading, side * starts[i], allowed_falls[i]
+            )
     return below, above
 
 
@@ -75,6 +82,10 @@ def _as_penalised_regression(quantities: Functionals) -> tuple[Floats, Floats, F
     on_last = np.sqrt(uninformed_variances + outside_variances)
     loadings = np.column_stack([quantities.fixed_loadings, on_components[:, informed], on_last])
     return regressors, penalties, loadings
+
+
+def _runs(count: int, size: int) -> list[slice]:
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 class _Likelihood:
@@ -110,6 +121,30 @@ class _Likelihood:
         variances = np.maximum(probabilities * (1 - probabilities), _SMALLEST_VARIANCE)
         weights = self._row_weights * variances
         return (self._regressors.T * weights) @ self._regressors + np.diag(self._penalties)
+
+    def is_surely_quadratic(self, changes: Floats, allowed_falls: Floats) -> Bools:
+        """Mark the `changes`, one in each row, for which `furthest` would move neither end.
+
+        It bounds their falls by Taylor's theorem, which is far quicker than computing them.
+        """
+        probabilities = self._fitted_probabilities
+        second = self._row_weights * probabilities * (1 - probabilities)
+        third = second * (1 - 2 * probabilities)
+        gram = (self._regressors.T * second) @ self._regressors + np.diag(self._penalties)
+        quadratic = ((changes @ gram) * changes).sum(axis=1) / 2
+
+        cubic, quartic, largest_squares = np.zeros((3, len(changes)))
+        for run in _runs(len(changes), _CHANGES_AT_ONCE):
+            for rows in _runs(len(second), _ROWS_AT_ONCE):
+                moves = self._regressors[rows] @ changes[run].T
+                squares = moves**2
+                largest_squares[run] = np.maximum(largest_squares[run], squares.max(axis=0))
+                cubic[run] += third[rows] @ np.multiply(moves, squares, out=moves) / 6
+                quartic[run] += second[rows] @ np.square(squares, out=squares) / 24
+
+        # A row's fourth derivative is at most its second, which a move m multiplies by at most e^m.
+        room = _NEARLY_QUADRATIC * allowed_falls - np.abs(quadratic - allowed_falls) - np.abs(cubic)
+        return quartic < room * np.exp(-np.sqrt(largest_squares))
 
     def furthest(self, loading: Floats, start: Floats, allowed_fall: float) -> float:
         """The largest ``loading . change`` among the changes that fall by at most `allowed_fall`.

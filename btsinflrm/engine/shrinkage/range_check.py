@@ -5,8 +5,9 @@ principal components, and Q is its squared distance from them. Their limits are 
 since a training curve lies closer to components that it helped to find than a new curve does.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -19,6 +20,28 @@ _SUBJECTS_PER_COMPONENT = 4
 _QUANTILE = 0.99
 _MARGIN = 1.5  # in a small sample the 99% quantile is only the largest value, which is too low
 _ROUNDING = 1e-10  # variances below this share of the curves' total are taken for rounding error
+
+
+class Projection(NamedTuple):
+    """All that the limits need of the training curves.
+
+    The leading components of every fold lie nearly within twice as many of the design's. So the
+    curves are reduced to their scores on those, and no fold needs an SVD of its own.
+    """
+
+    basis: Floats  # (component, point)
+    scores: Floats  # (row, component)
+    squared_distances: Floats  # from the mean curve
+
+    @classmethod
+    def of(cls, blocks: Iterable[Floats], design: Design) -> Self:
+        """Reduce the training curves, which come in blocks of rows."""
+        basis = design.axes[: 2 * _component_count(design)]
+        scores, squared_distances = [], []
+        for curves in blocks:
+            scores.append(curves @ basis.T - design.mean_curve @ basis.T)
+            squared_distances.append(distances(curves, design.mean_curve) ** 2)
+        return cls(basis, np.vstack(scores), np.concatenate(squared_distances))
 
 
 @dataclass(frozen=True)
@@ -34,17 +57,17 @@ class RangeCheck:
     @classmethod
     def of(cls, curves: Floats, design: Design, folds: Ints) -> Self:
         """Learn the limits. `folds` holds each row's fold number, and needs two folds or more."""
-        n_components = _component_count(design)
+        return cls.of_projection(Projection.of([curves], design), design, folds)
 
-        # The leading components of every fold lie nearly within twice as many of the design's. So
-        # the curves are reduced to their scores on those, and no fold needs an SVD of its own.
-        basis = design.axes[: 2 * n_components]
-        scores = curves @ basis.T - design.mean_curve @ basis.T
-        squared_distances = distances(curves, design.mean_curve) ** 2
+    @classmethod
+    def of_projection(cls, projection: Projection, design: Design, folds: Ints) -> Self:
+        """Learn the limits from curves that are already reduced."""
+        n_components = _component_count(design)
+        basis, scores, squared_distances = projection
         outside_basis = np.maximum(squared_distances - (scores**2).sum(axis=1), 0)
         smallest_variance = _ROUNDING * squared_distances.mean()
 
-        held_out = np.empty((len(curves), 2))
+        held_out = np.empty((len(scores), 2))
         for fold in np.unique(folds):
             in_fold = folds == fold
             centre, axes, variances = _principal_components(

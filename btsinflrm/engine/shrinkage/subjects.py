@@ -8,6 +8,8 @@ import numpy as np
 
 from btsinflrm._types import Bools, Floats, Ints
 
+_BLOCK_CELLS = 2**20
+
 
 @dataclass(frozen=True)
 class Subjects:
@@ -57,6 +59,14 @@ class Subjects:
         if not self.correlation:
             return columns
         return self._subtract_means(columns, self._removed_shares) / self._within_spread
+
+    def whiten_in_place(self, columns: Floats) -> None:
+        """Write `whiten` over `columns`, without a temporary of their size."""
+        if self.correlation:
+            step = max(_BLOCK_CELLS // len(columns), 1)
+            for start in range(0, columns.shape[1], step):
+                block = columns[:, start : start + step]
+                block[:] = self.whiten(block)
 
     def unwhiten(self, columns: Floats) -> Floats:
         """The inverse of `whiten`."""

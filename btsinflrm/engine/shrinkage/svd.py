@@ -6,6 +6,7 @@ import scipy.linalg
 from btsinflrm._types import Floats
 
 _BLOCK_CELLS = 2**20
+_LEAST_BLOCK_HEIGHT = 16  # in rows for each column, so that the blocks' triangles are small
 
 # The smallest eigenvalue of a Gram matrix has a relative error of eps * largest / smallest. While
 # smallest / largest is above this ratio, that error is at most about 1e-8.
@@ -25,6 +26,9 @@ def thin_svd(matrix: Floats, count: int) -> tuple[Floats, Floats, Floats]:
 
     well_conditioned = eigenvalues[-1] > _WELL_CONDITIONED * eigenvalues[0]
     if not well_conditioned:
+        block_size = max(_BLOCK_CELLS // count, _LEAST_BLOCK_HEIGHT * count)
+        if is_tall and len(matrix) >= 2 * block_size:
+            return _svd_by_blocks(matrix, len(matrix) // block_size)
         return _direct_svd(matrix, count)
 
     singular_values = np.sqrt(eigenvalues)
@@ -34,6 +38,20 @@ def thin_svd(matrix: Floats, count: int) -> tuple[Floats, Floats, Floats]:
         return matrix, singular_values, eigenvectors.T
     # V' = (U / s)' matrix
     return eigenvectors, singular_values, (eigenvectors / singular_values).T @ matrix
+
+
+def first_columns(matrix: Floats, count: int) -> Floats:
+    """The first `count` columns, in C order. `matrix` may be overwritten."""
+    n_rows, n_columns = matrix.shape
+    if count == n_columns or 4 * count < n_columns or not matrix.flags.c_contiguous:
+        return np.ascontiguousarray(matrix[:, :count])
+    # A copy would be nearly as large, so the rows are moved up within the matrix's own memory.
+    packed = matrix.reshape(-1)[: n_rows * count].reshape(n_rows, count)
+    block_size = max(_BLOCK_CELLS // n_columns, 1)
+    for start in range(0, n_rows, block_size):
+        rows = slice(start, start + block_size)
+        packed[rows] = matrix[rows, :count].copy()
+    return packed
 
 
 def _leading_eigenpairs(gram: Floats, count: int) -> tuple[Floats, Floats]:
@@ -48,6 +66,20 @@ def _direct_svd(matrix: Floats, count: int) -> tuple[Floats, Floats, Floats]:
         matrix.T, full_matrices=False, overwrite_a=True, check_finite=False
     )
     return left_as_rows.T[:, :count], singular_values[:count], right_as_columns.T[:count]
+
+
+def _svd_by_blocks(matrix: Floats, n_blocks: int) -> tuple[Floats, Floats, Floats]:
+    """The SVD of a tall matrix, as accurate as LAPACK's, with U written over the matrix."""
+    # Each block of rows is Q_i R_i. If the stacked R_i are W S V', that block of U is Q_i W_i.
+    blocks = np.array_split(matrix, n_blocks)
+    triangles = []
+    for block in blocks:
+        block[:], triangle = scipy.linalg.qr(block, mode="economic", check_finite=False)
+        triangles.append(triangle)
+    rotations, singular_values, axes = _direct_svd(np.vstack(triangles), matrix.shape[1])
+    for block, rotation in zip(blocks, np.split(rotations, n_blocks), strict=True):
+        _multiply_in_place(block, rotation)
+    return matrix, singular_values, axes
 
 
 def _multiply_in_place(matrix: Floats, square: Floats) -> None:

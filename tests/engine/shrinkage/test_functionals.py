@@ -41,7 +41,7 @@ def test_the_root_gives_the_whole_covariance_of_the_hidden_errors(name, copies):
 
 @pytest.mark.parametrize(
     ("block_cells", "cells_each", "sizes"),
-    [(1, 1, [1] * 5), (2 * N, 1, [2, 2, 1]), (6 * N, 2 * N, [3, 2]), (5 * N, 1, [5])],
+    [(1, 1, [1] * 5), (2, 1, [2, 2, 1]), (6 * N, 2 * N, [3, 2]), (5, 1, [5])],
 )
 def test_blocks_hold_every_quantity_once(block_cells, cells_each, sizes, monkeypatch):
     monkeypatch.setattr(functionals, "_BLOCK_CELLS", block_cells)
