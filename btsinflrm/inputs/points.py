@@ -235,6 +235,8 @@ def _as_hours(names: Sequence[str]) -> Floats | None:
     # With an hour beyond 12 the clock has 24 hours, and "PM" must mean something else.
     if (hours < 13).all():
         hours = _on_24_hour_clock(hours, names)
+    if (hours > 24).any() or (np.diff(hours) > 0).all():  # elapsed times, or a day in long steps
+        return hours
     return np.unwrap(hours, period=24)  # a night runs on past midnight: 23, 24, 25
 
 

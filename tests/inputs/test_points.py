@@ -273,3 +273,18 @@ def test_uneven_headers_of_four_digits_with_a_leading_zero_may_be_times():
     message = "^The points 't0900', 't0930', 't1000', ..., 't1100', 't1130' could be .*grid="
     with pytest.raises(ReadError, match=message):
         require_unpacked([f"t{value:04}" for value in values], np.array(values, dtype=float))
+
+
+@pytest.mark.parametrize(
+    ("names", "hours"),
+    [
+        (["01:00", "02:00", "27:00"], [1, 2, 27]),
+        (["48:00", "24:00", "01:00"], [48, 24, 1]),
+        (["00:00", "08:00", "24:00"], [0, 8, 24]),
+        (["00:00", "13:00", "20:00"], [0, 13, 20]),
+        (["23:00", "24:00", "01:00"], [23, 24, 25]),
+        (["01:00", "00:00", "23:00"], [1, 0, -1]),
+    ],
+)
+def test_only_a_clock_that_passes_midnight_is_unwrapped(names, hours):
+    assert points(names, None).values.tolist() == hours
