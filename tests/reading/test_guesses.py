@@ -126,3 +126,13 @@ def test_groups_that_are_spelled_nearly_alike_stay_apart_with_a_warning(slip, re
     table = curves(POINTS).assign(city=[slip, *["Köln"] * (N_ROWS - 1)])
     with pytest.warns(ReliabilityWarning, match="group 'city' has both"):
         assert read(table, group="city").groups.nunique() == 2
+
+
+def test_empty_responses_are_counted_by_response(read):
+    days = [f"day{day}" for day in range(1, 11)]
+    table = curves(POINTS).join(curves(days))
+    table.loc[:2, "day1"] = table.loc[2:3, "day2"] = np.nan
+    assert "; day1 empty for 3 curves, day2 empty for 2 curves\n" in str(
+        read(table, days[:3], curves=POINTS)
+    )
+    assert "; one or more empty for 4 curves\n" in str(read(table, days))

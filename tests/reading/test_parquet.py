@@ -61,6 +61,14 @@ def test_categories_of_polars(dtype, levels, path):
     assert (grade.tolist(), grade.cat.categories.tolist()) == (GRADES, levels)
 
 
+def test_periods_and_intervals_of_pandas(path):
+    months = pd.period_range("2020-11", periods=4, freq="M")
+    pd.DataFrame({"month": months, "band": pd.interval_range(0, 4), **POINTS}).to_parquet(path)
+    data = read_curves(path, id="month")
+    assert data.X.index.tolist() == ["2020-11", "2020-12", "2021-01", "2021-02"]
+    assert "left out: 'band'" in str(data)
+
+
 def test_lists_and_bytes_are_left_out(path):
     extras = {"list": [[1], [2], [], [3]], "bytes": [b"\xff"] * 4, "empty": [None] * 4}
     pq.write_table(pa.table(POINTS | extras), path)
@@ -70,7 +78,7 @@ def test_lists_and_bytes_are_left_out(path):
 @pytest.mark.parametrize(
     ("times", "grid"),
     [
-        ([datetime.timedelta(hours=hours) for hours in (12, 20, 27)], [12, 20, 27]),
+        ([datetime.timedelta(hours=hours) for hours in (1, 2, 27)], [1, 2, 27]),
         ([datetime.time(6, 0, second, 500_000) for second in (0, 1, 3)], None),
     ],
 )
@@ -92,5 +100,12 @@ def test_a_file_cut_short_is_refused(path):
     pq.write_table(pa.table({"id": IDS, **POINTS}), path)
     content = path.read_bytes()
     path.write_bytes(content[:100] + content[-len(content) // 2 :])
+    with pytest.raises(ReadError, match="not a readable Parquet"):
+        read_curves(path)
+
+
+def test_text_that_is_not_utf8_is_damage(path):
+    pq.write_table(pa.table({"id": IDS, **POINTS}), path, compression="none")
+    path.write_bytes(path.read_bytes().replace(b"1.10", b"1.1\xf0"))
     with pytest.raises(ReadError, match="not a readable Parquet"):
         read_curves(path)

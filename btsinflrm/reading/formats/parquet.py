@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -24,7 +25,7 @@ from btsinflrm.reading.table import Table
 
 _SAMPLED_BYTES = 256
 _BYTES_PER_TEXT = 16  # what polars takes for a cell of text, however short
-_BYTES_PER_BATCH = 2**26
+_BYTES_PER_BATCH = 2**24
 _TEXT_TYPES = (pl.String, pl.Categorical, pl.Enum)
 # These store how each text differs from the last. pyarrow cannot read them as a dictionary.
 _DELTA_ENCODINGS = {"DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY"}
@@ -66,7 +67,7 @@ def _read_columns(content: bytes) -> dict[str, pl.Series]:
     require_shape(n_rows, n_columns=len(file.schema_arrow))
 
     # Lists and bytes have no use here, and could be of any size, so they are never loaded.
-    schema = pl.scan_parquet(io.BytesIO(content)).collect_schema()
+    schema = _stored_types(content)
     unused = {name for name, dtype in schema.items() if dtype.is_nested() or dtype == pl.Binary}
     names = [name for name in schema if name not in unused]
     text_names = [name for name in names if schema[name] in _TEXT_TYPES]
@@ -75,7 +76,7 @@ def _read_columns(content: bytes) -> dict[str, pl.Series]:
     require_size(n_rows * len(text_names) * _BYTES_PER_TEXT)
 
     stored = _read_within_limit(content, names, text_names, chunks)
-    pandas_categoricals = _categoricals_of_pandas(file)
+    pandas_types = _types_in_pandas(file)
     keeps_order = not (file.metadata.created_by or "").lower().startswith("polars")
     columns = {}
     for name, dtype in schema.items():
@@ -85,12 +86,24 @@ def _read_columns(content: bytes) -> dict[str, pl.Series]:
         column = _as_series(stored[name])
         if len(column) != n_rows:
             raise ValueError(f"column {name!r} has {len(column)} of its {n_rows} rows")
+        pandas_type = pandas_types.get(name, "")
         if isinstance(dtype, pl.Enum):
             column = column.cast(dtype)
-        elif dtype == pl.Categorical or name in pandas_categoricals:
+        elif dtype == pl.Categorical or pandas_type == "categorical":
             column = _as_categories(column, _dictionary(stored[name]) if keeps_order else [])
+        elif pandas_type.startswith("period["):
+            column = _as_periods(column, pandas_type)
         columns[name] = column
     return columns
+
+
+def _stored_types(content: bytes) -> dict[str, pl.DataType]:
+    """Each column's type. An extension, such as JSON, counts as the type that it is stored in."""
+    schema = pl.scan_parquet(io.BytesIO(content)).collect_schema()
+    return {
+        name: dtype.ext_storage() if hasattr(dtype, "ext_storage") else dtype
+        for name, dtype in schema.items()
+    }
 
 
 def _chunks_by_column(
@@ -132,10 +145,18 @@ def _read_within_limit(
             require_size(text_bytes)
 
     table = file.read(list(names), use_threads=False)
-    columns = dict(zip(table.column_names, table.columns, strict=True))
+    table.validate(full=True)  # polars would panic at text that is not UTF-8
+    columns = dict(zip(table.column_names, map(_as_stored, table.columns), strict=True))
     text_bytes += sum(_bytes_in_full(part) for n in dictionary_names for part in columns[n].chunks)
     require_size(text_bytes)
     return columns
+
+
+def _as_stored(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """A column without any extension type."""
+    if not isinstance(column.type, pa.BaseExtensionType):
+        return column
+    return pa.chunked_array([part.storage for part in column.chunks], column.type.storage_type)
 
 
 def _bytes_in_full(texts: pa.Array) -> int:
@@ -168,11 +189,20 @@ def _as_categories(column: pl.Series, declared_levels: Sequence[str]) -> pl.Seri
     return column.cast(pl.String).cast(pl.Enum(list(levels)))
 
 
-def _categoricals_of_pandas(file: pq.ParquetFile) -> set[str]:
-    """The columns that were categorical in pandas. Those of numbers are declared only here."""
+def _as_periods(counts: pl.Series, pandas_type: str) -> pl.Series:
+    """Periods as text, such as 2020-01. pandas stores their count since 1970."""
+    frequency = pandas_type.removeprefix("period[").removesuffix("]")
+    distinct = counts.drop_nulls().unique()
+    texts = [str(pd.Period(ordinal=count, freq=frequency)) for count in distinct]
+    return counts.replace_strict(distinct, texts, default=None, return_dtype=pl.String)
+
+
+def _types_in_pandas(file: pq.ParquetFile) -> dict[str, str]:
+    """What each column was in pandas, such as "categorical" or "period[M]", if pandas wrote it."""
     description = file.schema_arrow.pandas_metadata or {}
-    return {
-        str(column.get("field_name", column.get("name")))
-        for column in description.get("columns", [])
-        if column.get("pandas_type") == "categorical"
-    }
+    types = {}
+    for column in description.get("columns", []):
+        is_categorical = column.get("pandas_type") == "categorical"
+        name = str(column.get("field_name", column.get("name")))
+        types[name] = "categorical" if is_categorical else str(column.get("numpy_type"))
+    return types

@@ -13,6 +13,7 @@ from btsinflrm.reading.layouts.parts import Parts
 from btsinflrm.reading.options import ReadOptions, Variable
 
 _TOPIC_WIDTH = len("response: ")
+_MOST_RESPONSES_LISTED = 8
 
 
 def describe_reading(
@@ -66,7 +67,12 @@ def _describe_response(name: str, responses: pd.DataFrame) -> str:
     else:
         text += describe_classes(responses.iloc[:, 0])
     n_incomplete = responses.isna().any(axis=1).sum()
-    if n_incomplete:
+    if n_incomplete and 1 < responses.shape[1] <= _MOST_RESPONSES_LISTED:
+        counts = responses.isna().sum().items()
+        text += "; " + ", ".join(f"{column} empty for {n} curves" for column, n in counts if n)
+    elif n_incomplete and responses.shape[1] > 1:
+        text += f"; one or more empty for {n_incomplete} curves"
+    elif n_incomplete:
         text += f"; empty for {n_incomplete} curves"
     return text
 
