@@ -15,6 +15,11 @@ from btsinflrm.inputs.doubts import first_copies
 
 # Gains are always judged at this level, whatever the level of the model's intervals.
 CONFIDENCE = 0.95
+# The jackknife takes the subjects' errors to be independent, but the folds share training rows.
+# Each fold also fits fewer rows than the model has, so it errs towards too small a gain. These
+# factors widen the two halves of an interval for that; benchmarks/verdict.py measures the result.
+_WIDENING_TOWARDS_LESS_GAIN = 1.2
+_WIDENING_TOWARDS_MORE_GAIN = 1.5
 
 
 @dataclass(frozen=True)
@@ -83,6 +88,17 @@ class Comparison:
     def is_gain(self) -> bool:
         """Whether the model beats the baseline by more than noise."""
         return self.highest_ratio < 1
+
+    def widened_for_folds(self) -> Self:
+        """Return the comparison with the wider interval that cross-validated losses call for."""
+        ratio = self.ratio
+        if not 0 < ratio < np.inf:
+            return self
+        return replace(
+            self,
+            lowest_ratio=ratio * (self.lowest_ratio / ratio) ** _WIDENING_TOWARDS_MORE_GAIN,
+            highest_ratio=ratio * (self.highest_ratio / ratio) ** _WIDENING_TOWARDS_LESS_GAIN,
+        )
 
     def rooted(self) -> Self:
         """Return the square roots, which turn mean squared errors into RMSEs."""

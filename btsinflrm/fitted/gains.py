@@ -38,7 +38,7 @@ class Predictions:
 def gain_findings(response: Response, predictions: Predictions) -> list[Finding]:
     """Compare the model with the mean, and then with its covariates alone."""
     are_classes = response.classes is not None
-    against_mean = _compared(predictions, predictions.means, are_classes)
+    against_mean = compared(predictions, predictions.means, are_classes)
     if are_classes:
         findings = [
             _probabilities_against_shares(predictions, against_mean),
@@ -48,21 +48,31 @@ def gain_findings(response: Response, predictions: Predictions) -> list[Finding]
         findings = [_against_mean(predictions, against_mean)]
 
     if predictions.from_covariates is not None:
-        against_covariates = _compared(predictions, predictions.from_covariates, are_classes)
+        against_covariates = compared(predictions, predictions.from_covariates, are_classes)
         error_name = "log loss" if are_classes else "RMSE"
-        findings.append(_against_covariates(predictions.name, against_covariates, error_name))
+        finding = _against_covariates(predictions.name, against_covariates, error_name)
+        # Covariates that only add noise are a weaker rival than the mean, and no test of the curve.
+        are_useless = against_covariates.baseline_loss >= against_mean.baseline_loss
+        if are_useless and finding.grade != "poor" and not against_mean.is_gain:
+            finding = Finding(
+                "note",
+                "The covariates alone predict no better than always guessing.",
+                f"Their {error_name} for {predictions.name} is "
+                f"{number(against_covariates.baseline_loss)}, so any gain is the curve's.",
+            )
+        findings.append(finding)
     return findings
 
 
-def _compared(predictions: Predictions, baseline: Floats, are_classes: bool) -> Comparison:
+def compared(predictions: Predictions, baseline: Floats, are_classes: bool) -> Comparison:
     """Compare the log losses of classes, or else the RMSEs."""
     measured, rivals = predictions.measured, (predictions.estimates, baseline)
     if are_classes:
         losses, baseline_losses = (log_losses(measured, rival)[:, 0] for rival in rivals)
-        return Comparison.of(losses, baseline_losses, predictions.rows)
+        return Comparison.of(losses, baseline_losses, predictions.rows).widened_for_folds()
     with np.errstate(over="ignore"):  # an expected count can be enormous
         losses, baseline_losses = (((measured - rival) ** 2).mean(axis=1) for rival in rivals)
-    return Comparison.of(losses, baseline_losses, predictions.rows).rooted()
+    return Comparison.of(losses, baseline_losses, predictions.rows).widened_for_folds().rooted()
 
 
 def _against_mean(predictions: Predictions, rmse: Comparison) -> Finding:
@@ -94,6 +104,7 @@ def _classes_against_commonest(predictions: Predictions, class_names: tuple[str,
     is_wrong = (predictions.estimates[:, 0] > 0.5) != classes
     commonest = int(predictions.means[0] > 0.5)
     errors = Comparison.of(1.0 * is_wrong, 1.0 * (classes != commonest), predictions.rows)
+    errors = errors.widened_for_folds()
     grade, claim = _claim(
         errors.rooted(), "the class", f"always answering {class_names[commonest]!r}"
     )

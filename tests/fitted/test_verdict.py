@@ -1,5 +1,7 @@
 """The verdict, on held-out tables whose errors and widths are set by the test."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +10,7 @@ from sklearn.metrics import root_mean_squared_error
 
 from btsinflrm import CurveClassifier
 from btsinflrm.engine.shrinkage.recipe import RECIPE
+from btsinflrm.fitted import verdict
 from btsinflrm.fitted.accuracy import held_out_accuracy
 from btsinflrm.fitted.baselines import Comparison, HeldOutRows, covariate_predictions
 from btsinflrm.fitted.held_out import held_out_tables
@@ -250,3 +253,23 @@ def test_a_few_responses_are_judged_apart_and_a_constant_one_not_at_all():
     findings = findings_of(regressor().fit(X, y), y + 0.01)
     assert [finding.grade for finding in findings] == ["good", "good", "note"]
     assert "of 1 are not judged" in findings[-1].judgement
+
+
+def test_beating_useless_covariates_is_no_gain(monkeypatch):
+    model = fitted_to("number", covariates=COVARIATES)
+    wild = (FAT.mean() - (FAT - FAT.mean())).to_numpy()[:, None]  # twice the mean's error
+    monkeypatch.setattr(verdict, "covariate_predictions", lambda model, rows: wild)
+    together, added, _ = findings_of(model, np.full(40, FAT.mean() + 0.01))
+    assert (together.grade, added.grade) == ("poor", "note")
+    assert "covariates alone predict no better" in added.judgement
+    assert findings_of(model, FAT + 0.01)[1].judgement == "The curve adds much to the covariates."
+
+
+def test_the_interval_in_the_verdict_is_wider_than_for_independent_errors():
+    errors = 0.5 * FAT.std() * np.random.default_rng(3).normal(size=40)
+    gain, _ = findings_of(fitted_to("number"), FAT + errors, 10)
+    least, most = map(int, re.search(r"interval (\d+)% to (\d+)%", gain.evidence).groups())
+    plain = Comparison.of(errors**2, (FAT - FAT.mean()) ** 2, independent_rows(40)).rooted()
+    margin = plain.highest_ratio / plain.ratio
+    assert least == round(100 * (1 - plain.ratio * margin**1.2))
+    assert most == round(100 * (1 - plain.ratio / margin**1.5))
