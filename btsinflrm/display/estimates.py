@@ -239,6 +239,8 @@ def unusual(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     for draw_limit in (ax.axhline, ax.axvline):
         draw_limit(1, color="black", linestyle="--", linewidth=GUIDE_WIDTH)
     ax.tick_params(which="minor", labelbottom=False, labelleft=False)  # they would overlap
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter("{x:g}")
     ax.margins(0.12)  # room for the names
     ax.set(xlabel="Extreme size (T² over its limit)", ylabel="Strange shape (Q over its limit)")
     ax.set_title(f"{n_unusual} of {len(table)} curves unusual")
@@ -354,7 +356,7 @@ def _draw_predicted_against_measured(ax: Axes, table: pd.DataFrame) -> None:
             predicted[is_outside],
             "x",
             color=FLAGGED,
-            markersize=size,
+            markersize=4,
             rasterized=is_crowded,
             label="Outside its interval",
         )
@@ -362,6 +364,9 @@ def _draw_predicted_against_measured(ax: Axes, table: pd.DataFrame) -> None:
     # The point that defines the diagonal counts towards the axes' limits, so it is among the data.
     centre = table["measured"].mean()
     ax.axline((centre, centre), slope=1, color=GUIDE_COLOR, linewidth=GUIDE_WIDTH, zorder=0)
+    # On an axis of their own, predictions that hardly vary would seem to span the measurements.
+    ax.update_datalim([(measured.min(),) * 2, (measured.max(),) * 2])
+    ax.autoscale_view()
     response = captions.response_name(table)
     source = "in validation" if table.attrs.get("validation") else "cross-validated"
     ax.set(xlabel=f"Measured {response}", ylabel=f"Predicted {response}, {source}")

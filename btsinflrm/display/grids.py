@@ -32,7 +32,8 @@ class GridAxis:
     @classmethod
     def of(cls, units: Units, grid: Floats | None = None, labels: pd.Index | None = None) -> Self:
         """Name the axis. The grid's `labels` mark it if they are dates, times or mere names."""
-        name = plain(units.points_axis_name or "Point of the curve")
+        own_name = labels.name if labels is not None and isinstance(labels.name, str) else None
+        name = plain(units.points_axis_name or own_name or "Point of the curve")
         if grid is None or labels is None:
             return cls(name)
         axis = axis_of_labels(labels)

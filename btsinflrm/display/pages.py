@@ -8,6 +8,9 @@ from importlib.metadata import version
 from pathlib import Path
 from platform import python_version
 
+import numpy as np
+import pandas as pd
+
 from btsinflrm._files import write_atomically
 from btsinflrm._text import printable
 from btsinflrm._version import __version__
@@ -16,6 +19,8 @@ from btsinflrm.display.tables import label_text
 # Numbers in this range read better with all their digits than with an exponent.
 _WRITTEN_IN_FULL_FROM = 1e5
 _WRITTEN_IN_FULL_BELOW = 1e9
+_DIGITS_IN_A_COLUMN = 4
+_MOST_DECIMALS = 6
 
 
 def write_page(path: Path, template: str, **content: object) -> None:
@@ -30,6 +35,7 @@ def write_page(path: Path, template: str, **content: object) -> None:
         lstrip_blocks=True,
     )
     environment.filters["cell"] = _cell_text
+    environment.filters["decimals"] = _decimals_by_column
     environment.filters["source"] = _image_source
 
     page = environment.get_template(template).render(**content)
@@ -55,7 +61,28 @@ def versions(*libraries: str) -> dict[str, str]:
     return {"btsinflrm": __version__, "Python": python_version(), **library_versions}
 
 
-def _cell_text(value: object) -> str:
+def _decimals_by_column(table: pd.DataFrame) -> list[int | None]:
+    """The decimals at which each column lines up, or None where no one number of them would do.
+
+    They give a typical value four digits. Where the values differ little, as from 1000.01 to
+    1000.09, they also give the range three.
+    """
+    decimals: list[int | None] = []
+    for _, column in table.items():
+        values = column.to_numpy() if column.dtype == float else np.empty(0)
+        values = values[np.isfinite(values) & (values != 0)]
+        if not len(values) or np.abs(values).max() >= _WRITTEN_IN_FULL_BELOW:
+            decimals.append(None)
+            continue
+        size = min(np.median(np.abs(values)), 10 * np.ptp(values) or np.inf)
+        needed = max(_DIGITS_IN_A_COLUMN - 1 - math.floor(math.log10(size)), 0)
+        if (values == values.round()).all():
+            needed = 0
+        decimals.append(needed if needed <= _MOST_DECIMALS else None)
+    return decimals
+
+
+def _cell_text(value: object, decimals: int | None = None) -> str:
     """A cell of a table. Missing values and False are left blank, so that the rest stand out."""
     if value is None:
         return ""
@@ -66,6 +93,9 @@ def _cell_text(value: object) -> str:
 
     if math.isnan(value):
         return ""
+    # A value far below its column's others keeps its own digits, so that it is not taken for 0.
+    if decimals is not None and (value == 0 or abs(value) >= 10**-decimals):
+        return f"{value:,.{decimals}f}"
     if _WRITTEN_IN_FULL_FROM <= abs(value) < _WRITTEN_IN_FULL_BELOW:
         return f"{value:,.0f}"
     return f"{value:.5g}"

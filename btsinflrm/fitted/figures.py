@@ -10,10 +10,11 @@ import pandas as pd
 
 from btsinflrm._types import Bools, Floats, Ints
 from btsinflrm.display import classes, estimates, vectors
-from btsinflrm.display.axes import FLAGGED, legend_below, plain
+from btsinflrm.display.axes import CROWDED_ABOVE, FLAGGED, legend_below, plain
+from btsinflrm.display.captions import interval_name
 from btsinflrm.display.grids import GridAxis, with_breaks
 from btsinflrm.display.pictures import MOST_PANELS, new_axes, picture_of
-from btsinflrm.display.tables import has_several_responses
+from btsinflrm.display.tables import has_several_responses, response_labels
 from btsinflrm.fitted.baselines import HeldOutRows
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.tables import Tables
@@ -33,7 +34,8 @@ _WIDTH_IN_A_FILE = 6.8
 _HEIGHT = 3.6
 _HEIGHT_BESIDE_PREDICTIONS = 4.2
 _MOST_CURVES = 150
-_MOST_UNUSUAL_CURVES = 20
+_MOST_TICKS = 6
+MOST_UNUSUAL_CURVES = 20
 _MOST_POINTS = 50_000  # of a scatter plot, where more would only hide each other
 
 
@@ -104,7 +106,7 @@ def curve_figures(model: FittedModel, is_unusual: Bools | None = None) -> Figure
     training = model.training
     stride = ceil(training.n_rows / _MOST_CURVES)
     unusual_rows = np.flatnonzero(False if is_unusual is None else is_unusual)
-    is_marked = np.isin(np.arange(training.n_rows), unusual_rows[:_MOST_UNUSUAL_CURVES])
+    is_marked = np.isin(np.arange(training.n_rows), unusual_rows[:MOST_UNUSUAL_CURVES])
     is_drawn = is_marked.copy()
     is_drawn[::stride] = True
     curves = training.curves_at(is_drawn)
@@ -118,8 +120,8 @@ def curve_figures(model: FittedModel, is_unusual: Bools | None = None) -> Figure
         views["After preprocessing"] = (later_grid, preprocessed, "Preprocessed value")
 
     unusual_label = "Unusual"
-    if len(unusual_rows) > _MOST_UNUSUAL_CURVES:
-        unusual_label += f" (the first {_MOST_UNUSUAL_CURVES})"
+    if len(unusual_rows) > MOST_UNUSUAL_CURVES:
+        unusual_label += f" (the first {MOST_UNUSUAL_CURVES})"
     figures = {}
     for title, (grid, values, name) in views.items():
         figure, ax = _new_figure()
@@ -136,7 +138,11 @@ def held_out_figures(model: FittedModel, held_out: Tables) -> Figures:
     """Draw the cross-validated predictions, with their residuals or else reliability and ROC."""
     response = model.training.response
     table = next(iter(held_out.values()))
-    figures = {"Cross-validated predictions against measurements": interval_figure(held_out, WIDTH)}
+    if response.values.shape[1] > MOST_PANELS:
+        figures = _response_curve_figures(held_out.get("response", table))
+    else:
+        description = "Cross-validated predictions against measurements"
+        figures = {description: interval_figure(held_out, WIDTH)}
     if response.classes is not None:
         rows = HeldOutRows.of(model, table)
         return _class_figures(table, "in cross-validation", rows.weights, rows.subjects) | figures
@@ -163,6 +169,7 @@ def effect_figures(model: FittedModel, effects: pd.DataFrame) -> Figures:
     for number, point in enumerate(points, start=1):
         figure, ax = _new_figure()
         estimates.effects(effects, point, ax=ax)
+        ax.set_title(f"Effects by window\n({ax.get_title()})", wrap=False, fontsize="medium")
         _grid_axis(model).apply(ax)
         figures[f"Effects by window, {number}"] = figure
     return figures
@@ -190,6 +197,27 @@ def _draw_curves(ax: Axes, grid: Floats, values: Floats, is_marked: Bools, label
         marked[0].set_label(label)
 
 
+def _response_curve_figures(table: pd.DataFrame) -> Figures:
+    """Draw the response curve that is predicted typically well, and the one predicted worst.
+
+    Each has a figure of its own, since noisy curves and their bands would hide each other.
+    """
+    n_points = len(response_labels(table).unique())
+    errors = (table["measured"] - table["estimate"]).to_numpy().reshape(-1, n_points)
+    best_first = np.argsort(np.linalg.norm(errors, axis=1))
+    rows = {
+        "A typical prediction": best_first[len(errors) // 2],
+        "The worst prediction": best_first[-1],
+    }
+    figures = {}
+    for title, row in rows.items():
+        figure, ax = _new_figure(_HEIGHT_BESIDE_PREDICTIONS)
+        estimates.band(table.iloc[row * n_points : (row + 1) * n_points], ax=ax)
+        ax.set_title(f"{title}\n({interval_name(table)}s; dots are measured)", fontsize="medium")
+        figures[f"{title}, in cross-validation"] = figure
+    return figures
+
+
 def _draw_against_measured(ax: Axes, table: pd.DataFrame) -> None:
     stride = _stride(len(table))
     estimates.held_out(table.iloc[::stride], ax=ax)
@@ -211,8 +239,11 @@ def _residual_figure(predictions: Floats, measured: Floats, name: str) -> Figure
     stride = _stride(residuals.size)
     figure, ax = _new_figure(_HEIGHT_BESIDE_PREDICTIONS)
     across, up = predictions[::stride].ravel(), residuals[::stride].ravel()
-    ax.plot(across, up, "o", markersize=3, alpha=0.6, rasterized=True)
+    is_dense = len(across) > 10 * CROWDED_ABOVE
+    size, alpha = (1.5, 0.25) if is_dense else (3, 0.6)
+    ax.plot(across, up, "o", markersize=size, alpha=alpha, rasterized=True)
     ax.axhline(0, color="grey", linewidth=0.8)
+    ax.locator_params(axis="x", nbins=_MOST_TICKS)
     ax.set(xlabel=f"{name}{unit}", ylabel=f"Measured less predicted{unit}")
     if stride > 1:
         ax.set_title(f"One in {stride}")

@@ -14,6 +14,7 @@ from btsinflrm.fitted import figures
 from btsinflrm.fitted.accuracy import held_out_accuracy, judged_responses
 from btsinflrm.fitted.baselines import HeldOutRows
 from btsinflrm.fitted.comparisons import coefficient_table, effect_table
+from btsinflrm.fitted.figures import MOST_UNUSUAL_CURVES
 from btsinflrm.fitted.findings import Finding
 from btsinflrm.fitted.held_out import attainable_targets, held_out_tables
 from btsinflrm.fitted.meanings import meanings
@@ -144,8 +145,10 @@ def _content(
         "vector": _vector(model),
         "effects": _effects(model, level),
         "n_held_out": len(marks),
+        "most_drawn": MOST_UNUSUAL_CURVES,
         "unusual": [label_text(label) for label in model.training.curves.labels[is_unusual]],
         "new": about_new,
+        "has_one_scale": len(judged_responses(response)) == 1,
         "meanings": meanings(response, intervals),
         "intervals": with_labels_as_columns(side_by_side(intervals)),
     }

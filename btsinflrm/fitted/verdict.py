@@ -7,7 +7,7 @@ import numpy as np
 
 from btsinflrm.fitted.accuracy import judged_responses
 from btsinflrm.fitted.baselines import HeldOutRows, covariate_predictions
-from btsinflrm.fitted.findings import Finding
+from btsinflrm.fitted.findings import Finding, number
 from btsinflrm.fitted.gains import Predictions, gain_findings
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.tables import Tables
@@ -74,7 +74,12 @@ def verdict_of(
 
 
 def _of_validation(result: ResponseValidation) -> Finding:
-    evidence = f"{result.heading} {result.verdict}"
+    evidence = f"{_validation_accuracy(result)} {result.verdict}"
+    if result.n_repeated and result.holds:
+        evidence += (
+            f" But {result.n_repeated} of the test curves repeat training curves, which flatters "
+            "the model."
+        )
     if result.holds is False:
         return Finding(
             "poor",
@@ -84,6 +89,19 @@ def _of_validation(result: ResponseValidation) -> Finding:
     if result.holds is None:
         return Finding("limited", "The validation is inconclusive.", evidence)
     return Finding("note", "The validation does not refute the model.", evidence)
+
+
+def _validation_accuracy(result: ResponseValidation) -> str:
+    """Give the error that the first finding gives for cross-validation, to compare with it."""
+    estimates = result.metrics["estimate"]
+    if result.confusion is None:
+        accuracy = f"the RMSE of {result.name} is {number(estimates['rmse'])}"
+    else:
+        accuracy = (
+            f"the log loss is {number(estimates['log_loss'])}, and the likelier class is right "
+            f"for {estimates['accuracy']:.1%}"
+        )
+    return f"On {result.n_curves} test curve{'' if result.n_curves == 1 else 's'}, {accuracy}."
 
 
 def _reservations(model: FittedModel, rows: HeldOutRows) -> list[Finding]:

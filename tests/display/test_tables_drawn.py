@@ -1,5 +1,7 @@
 """What the plots of tables say and mark, on tables small enough to check by eye."""
 
+import re
+
 import jinja2
 import numpy as np
 import pandas as pd
@@ -195,3 +197,19 @@ def test_a_pages_table_aligns_numbers_and_says_if_it_is_cut_short(render):
     assert "<tr><td>b</td><td class=number>2.5</td></tr>" in page
     assert "3.5" not in page
     assert "the first 2 of 3 rows" in page
+
+
+@pytest.mark.parametrize(
+    ("values", "cells"),
+    [
+        ([8.93531, 20.6, 10.0], ["8.94", "20.60", "10.00"]),
+        ([985.0, 1321.0, np.nan], ["985", "1,321", ""]),
+        ([1000.01, 1000.05, 1000.09], ["1,000.0100", "1,000.0500", "1,000.0900"]),
+        ([0.5, 0.25, 3e-9], ["0.5000", "0.2500", "3e-09"]),
+        ([1.5e-9, 0, np.inf], ["1.5e-09", "0", "inf"]),
+    ],
+)
+def test_a_column_lines_up_without_hiding_small_values_or_differences(values, cells, render):
+    template = '{% import "parts.html" as parts %}{{ parts.table(frame, lined_up=true) }}'
+    page = render(template, frame=pd.DataFrame({"estimate": values}))
+    assert re.findall("<td[^>]*>([^<]*)", page) == cells

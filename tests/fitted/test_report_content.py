@@ -46,7 +46,7 @@ def test_the_template_gets_every_part_that_it_names(page):
     for template in ("fit.html", "page.html"):
         text = Path(display.__file__).with_name("templates").joinpath(template).read_text()
         names |= meta.find_undeclared_variables(Environment().parse(text))
-    assert set(page) - set(page["fits"][0]) == names - {"parts", "section"}
+    assert set(page) - set(page["fits"][0]) == names - {"parts", "section", "command_line"}
     assert page["title"] == "Predicting fat from curves"
     assert (page["notes"], page["level"], page["coefficients"]) == ("Batch 7", "80%", None)
 

@@ -3,7 +3,8 @@
 import base64
 import re
 from dataclasses import replace
-from html import unescape
+from html import escape, unescape
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from scipy.stats import binomtest
 from sklearn.decomposition import PCA
 from sklearn.metrics import roc_auc_score
 
-from btsinflrm import plots
+from btsinflrm import CurveClassifier, plots
 from btsinflrm.display import classes
 from btsinflrm.display.pictures import new_axes
 from btsinflrm.fitted import figures
@@ -216,3 +217,113 @@ def test_a_page_of_many_new_curves_is_small_and_says_what_it_cuts(tmp_path):
     assert "Unusual new curves: 5000 of 5000" in text_of(page)
     assert "These are the first 200." in text_of(page)
     assert page.count("<li><strong>") == 200
+
+
+def test_columns_that_have_a_name_give_it_to_the_axis():
+    curves = pd.DataFrame(X, columns=pd.Index(GRID, name="Depth (m)"))
+    model = regressor().fit(curves, FAT).fitted()
+    assert figures.vector_figure(model).axes[0].get_xlabel() == "Depth (m)"
+
+
+def new_samples(n_rows=60):
+    rng = np.random.default_rng(5)
+    curves = rng.normal(size=(n_rows, 8)).cumsum(axis=1)
+    return curves, curves[:, 4] + 0.5 * rng.normal(size=n_rows)
+
+
+def test_a_validation_is_in_the_verdict_with_its_error_and_has_a_section(tmp_path):
+    model, (curves, fat) = fitted_to("number"), new_samples()
+    curves[0] += 40 * np.resize([1, -1], 8)
+    fat[0] = model.predict(curves[:1])[0]
+    result = model.validate(curves, fat)
+    page = page_of(model, tmp_path, validation=result)
+    verdict, _, rest = text_of(page).partition("What was read")
+    rmse = np.sqrt(np.mean((model.predict(curves) - fat) ** 2))
+    assert f"not refute the model. On 60 test curves, the RMSE of fat is {rmse:.3g}." in verdict
+    assert f"rmse {rmse:.5g}" in rest
+    assert f"Unusual test curves: {model.unusual(curves).unusual.sum()} of 60" in rest
+    assert "Predictions against measurements in validation" in pictures_of(page)
+
+
+def test_a_failed_validation_comes_before_any_praise(tmp_path):
+    model, (curves, fat) = fitted_to("number"), new_samples()
+    page = page_of(model, tmp_path, validation=model.validate(curves, fat + 3))
+    assert "Verdict The model fails its validation." in text_of(page)
+
+
+def test_the_verdict_says_when_test_curves_repeat_training_curves():
+    estimator, (curves, fat) = fitted_to("number"), new_samples()
+    with pytest.warns(UserWarning, match="repeat training"):
+        result = estimator.validate(np.vstack([curves, X[:2]]), np.append(fat, FAT[:2]))
+    model = estimator.fitted()
+    verdict = verdict_of(model, held_out_tables(model, ["mean"], 0.8), result.responses)
+    assert "2 of the test curves repeat training curves" in verdict.sentences[-1]
+
+
+def test_a_validation_of_classes_has_reliability_roc_and_a_confusion_table(tmp_path):
+    model, (curves, fat) = fitted_to("class"), new_samples()
+    states = np.where(fat > 0, "ripe", "green")
+    page = page_of(model, tmp_path, validation=model.validate(curves, states))
+    assert {"Reliability plot, in validation", "ROC curve, in validation"} <= set(pictures_of(page))
+    assert f"right for {np.mean(model.predict(curves) == states):.1%}." in text_of(page)
+    assert "measured predicted green predicted ripe" in text_of(page)
+
+
+def test_a_response_curve_is_drawn_for_a_typical_row_and_the_worst_with_prediction_intervals():
+    y = X[:, 4:5] + np.random.default_rng(0).normal(size=(40, 12)) + 9 * (ROWS == 7)[:, None]
+    model = regressor().fit(X, y).fitted()
+    tables = held_out_tables(model, ["mean", "response"], 0.8)
+    typical, worst, _ = (f.axes[0] for f in figures.held_out_figures(model, tables).values())
+    np.testing.assert_array_equal(worst.lines[1].get_ydata(), y[7])
+    assert "80% prediction intervals" in typical.get_title()
+    errors = (tables["response"].measured - tables["response"].estimate).pow(2).groupby(level=0)
+    drawn_error = np.sum((typical.lines[1].get_ydata() - typical.lines[0].get_ydata()) ** 2)
+    assert drawn_error == pytest.approx(errors.sum().quantile(0.5, "higher"))
+
+
+def test_predictions_that_hardly_vary_are_drawn_on_the_scale_of_the_measurements():
+    table = fitted_to("number").intervals(X).assign(estimate=0.01 * FAT, measured=FAT)
+    bottom, top = plots.held_out(table, ax=new_ax()).get_ylim()
+    assert bottom < FAT.min() < FAT.max() < top
+
+
+ODD_NAME = r"_<b>$\no{$&amp;"  # markup, a formula that cannot be typeset, and an entity
+
+
+@pytest.mark.parametrize("kind", ["number", "class", "separate", "curve"])
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_names_stay_text_in_every_sentence_table_and_picture(kind, tmp_path):
+    def labelled(curves):
+        columns = pd.Index([f"{ODD_NAME}{letter}" for letter in "abcdefgh"], name=ODD_NAME)
+        return pd.DataFrame(curves, [f"{ODD_NAME}{row}" for row in range(len(curves))], columns)
+
+    def responses(curves):
+        fat = curves.iloc[:, 4] + np.sin(np.arange(len(curves)))
+        if kind == "class":
+            return (fat > 0).map({True: ODD_NAME, False: "$"}).rename(ODD_NAME)
+        if kind == "number":
+            return fat.rename(ODD_NAME)
+        endings = "ab" if kind == "separate" else "abcde"
+        return pd.DataFrame({ODD_NAME + ending: fat + ord(ending) for ending in endings})
+
+    training, test = labelled(X), labelled(new_samples(40)[0])
+    site = {ODD_NAME: np.resize([ODD_NAME, "$"], 40)}
+    model = regressor(several_responses="separate" if kind == "separate" else "curve")
+    if kind == "class":
+        model = CurveClassifier(n_resamples=99)
+    model.fit(training, responses(training), site)
+    page = page_of(
+        model,
+        tmp_path,
+        30 * test[:2],
+        covariates={ODD_NAME: ODD_NAME},
+        validation=model.validate(test, responses(test), covariates=site),
+        notes=ODD_NAME,
+        command=ODD_NAME,
+    )
+    assert "<b>" not in page
+    assert f"{ODD_NAME}0 : the curve" in text_of(page)
+    for name, picture in pictures_of(page).items():
+        texts = list(ElementTree.fromstring(picture).itertext())
+        assert all(ODD_NAME in text for text in texts if "<b>" in text), name
+    assert escape(ODD_NAME, quote=False) in pictures_of(page)["The regression vector"]
