@@ -67,6 +67,8 @@ def write_huge_matlab_files(folder: Path) -> list[Path]:
         paths[-1].write_bytes(content)
     version_73 = {
         "matrix": {"X": ((10**6, 10**6), "f8")},
+        "matrix_within_the_limit": {"X": ((10**4, 10**4), "f8")},
+        "small_integers": {"X": ((14_000, 14_000), "u1")},
         "bytes": {"X": ((14_000, 14_000), "f8")},
         "several": dict.fromkeys(("X", "s/Y", "s/Z"), ((10**4, 10**4), "f8")),
         "cells": {"X": ((10**4, 10**4), h5py.ref_dtype)},

@@ -20,6 +20,7 @@ _VERSION_5_ENDS = (b"\0\1IM", b"\1\0MI")
 _VERSION_7_3_ENDS = (b"\0\2IM", b"\2\0MI")
 
 _MAX_HDF5_OBJECTS = 500_000
+_MOST_UNSTORED_BYTES = 2**24  # MATLAB's matfile can leave a part of an array unwritten
 
 
 def has_matlab_header(content: bytes) -> bool:
@@ -84,6 +85,7 @@ class _Hdf5Sizes:
 
     def __init__(self) -> None:
         self._n_bytes = 0
+        self._n_unstored_bytes = 0
         self._cell_budget = limits.cell_budget()
         self._object_budget = limits.Budget(_MAX_HDF5_OBJECTS, "objects")
         self._string_budget = limits.Budget(matlab_sizes.MAX_STRINGS, "strings")
@@ -105,6 +107,12 @@ class _Hdf5Sizes:
         # A chunk is unpacked whole, and may be declared larger than its array.
         chunk_bytes = prod(item.chunks or ()) * item.dtype.itemsize
         limits.require_size(max(self._n_bytes, chunk_bytes))
+
+        # HDF5 fills in the values that a file claims but does not store.
+        most_stored_bytes = matlab_sizes.MOST_COMPRESSION * item.id.get_storage_size()
+        self._n_unstored_bytes += max(n_cells * item.dtype.itemsize - most_stored_bytes, 0)
+        if self._n_unstored_bytes > _MOST_UNSTORED_BYTES:
+            raise EOFError(matlab_sizes.CUT_SHORT)
 
 
 def _is_text(dataset: "h5py.Dataset") -> bool:

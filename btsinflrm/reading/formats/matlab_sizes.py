@@ -16,7 +16,7 @@ from btsinflrm.reading import limits
 MAX_OBJECTS = 2_000_000  # cells of cell arrays, and fields of structs
 MAX_STRINGS = 10_000_000
 _MAX_DEPTH = 100
-_CUT_SHORT = "an array is larger than the data that it has"
+CUT_SHORT = "an array is larger than the data that it has"
 
 # Version 4 has no signature. Each variable starts with five integers, and then its name.
 _VERSION_4_HEADER_BYTES = 20
@@ -32,7 +32,7 @@ _CELL, _STRUCT, _OBJECT, _TEXT, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16,
 _LONGEST_HEADER_ELEMENT = 4096
 _MOST_OTHER_ELEMENTS = 8  # beside the arrays within an array; a complex sparse matrix has four
 _MOST_BLANKS = 4096  # some programs write no data for text that is all spaces
-_MOST_COMPRESSION = 1040  # zlib cannot do better
+MOST_COMPRESSION = 1040  # zlib cannot do better
 _CHUNK_BYTES = 2**16
 
 
@@ -168,7 +168,7 @@ class _Checker:
             self._object_budget.spend(1)
             self._count_values(header.shape, is_text=header.matrix_class == _VERSION_4_TEXT)
             if header.end > len(content):
-                raise EOFError(_CUT_SHORT)
+                raise EOFError(CUT_SHORT)
             is_sparse = header.matrix_class == _VERSION_4_SPARSE
             kinds[header.name] = Kind.SPARSE if is_sparse else Kind.LOADABLE
             position = header.end
@@ -190,7 +190,7 @@ class _Checker:
             _, length = elements.tag()
             total_bytes += length
             limits.require_size(total_bytes)
-            if length > len(stored) * (_MOST_COMPRESSION if is_compressed else 1):
+            if length > len(stored) * (MOST_COMPRESSION if is_compressed else 1):
                 raise EOFError("it is cut short")
             self._object_budget.spend(1)
             name, kind = self._check_array(elements, length, depth=0)
@@ -224,7 +224,7 @@ class _Checker:
             self._count_values(shape, is_text=array_class == _TEXT)
             n_values = prod(shape) - (_MOST_BLANKS if array_class == _TEXT else 0)
         if n_values + n_arrays * _TAG_BYTES > end - elements.position:
-            raise EOFError(_CUT_SHORT)
+            raise EOFError(CUT_SHORT)
 
         self._check_contents(elements, end, n_arrays, depth)
         return name, Kind.LOADABLE
@@ -236,7 +236,7 @@ class _Checker:
                 return
             data_type, length = elements.tag()
             if elements.position + length > end:
-                raise EOFError(_CUT_SHORT)
+                raise EOFError(CUT_SHORT)
             if data_type == _ARRAY_TYPE and length:
                 self._check_array(elements, length, depth + 1)
             else:
