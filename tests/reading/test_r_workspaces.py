@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from btsinflrm import ReadError, read_curves
+from btsinflrm import CurveClassifier, ReadError, read_curves
 from btsinflrm.inputs.units import point_unit, value_unit
 from btsinflrm.reading.formats import r_times
 from tests import FIXTURES
@@ -224,3 +224,90 @@ def test_new_curves_in_other_units_are_refused():
     training = read_curves(FOLDER / "units_fdata.rds", "y")
     with pytest.raises(ReadError, match="reflectance"):
         read_curves(FOLDER / "units_attribute.rds", like=training)
+
+
+@pytest.mark.parametrize(
+    ("curves", "response", "options", "matched_by"),
+    [
+        ("named", "by_id$y", {}, "by_id$id"),
+        ("spectra", "by_id$y", {}, "by_id$id"),
+        ("bare", "by_id$y", {"id": "ids"}, "by_id$id"),
+        ("named", "by_row_names$y", {}, "the row names of by_row_names"),
+        ("named", "by_names", {}, "the names of by_names"),
+    ],
+)
+def test_responses_in_another_order_are_matched_by_label(curves, response, options, matched_by):
+    data = read_curves(FOLDER / "row_orders.rds", response, curves=curves, **options)
+    assert_the_curves(data)
+    assert f"rows matched by {matched_by}" in data.notes[0]
+    assert repr(matched_by) not in left_out(data)
+
+
+@pytest.mark.parametrize("response", ["by_number$y[]", "only_row_numbers$y[]"])
+def test_empty_brackets_pair_the_rows_as_they_stand(response):
+    data = read_curves(FOLDER / "row_orders.rds", response, curves="numbered")
+    np.testing.assert_array_equal(data.y, EXPECTED.y[::-1])
+
+
+def test_subjects_that_are_found_are_matched_by_label_too():
+    data = read_curves(FOLDER / "row_orders.rds", "by_id$y", curves="named")
+    assert data.subjects.tolist() == list("112233445566")
+
+
+@pytest.mark.parametrize(
+    ("curves", "response"),
+    [("numbered", "sorted_to_fit$y"), ("own_frame$spc", "own_frame$y"), ("named", "misspelled")],
+)
+def test_responses_in_the_order_of_the_curves_stay_so(curves, response):
+    assert_the_curves(read_curves(FOLDER / "row_orders.rds", response, curves=curves))
+
+
+@pytest.mark.parametrize(
+    ("curves", "response", "message"),
+    [
+        ("named", "shifted", "Curve 1 is 's01', but by the names of shifted, row 1 is 's02'"),
+        ("numbered", "only_row_numbers$y", "row names of only_row_numbers, row 1 is '12'"),
+        ("numbered", "by_number$y", r"by by_number\$id, row 1 is '12'.* write by_number\$y\[\]"),
+    ],
+)
+def test_labels_that_contradict_the_order_but_cannot_mend_it(curves, response, message):
+    with pytest.raises(ReadError, match=message):
+        read_curves(FOLDER / "row_orders.rds", response, curves=curves)
+
+
+@pytest.mark.parametrize(
+    "options", [{"curves": "dense"}, {"curves": "series"}, {"table": "samples"}]
+)
+def test_matrices_and_data_frames_of_other_packages(options):
+    data = read_curves(FOLDER / "other_packages.rds", "y", **options)
+    assert_the_curves(data)
+    assert data.grid.tolist() == [900, 910, 920, 930, 940, 950]
+
+
+def test_a_sparse_matrix_is_refused_with_the_cure():
+    with pytest.raises(ReadError, match=r"sparse is a dgCMatrix; in R, save as\.matrix"):
+        read_curves(FOLDER / "other_packages.rds", "refused", curves="sparse")
+
+
+@pytest.mark.parametrize("response", ["refused", "not_asked"])
+def test_codes_that_are_declared_missing(response):
+    data = read_curves(FOLDER / "other_packages.rds", response, curves="dense")
+    np.testing.assert_array_equal(data.y[:3], [np.nan, 2, 3])
+
+
+def test_a_model_matrix_is_not_picked_and_rs_own_objects_are_not_listed():
+    data = read_curves(FOLDER / "with_design.RData", "y")
+    assert_the_curves(data)
+    assert left_out(data) == "'design'"
+
+
+@TYPED
+@pytest.mark.filterwarnings("ignore:With only 12 curves")
+def test_the_later_level_of_a_factor_is_the_one_modelled(name):
+    data = read_curves(FOLDER / name, "grade")
+    assert CurveClassifier().fit(data.X, data.y).positive_class_ == "high"
+
+
+def test_the_other_columns_of_a_data_frame_with_a_matrix_are_left_out():
+    data = read_curves(FIXTURES / "matrix_column.RData", "y")
+    assert left_out(data) == "'kind', 'day'"

@@ -8,6 +8,7 @@ from btsinflrm._types import Floats
 from btsinflrm.inputs.names import point_names
 from btsinflrm.inputs.units import Units
 from btsinflrm.reading.formats import r_times
+from btsinflrm.reading.formats.r_classes import DESIGN_MATRIX
 from btsinflrm.reading.formats.r_units import declared_unit, units_of_axes
 from btsinflrm.reading.tree import (
     CURVES_IN_COLUMNS,
@@ -20,12 +21,19 @@ from btsinflrm.reading.tree import (
     as_labels,
 )
 
-ATTRIBUTES_IN_USE = {"class", "dim", "dimnames", "names", "row.names", "levels", "tzone", "units"}
+ATTRIBUTES_IN_USE = {
+    *("class", "dim", "dimnames", "names", "row.names", "levels", "tzone", "units"),
+    ".S3Class",  # of an S4 class that extends a data frame or factor
+    "contrasts",  # of a model matrix
+    "index",  # of the package zoo
+    *("na_values", "na_range"),  # of the package haven
+}
 
 _FD_OBJECT = (
     "is an fd object, which holds the coefficients of a basis and not curves. In R, save "
     "t(eval.fd(grid, x)) in its place"
 )
+_SLOTS_OF_ANY_MATRIX = {"Dim", "Dimnames"}  # in the package Matrix, whose matrices may be sparse
 _RAINBOW_CLASSES = {"fds", "fts", "sfts"}
 # The package bit64 keeps integers in the bits of doubles. Its NA is the lowest integer. A file in
 # text has no way to write the bits of a negative one, and has a plain NaN in its place.
@@ -37,7 +45,14 @@ def with_attributes(bare: Node, attributes: dict[str, Node]) -> Node:
     if bare.data is None:
         return bare
     classes = tuple(_strings(attributes.get("class")) or ())
+    classes += tuple(_strings(attributes.get(".S3Class")) or ())
     shape, names = _shape_and_names(len(bare.data), attributes)
+    if len(shape) == 2 and "contrasts" in attributes:
+        classes += (DESIGN_MATRIX,)
+    if "zoo" in classes and "xts" not in classes:  # xts keeps its times as bare seconds
+        index = _strings(attributes.get("index"))
+        if index is not None and len(index) == shape[0]:
+            names = (index, *names[1:])
 
     if bare.is_array:
         vector = _decoded(bare.data, classes, attributes) if bare.is_numeric else bare
@@ -63,6 +78,10 @@ def with_attributes(bare: Node, attributes: dict[str, Node]) -> Node:
 def s4_object(slots: dict[str, Node]) -> Node:
     """An S4 object as a named list of its slots."""
     classes = _strings(slots.get("class")) or ()
+    if "dgeMatrix" in classes:  # the package Matrix's class for a plain matrix
+        return with_attributes(slots["x"], {"dim": slots["Dim"], "dimnames": slots["Dimnames"]})
+    if slots.keys() >= _SLOTS_OF_ANY_MATRIX:
+        return Node.unread(f"is a {classes[0]}; in R, save as.matrix(x) in its place")
     items = {name: slot for name, slot in slots.items() if name != "class"}
     return _with_grid_as_names(Node.from_items(items, classes))
 
@@ -113,7 +132,18 @@ def _decoded(codes: Floats, classes: tuple[str, ...], attributes: dict[str, Node
         values = Node.from_array(np.where(is_missing, 0, integers)).data
         values[is_missing] = "" if values.dtype == object else np.nan
         return Node(values)
-    return Node(codes, units=Units(values=declared_unit(attributes.get("units"))))
+    values = _without_declared_missing(codes, attributes)
+    return Node(values, units=Units(values=declared_unit(attributes.get("units"))))
+
+
+def _without_declared_missing(values: Floats, attributes: dict[str, Node]) -> Floats:
+    """NaN in place of the codes that data from SPSS declare to be missing, such as -9."""
+    if "na_values" in attributes:
+        values = np.where(np.isin(values, attributes["na_values"].data), np.nan, values)
+    if "na_range" in attributes:
+        lowest, highest = attributes["na_range"].data
+        values = np.where((lowest <= values) & (values <= highest), np.nan, values)
+    return values
 
 
 def _time_zone(attributes: dict[str, Node]) -> str:

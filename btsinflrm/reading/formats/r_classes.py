@@ -5,20 +5,24 @@ own. Packages invent new classes without end, so a list or S4 object that has a 
 data only if there is a sign that it is. Anything else can still be reached by its full address.
 """
 
+import re
 from dataclasses import replace
 
 from btsinflrm.reading.formats.r_parser import MAX_OBJECTS, RType
 from btsinflrm.reading.tree import DATA_FRAME, LIST_ARRAY, Node, is_grid_name
 
+DESIGN_MATRIX = "model.matrix"  # a mark, since R gives it no class
 _PLAIN_LISTS = {DATA_FRAME, LIST_ARRAY, "AsIs"}
 # Of the packages fda.usc, rainbow, hyperSpec and funData.
 _CLASSES_OF_CURVES = {"fdata", "ldata", "mfdata", "fds", "fts", "sfts", "hyperSpec", "funData"}
 # Results that do not give themselves away by keeping their call.
 _CLASSES_OF_RESULTS = {
     *("lm", "prcomp", "princomp", "kmeans", "hclust", "qr", "eigen", "htest", "pca", "pls"),
-    *("loadings", "dist", "poly", "basis"),  # these are arrays
+    *("loadings", "scores", "dist", "poly", "basis", DESIGN_MATRIX),  # these are arrays
 }
 _ELEMENTS_OF_SVD = ["d", "u", "v"]  # svd returns a list without a class
+# Those that start with .__ define S4 classes and methods.
+_OWN_OBJECT_NAME = re.compile(r"\.(Random\.seed|Last\.value|Traceback|requireCachedGenerics|__.*)")
 _CODE = "code"  # the mark of a call or formula that was not read
 
 _DESCRIPTIONS = {
@@ -70,7 +74,7 @@ def as_only_object(node: Node) -> Node:
 def as_workspace(variables: dict[str, Node]) -> dict[str, Node]:
     """The objects of a workspace, with R's own hidden ones marked as not data."""
     variables = dict(variables)
-    for name in variables.keys() & {".Random.seed", ".Last.value", ".Traceback"}:
+    for name in filter(_OWN_OBJECT_NAME.fullmatch, variables):
         variables[name] = replace(variables[name], is_data=False, remark="is R's own, not data")
 
     names_with_values = [

@@ -70,6 +70,8 @@ def _unused_within(node: Node, address: str, used_ids: set[int]) -> Iterator[str
     ):
         if any(id(inner) in used_ids for _, inner in walk(item, everything=True)):
             yield from _unused_within(item, item_address, used_ids)
+        elif WORKSPACE in node.classes and name.startswith(".") and not item.is_data:
+            continue  # such as .Random.seed, which R does not list either
         elif not (holds_curves and name in _DESCRIPTIONS_OF_CURVES):
             yield item_address
 

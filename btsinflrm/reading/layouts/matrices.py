@@ -65,13 +65,13 @@ def matrix_parts(root: Node, options: ReadOptions, n_responses: int | None) -> P
     parts.left_out += found.other_columns
     if remark:
         parts.notes.append(remark)
-    used_objects = found.sources
+    used_objects = list(found.sources)
     if grid is not None:
         _set_grid(parts, grid, root)
         used_objects += named_object(root, grid.address)
         if grid_is_guessed:
             parts.notes.append(f"on the grid {grid.address}")
-    vectors.add_variables_and_ids(parts, root, options)
+    used_objects += vectors.add_variables_and_ids(parts, root, found.sources, options)
     add_objects_left_out(parts, root, used_objects, options)
 
     missing_codes = numeric_missing_codes(options.na)
