@@ -160,8 +160,9 @@ def _with_other_decimal_mark(path: Path, options: dict[str, Any]) -> CurveData |
     With a decimal comma, the 1.074 of a file that has decimal points is read as a thousand and 74.
     """
     mark = "." if options["decimal"] == "," else ","
+    other_options: dict[str, Any] = options | {"decimal": mark}
     try:
-        new = read_curves(path, **(options | {"decimal": mark}))
+        new = read_curves(path, **other_options)
     except ReadError:
         return None
     if not _is_of_like_size(new, options["like"]):
