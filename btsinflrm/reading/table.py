@@ -17,6 +17,9 @@ from btsinflrm.inputs.resources import progress_of
 from btsinflrm.reading import numbers
 from btsinflrm.reading.point_spelling import clock, without_thousands_separators
 
+#: Stands in each cell of a column of lists or bytes, which can only be left out.
+NOT_A_VALUE = "<list or bytes>"
+
 _CELLS_PER_BLOCK = 4_000_000
 _FEWEST_ROWS_OF_AN_INDEX = 4
 _LONGEST_QUOTED_CELL = 40
@@ -299,7 +302,7 @@ def _trimmed(text: pl.Series) -> pl.Series:
 
 
 def _as_numbers_or_text(column: pl.Series) -> pl.Series:
-    """Dates and the like become text. Lists and bytes become the name of their type."""
+    """Dates and the like become text. Lists and bytes become `NOT_A_VALUE`."""
     if column.dtype.is_numeric() or column.dtype == pl.Enum:
         return column
     if column.dtype == pl.Categorical:  # categories, but in no declared order
@@ -310,7 +313,7 @@ def _as_numbers_or_text(column: pl.Series) -> pl.Series:
     if column.dtype == pl.Duration:
         return _as_clocks(column.dt.total_microseconds() / 1e6)
     if column.dtype.is_nested() or column.dtype == pl.Binary:
-        return pl.repeat(f"<{column.dtype}>", len(column), eager=True)
+        return pl.repeat(NOT_A_VALUE, len(column), eager=True)
     return column.cast(pl.String)
 
 

@@ -45,6 +45,10 @@ def test_the_models_range_tells_which_new_columns_are_the_curves(n_days, read):
     days = curves([f"day{day}" for day in range(1, n_days + 1)])
     np.testing.assert_array_equal(read(days.join(respelled), like=training).X, respelled)
 
+    finer = curves([f"{950 - 1.5 * step:g}" for step in range(40)])
+    alone = read(finer, like=training)
+    np.testing.assert_array_equal(read(days.join(finer), like=training).X, alone.X)
+
     reference = curves([f"ref{point}" for point in POINTS])
     with pytest.raises(ReadError, match="could be the curves"):
         read(reference.join(respelled), like=training)

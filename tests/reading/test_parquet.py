@@ -73,6 +73,9 @@ def test_lists_and_bytes_are_left_out(path):
     extras = {"list": [[1], [2], [], [3]], "bytes": [b"\xff"] * 4, "empty": [None] * 4}
     pq.write_table(pa.table(POINTS | extras), path)
     assert "'list', 'bytes', 'empty'" in str(read_curves(path))
+    for option in ("response", "covariates", "group", "subject"):
+        with pytest.raises(ReadError, match="'list' holds lists or bytes"):
+            read_curves(path, **{option: "list"})
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ from btsinflrm.errors import ReadError
 from btsinflrm.reading import source
 from btsinflrm.reading.limits import require_shape, require_size
 from btsinflrm.reading.options import ReadOptions
-from btsinflrm.reading.table import Table
+from btsinflrm.reading.table import NOT_A_VALUE, Table
 
 _SAMPLED_BYTES = 256
 _BYTES_PER_TEXT = 16  # what polars takes for a cell of text, however short
@@ -81,7 +81,7 @@ def _read_columns(content: bytes) -> dict[str, pl.Series]:
     columns = {}
     for name, dtype in schema.items():
         if name in unused:
-            columns[name] = pl.repeat(f"<{dtype.base_type()}>", n_rows, eager=True)
+            columns[name] = pl.repeat(NOT_A_VALUE, n_rows, eager=True)
             continue
         column = _as_series(stored[name])
         if len(column) != n_rows:

@@ -23,6 +23,7 @@ from btsinflrm.reading.layouts.new_grid import on_grid_of, require_same_units
 from btsinflrm.reading.layouts.notes import describe_reading
 from btsinflrm.reading.layouts.parts import Parts
 from btsinflrm.reading.options import ReadOptions, VariableOption
+from btsinflrm.reading.table import NOT_A_VALUE
 
 _SUMMARY_ROW = re.compile(r"(grand )?(total|sum|mean|average)s?:?")
 _FEWEST_VALUES_TO_COMPARE = 3  # fewer could be equal by chance
@@ -89,6 +90,11 @@ def _variable_table(
     tables = []
     for variable in options.variables:
         if variable.option == option and variable in parts.variables:  # new curves may lack it
+            if parts.variables[variable].iloc[:1].isin([NOT_A_VALUE]).any(axis=None):
+                raise ReadError(
+                    f"The {variable.role} {variable.name!r} holds lists or bytes. Give a column "
+                    "with one number or label for each curve."
+                )
             # After a join, the labels are rows of the second file, and may repeat.
             tables.append(parts.variables[variable].reset_index(drop=True))
     if not tables:

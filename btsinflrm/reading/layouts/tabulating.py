@@ -16,7 +16,7 @@ from btsinflrm.reading.layouts.left_out import named_object, unused_addresses
 from btsinflrm.reading.layouts.subscripts import unwrap_matrix
 from btsinflrm.reading.limits import require_shape
 from btsinflrm.reading.options import ReadOptions, split_list
-from btsinflrm.reading.table import Table
+from btsinflrm.reading.table import NOT_A_VALUE, Table
 from btsinflrm.reading.tree import LIST_ARRAY, LONG_INTEGERS, Node
 
 _FEWEST_POINTS = 3
@@ -86,7 +86,7 @@ def as_table(node: Node, na: Sequence[str]) -> Table:
     for name, item in items:
         if not _is_vector_or_matrix(item):  # a list column, which is reported as left out
             names.append(name)
-            columns.append(pl.repeat("<list>", n_rows, eager=True))
+            columns.append(pl.repeat(NOT_A_VALUE, n_rows, eager=True))
             continue
         block = item.data.reshape(n_rows, -1)
         names += _column_names(name, item, n_columns=block.shape[1])
