@@ -213,6 +213,8 @@ def _response_curve_figures(table: pd.DataFrame) -> Figures:
     for title, row in rows.items():
         figure, ax = _new_figure(_HEIGHT_BESIDE_PREDICTIONS)
         estimates.band(table.iloc[row * n_points : (row + 1) * n_points], ax=ax)
+        _, measurements = ax.lines
+        measurements.set_color("black")
         ax.set_title(f"{title}\n({interval_name(table)}s; dots are measured)", fontsize="medium")
         figures[f"{title}, in cross-validation"] = figure
     return figures

@@ -173,12 +173,12 @@ def units_in_headers(names: Sequence[str]) -> Units:
 def units_of_columns(points_name: str, values_name: str = "") -> Units:
     """The units that the headers of a column of points and a column of values name.
 
-    A single letter does not count, since a column "t" or "a" could hold anything.
+    A single letter does not count, since a column "t" or "a" could hold anything. Where both
+    columns are given, as in a long table, headers such as "depth" and "temp" are kept to name axes
+    by. Being no known units, they agree with every unit.
     """
-    return Units(
-        points=point_unit(points_name) if len(points_name) > 1 else None,
-        values=values_name if len(values_name) > 1 and value_unit(values_name) else None,
-    )
+    points, values = (name if len(name) > 1 else None for name in (points_name, values_name))
+    return Units(points=point_unit(points) or (points if values_name else None), values=values)
 
 
 def _units_in_header(name: str) -> Units:

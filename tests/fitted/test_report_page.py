@@ -327,3 +327,18 @@ def test_names_stay_text_in_every_sentence_table_and_picture(kind, tmp_path):
         texts = list(ElementTree.fromstring(picture).itertext())
         assert all(ODD_NAME in text for text in texts if "<b>" in text), name
     assert escape(ODD_NAME, quote=False) in pictures_of(page)["The regression vector"]
+
+
+def test_the_headers_of_a_long_table_name_the_axes_and_refuse_no_new_file(run, tmp_path):
+    curves = pd.DataFrame(X, columns=pd.Index(GRID, name="depth")).rename_axis("id")
+    long = curves.stack().rename("salinity").reset_index().join(FAT, on="id")
+    long.to_csv("long.csv", index=False)
+    flags = "--id id --time depth --value salinity --response fat"
+    assert run(f"fit long.csv {flags} --output fat.model --report page.html")[0] == 0
+    picture = pictures_of((tmp_path / "page.html").read_text())["The training curves"]
+    assert ">depth<" in picture
+    assert ">salinity<" in picture
+
+    long.rename(columns={"depth": "level", "salinity": "salt"}).to_csv("new.csv", index=False)
+    status, _, messages = run("predict fat.model --new new.csv --id id --time level --value salt")
+    assert status == 0, messages
