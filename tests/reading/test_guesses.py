@@ -39,6 +39,7 @@ def test_columns_with_another_role_are_no_rival_of_the_curves(n_days, read):
 
 
 @pytest.mark.parametrize("n_days", [5, 30])
+@pytest.mark.filterwarnings("ignore:The new curves are too rough")
 def test_the_models_range_tells_which_new_columns_are_the_curves(n_days, read):
     training = read(curves(POINTS))
     respelled = curves([f"X{point}" for point in POINTS])
