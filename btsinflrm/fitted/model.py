@@ -1,6 +1,6 @@
 """The record of a fitted model, and the fitting that makes it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -12,6 +12,7 @@ from btsinflrm.engine.blas import single_threaded_blas
 from btsinflrm.engine.shrinkage import fitting
 from btsinflrm.engine.shrinkage.families import Family
 from btsinflrm.engine.shrinkage.fit import Fit
+from btsinflrm.engine.shrinkage.range_check import Projection
 from btsinflrm.engine.shrinkage.scale import distances
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from btsinflrm.errors import PerfectFitError
@@ -78,6 +79,10 @@ class FittedModel:
         """Return the engine's matrix of the training curves, which is too large to keep."""
         return self.features.matrix(self.training.curves)
 
+    def training_blocks(self) -> Iterator[Floats]:
+        """Yield the `training_matrix` in runs of rows, which spares a copy of all the curves."""
+        return self.features.matrix_blocks(self.training.curves)
+
     def require_residuals(self) -> None:
         """Refuse a perfect fit, from which no interval or test can be made."""
         if self._cause_of_perfect_fit:
@@ -103,20 +108,26 @@ class FittedModel:
     @cached_property
     def limits(self) -> Limits:
         """The limits beyond which a curve is unusual."""
-        matrix, design = self.training_matrix(), self.fit.design
+        blocks, design = self.training_blocks(), self.fit.design
         if self.stored_limit_folds is not None:
-            return Limits.in_folds(matrix, design, self.stored_limit_folds)
-        return choose_limits(matrix, design, lambda: self.folds)
+            return Limits.in_folds(Projection.of(blocks, design), design, self.stored_limit_folds)
+        return choose_limits(blocks, design, lambda: self.folds)
 
     @cached_property
     def training_distances(self) -> Floats:
         """The distance of each training curve from the mean curve."""
-        return distances(self.training_matrix(), self.fit.design.mean_curve)
+        mean_curve = self.fit.design.mean_curve
+        return np.concatenate([distances(block, mean_curve) for block in self.training_blocks()])
 
     @cached_property
     def training_predictor(self) -> Floats:
         """The linear predictor that `fit` gives each training row, for a single response."""
-        return self.fit.evaluate(self.training_matrix(), self.training.fixed)[:, 0]
+        fit, fixed = self.fit, self.training.fixed
+        predictors, start = [], 0
+        for block in self.training_blocks():
+            predictors.append(fit.evaluate(block, fixed[start : start + len(block)])[:, 0])
+            start += len(block)
+        return np.concatenate(predictors)
 
     @cached_property
     def _cause_of_perfect_fit(self) -> str | None:

@@ -94,12 +94,12 @@ def test_shuffled_folds_set_the_limits_if_folds_in_turn_inflate_them(
         "shuffled": SimpleNamespace(held_out=np.tile([[1, 25], [5, 35]], (20, 1)), limits=[5, 5]),
     }
 
-    def check_for(matrix, design, folds):
+    def check_for(projection, design, folds):
         return checks["shuffled" if folds is model.folds else "in turn"]
 
-    monkeypatch.setattr(RangeCheck, "of", check_for)
-    monkeypatch.setattr("btsinflrm.fitted.limits._may_be_too_wide", lambda check, matrix: True)
-    assert choose_limits(X, model.fit.design, lambda: model.folds).check is checks[chosen]
+    monkeypatch.setattr(RangeCheck, "of_projection", check_for)
+    monkeypatch.setattr("btsinflrm.fitted.limits._may_be_too_wide", lambda *_: True)
+    assert choose_limits([X], model.fit.design, lambda: model.folds).check is checks[chosen]
 
 
 def test_the_noise_of_a_single_scan_is_not_unusual_to_a_model_of_averages():
