@@ -311,3 +311,21 @@ def test_the_later_level_of_a_factor_is_the_one_modelled(name):
 def test_the_other_columns_of_a_data_frame_with_a_matrix_are_left_out():
     data = read_curves(FIXTURES / "matrix_column.RData", "y")
     assert left_out(data) == "'kind', 'day'"
+
+
+def test_a_factor_of_five_numbers_is_not_regressed(data_dir, run):
+    path = data_dir / "phoneme.rda"
+    status, _, errors = run(f"predict {path} --response classlearn --curves learn")
+    assert status != 0
+    assert "has 5 classes" in errors
+
+
+def test_what_is_left_out_of_the_fish_oils(data_dir):
+    path = data_dir / "fishoil.rda"
+    assert left_out(read_curves(path, "Iodine")) == "'replicates'"
+    assert left_out(read_curves(path, "Iodine", subject="replicates")) == "nothing"
+
+
+def test_times_as_groups_are_in_their_own_zone():
+    data = read_curves(FOLDER / "dated_grid.rds", curves="X[1:6, ]", group="days", layout="rows")
+    assert data.groups.tolist() == [f"2021-03-{day}" for day in range(26, 32)]

@@ -77,7 +77,7 @@ def with_attributes(bare: Node, attributes: dict[str, Node]) -> Node:
 
 def s4_object(slots: dict[str, Node]) -> Node:
     """An S4 object as a named list of its slots."""
-    classes = _strings(slots.get("class")) or ()
+    classes = _strings(slots.get("class")) or []
     if "dgeMatrix" in classes:  # the package Matrix's class for a plain matrix
         return with_attributes(slots["x"], {"dim": slots["Dim"], "dimnames": slots["Dimnames"]})
     if slots.keys() >= _SLOTS_OF_ANY_MATRIX:
