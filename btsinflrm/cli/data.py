@@ -50,7 +50,7 @@ class Inputs:
         if self.n_without_response:
             text += f" ({self.n_without_response} have no response)"
         text += "."
-        if self.new is None and self.fitted.y is not None and self.fitted.y.isna().any(axis=None):
+        if self.new is None and self.fitted.y is not None and self.fitted.y.isna().to_numpy().any():
             text += " To predict the empty cells of one response, ask for that response alone."
         if n_new is not None:
             text += f" New curves: {n_new}, {self.source_of_new}."

@@ -28,6 +28,7 @@ def unusual_table(model: FittedModel, new: NewCurves | None) -> pd.DataFrame:
     is there a column of text, `reason`. It explains every unusual row, and is empty for the others.
     """
     check = model.limits.check
+    ratios: Floats
     if new is None:
         ratios, labels = check.held_out / check.limits, model.training.curves.labels
     else:

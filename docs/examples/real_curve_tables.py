@@ -11,7 +11,7 @@ RESPONSES = {
     "binomial": "two classes",
     "separated": "nearly separated classes",
     "poisson": "counts",
-    "curves": "a curve, or several numbers",
+    "curves": "a curve",
 }
 
 
