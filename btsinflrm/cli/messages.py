@@ -25,6 +25,7 @@ _PHRASES = {
     "CurveRegressor with groups= (btsinflrm predict)": "btsinflrm predict with --subject",
     "For numbers use CurveRegressor": "For numbers leave out --family",
     "groups=": "--subject",
+    "set find_scans=False": "give --subject none",
     "give covariates= to fit. See effects()": "give --covariates, or see --show effects",
     "n_jobs": "--jobs",
     "n_replicates": "--replicates",

@@ -74,9 +74,12 @@ def new_group_means(model: FittedModel, observations: Observations, groups: pd.S
     codes, labels = pd.factorize(groups[observations.retained], sort=True)
     fixed = fixed_columns(model.training.covariates, complete.covariates, len(codes))
     means = Curves(average_rows(complete.curves, codes), complete.grid, labels.rename(groups.name))
-    every_group = np.ones(len(labels), dtype=bool)
     return NewCurves(
-        model.features.matrix(means), average_rows(fixed, codes), means.labels, every_group
+        matrix=model.features.matrix(means),
+        fixed=average_rows(fixed, codes),
+        labels=means.labels,
+        retained=np.ones(len(labels), dtype=bool),
+        n_scans=scan_counts(complete.curves, codes),
     )
 
 

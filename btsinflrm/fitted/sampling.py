@@ -55,10 +55,13 @@ def sampling_of(
     declared = Scans.among(groups, shared, curves.labels, least_tied_share(family))
     subjects = pd.factorize(groups)[0]
     averages = len(declared.first_rows) < len(subjects)
-    if not find_scans or (averages and not is_guess(groups)):
+    if not find_scans:
         return Sampling(declared, uses_groups=True)
-    if averages and _guess_marks_scans(declared, curves.values, shared, family):
-        return Sampling(declared, uses_groups=True)
+    if averages and (
+        not is_guess(groups) or _guess_marks_scans(declared, curves.values, shared, family)
+    ):
+        doubt = _doubt_across(subjects, curves, responses, covariates)
+        return Sampling(declared, uses_groups=True, doubt=doubt)
 
     finding = search_for_scans(curves.values, responses, covariates)
     samples = finding.sample_of_row

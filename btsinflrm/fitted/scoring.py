@@ -66,7 +66,7 @@ def sampled(model: FittedModel, observations: Observations, find_scans: bool = T
     rows = _samples(model, used, measured, scans=None)
     if not find_scans:
         return rows
-    finding = search_for_scans(used.curves, _shared_columns(model, used, measured))
+    finding = search_for_scans(used.curves, _as_numbers(measured), covariate_codes(model, used))
     if finding.sample_of_row is None:
         return replace(rows, remarks=(finding.doubt,)) if finding.doubt and groups is None else rows
 
@@ -84,18 +84,17 @@ def _used_rows(model: FittedModel, observations: Observations) -> tuple[Observat
     return used, _in_training_order(used.responses, model.training.response.points)
 
 
-def _shared_columns(model: FittedModel, used: Observations, measured: ClassLabels) -> Floats:
-    """Return the responses and covariates as numbers, which are equal where the values are."""
-    responses = measured
-    if measured.dtype.kind != "f":
-        responses = np.column_stack([pd.factorize(column)[0] for column in measured.T])
-    return np.column_stack([responses, covariate_codes(model, used)])
+def _as_numbers(measured: ClassLabels) -> Floats:
+    """Return the responses as numbers, which are equal where the responses are."""
+    if measured.dtype.kind == "f":
+        return measured
+    return np.column_stack([pd.factorize(column)[0] for column in measured.T]).astype(float)
 
 
 def _declared_scans(model: FittedModel, used: Observations, measured: ClassLabels) -> Scans | None:
     if used.subjects is None:
         return None
-    shared = _shared_columns(model, used, measured)
+    shared = np.column_stack([_as_numbers(measured), covariate_codes(model, used)])
     return Scans.among(used.subjects, shared, used.row_labels, least_tied_share(model.family))
 
 

@@ -4,6 +4,7 @@ from btsinflrm.features.covariates import Covariate
 from btsinflrm.fitted.comparisons import coefficient_table
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.response import Response
+from btsinflrm.fitted.scan_noise import DOUBT_ABOUT_SCAN_NOISE
 from btsinflrm.fitted.significance import slope_test_of
 from btsinflrm.fitted.training import TrainingSet, doubt_about_size
 from btsinflrm.fitted.weights import DOUBT_ABOUT_REPEATS
@@ -63,6 +64,8 @@ def cautions(model: FittedModel) -> list[str]:
         doubts.append("The fit did not converge, so its intervals may be wrong.")
     if training.repeats is not None:
         doubts.append(DOUBT_ABOUT_REPEATS)
+    if origin.scan_noise_is_unknown:
+        doubts.append(DOUBT_ABOUT_SCAN_NOISE)
 
     share_interpolated = origin.n_interpolated / (origin.n_rows * len(curves.grid))
     possible_doubts = [

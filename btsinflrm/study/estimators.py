@@ -53,7 +53,8 @@ class Estimator:
     preprocess : str, default=None
         Steps that are applied to every curve, such as "snv,d1", as in `CurveRegressor`.
     use_groups : bool, default=True
-        Tell the estimator which rows belong to one subject. False shows what ignoring that costs.
+        Tell the estimator which rows belong to one subject. False shows what ignoring that costs,
+        so the estimator then does not search for scans either.
 
     See Also
     --------
@@ -132,6 +133,7 @@ class Estimator:
             effective number of components, and two NaNs where `Method` reports on h.
         """
         model = self._unfitted_model(data, n_resamples, seed)
+        model.set_params(find_scans=self.use_groups)
         groups = data.groups if self.use_groups else None
         model.fit(data.X, data.y, data.covariates, groups)
         effective_components = max(fit.effective_components for fit in model.fits())

@@ -50,4 +50,5 @@ def _origin(old: Fields, n_training_rows: int) -> schema.OriginEntry:
         "groups_were_guessed": has_groups and not had_scans,
         "scans_found": "",
         "scans_doubt": "",
+        "scan_noise_is_unknown": had_scans,
     }

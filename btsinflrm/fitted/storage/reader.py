@@ -201,6 +201,7 @@ def _origin(entry: schema.OriginEntry, policy: str) -> Origin:
         groups_were_guessed=entry["groups_were_guessed"],
         scans_found=entry["scans_found"],
         scans_doubt=entry["scans_doubt"],
+        scan_noise_is_unknown=entry["scan_noise_is_unknown"],
     )
 
 

@@ -76,6 +76,7 @@ class OriginEntry(TypedDict):
     groups_were_guessed: bool  # by the reader of a file
     scans_found: str  # a sentence on the scans that the data showed, or ""
     scans_doubt: str  # a sentence on rows that may be scans, or ""
+    scan_noise_is_unknown: bool  # first saved in an older format, which kept no single scans
 
 
 class ResponseEntry(TypedDict):

@@ -92,6 +92,7 @@ def _origin(origin: Origin) -> schema.OriginEntry:
         "groups_were_guessed": origin.groups_were_guessed,
         "scans_found": origin.scans_found,
         "scans_doubt": origin.scans_doubt,
+        "scan_noise_is_unknown": origin.scan_noise_is_unknown,
     }
 
 
