@@ -25,7 +25,7 @@ class Quadrature(Step):
 
     def apply(self, curves: Curves) -> Floats:
         assert self.root_widths is not None
-        return curves.values * self.root_widths
+        return np.multiply(curves.values, self.root_widths, order="C")
 
     def stored(self) -> StoredStep:
         assert self.root_widths is not None

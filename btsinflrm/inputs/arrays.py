@@ -17,6 +17,7 @@ from btsinflrm._types import Bools, Floats
 Scalar = TypeVar("Scalar", bound=np.generic)
 
 _REMOVE_OR_FILL = "Remove or fill in such values first."
+_MOST_CELLS_TO_REORDER = 2**24
 
 # NumPy's one-letter codes for kinds of data.
 _REAL_KINDS = ("b", "i", "u", "f")
@@ -50,6 +51,18 @@ def as_floats(value: object, name: str) -> Floats:
     if _has_masked_cells(value):
         array = np.where(np.ma.getmaskarray(value), np.nan, array)
     return array
+
+
+def as_float_curves(value: object, name: str) -> Floats:
+    """Convert as `as_floats` does, but let a very large table of floats stay in column order.
+
+    pandas stores columns, so C order would take a copy of all the curves.
+    """
+    if not isinstance(value, pd.DataFrame) or value.size <= _MOST_CELLS_TO_REORDER:
+        return as_floats(value, name)
+    if any(dtype != np.float64 for dtype in value.dtypes):
+        return as_floats(value, name)
+    return value.to_numpy()
 
 
 def finite_floats(value: object, name: str) -> Floats:

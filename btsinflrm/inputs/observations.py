@@ -7,7 +7,7 @@ import pandas as pd
 
 from btsinflrm._types import Bools, Floats
 from btsinflrm.inputs import missing, regression, scalars
-from btsinflrm.inputs.arrays import as_floats, require_matrix
+from btsinflrm.inputs.arrays import as_float_curves, require_matrix
 from btsinflrm.inputs.attrs import units_of_table
 from btsinflrm.inputs.columns import TrainingColumns
 from btsinflrm.inputs.covariates import ColumnsLike, covariate_table, split_off_covariates
@@ -100,7 +100,7 @@ def observe(
         table_of_curves, covariates_in_X = split_off_covariates(X, covariate_columns)
 
     if training_columns is None:
-        curves = as_floats(table_of_curves, name)
+        curves = as_float_curves(table_of_curves, name)
         require_matrix(curves, name)
     else:
         curves = on_training_grid(table_of_curves, training_columns, policy, name)

@@ -49,7 +49,7 @@ class Sample:
 
         root_weights = np.sqrt(cell_widths(complete.grid))
         sample = cls(
-            weighted=complete.curves * root_weights,
+            weighted=np.multiply(complete.curves, root_weights, order="C"),
             y=responses,
             grid=complete.grid,
             root_weights=root_weights,

@@ -6,8 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.preprocessing import FunctionTransformer
 
-from btsinflrm import CurveClassifier, CurveRegressor
+from btsinflrm import FLRM, CurveClassifier, CurveRegressor
 from btsinflrm.features import chain
+from btsinflrm.inputs import arrays
 
 RNG = np.random.default_rng(0)
 X = np.exp(RNG.normal(size=(45, 12)).cumsum(axis=1) / 5)
@@ -32,6 +33,24 @@ def test_blocks_change_no_interval(preprocess, monkeypatch):
     expected = results(preprocess)
     monkeypatch.setattr(chain, "_BLOCK_CELLS", 100)
     assert_allclose(results(preprocess), expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("preprocess", [None, "snv"])
+def test_a_large_table_is_not_reordered_and_gives_the_same_intervals(preprocess, monkeypatch):
+    table = pd.DataFrame(np.asfortranarray(X))
+
+    def intervals():
+        model = CurveRegressor(preprocess=preprocess).fit(table, Y)
+        assert not np.shares_memory(model.fitted().training.curves.values, table.to_numpy())
+        tables = [model.intervals(X[:3]), FLRM(table, Y).bootstrap(X[:3], rng=0).intervals()]
+        return np.vstack([each[["lower", "upper"]] for each in tables])
+
+    expected = intervals()
+    monkeypatch.setattr(chain, "_BLOCK_CELLS", 100)
+    monkeypatch.setattr(arrays, "_MOST_CELLS_TO_REORDER", 100)
+    assert np.shares_memory(arrays.as_float_curves(table, "X"), table.to_numpy())
+    assert arrays.as_float_curves(table.astype("Float64"), "X").dtype == float
+    assert_allclose(intervals(), expected)
 
 
 def test_a_refusal_counts_the_values_of_every_block(monkeypatch):

@@ -18,7 +18,11 @@ from btsinflrm.engine.shrinkage.resampling import Resamples
 from btsinflrm.engine.shrinkage.screening import ratio
 
 _ROUNDING = 1e-9
-_BATCH_SIZE = 1024
+# Small batches stay in the processor's cache. In a large problem, each batch repeats too much work.
+_SMALL_BATCH = 256
+_LARGE_BATCH = 1024
+_FEW_QUANTITIES = 50
+_MANY_SUBJECTS = 5000
 
 
 def round_up(value: float) -> int:
@@ -101,7 +105,10 @@ def _resample_noise(quantities: Functionals, n_resamples: int, seed: int) -> tup
     loadings = quantities.basis_loadings
     noise = np.empty((*loadings.shape[:2], n_resamples))
     variances = np.empty_like(noise)
-    for batch, resamples in Resamples.in_batches(quantities.fit, n_resamples, seed, _BATCH_SIZE):
+    n_subjects = quantities.fit.design.subjects.count
+    is_small = len(quantities) <= _FEW_QUANTITIES and n_subjects < _MANY_SUBJECTS
+    batch_size = _SMALL_BATCH if is_small else _LARGE_BATCH
+    for batch, resamples in Resamples.in_batches(quantities.fit, n_resamples, seed, batch_size):
         noise[..., batch] = resamples.noise(loadings)
         variances[..., batch] = resamples.variances(loadings)
     return noise, variances

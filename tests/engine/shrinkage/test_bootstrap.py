@@ -93,7 +93,7 @@ def test_a_simultaneous_interval_is_never_narrower_and_for_one_quantity_is_the_s
 def test_blocks_and_batches_change_no_interval(name, simultaneous, monkeypatch):
     expected = half_widths(new_means(name), LEVEL, simultaneous, M, SEED)
     monkeypatch.setattr(functionals, "_BLOCK_CELLS", 4 * M)
-    monkeypatch.setattr(bootstrap, "_BATCH_SIZE", 25)
+    monkeypatch.setattr(bootstrap, "_SMALL_BATCH", 25)
     monkeypatch.setattr(stacks, "_STACK_ROWS", 7)
     assert_allclose(half_widths(new_means(name), LEVEL, simultaneous, M, SEED), expected)
 
