@@ -80,7 +80,7 @@ def s4_object(slots: dict[str, Node]) -> Node:
     classes = _strings(slots.get("class")) or []
     if "dgeMatrix" in classes:  # the package Matrix's class for a plain matrix
         return with_attributes(slots["x"], {"dim": slots["Dim"], "dimnames": slots["Dimnames"]})
-    if slots.keys() >= _SLOTS_OF_ANY_MATRIX:
+    if classes and slots.keys() >= _SLOTS_OF_ANY_MATRIX:
         return Node.unread(f"is a {classes[0]}; in R, save as.matrix(x) in its place")
     items = {name: slot for name, slot in slots.items() if name != "class"}
     return _with_grid_as_names(Node.from_items(items, classes))
