@@ -87,7 +87,7 @@ def _used_rows(model: FittedModel, observations: Observations) -> tuple[Observat
 def _as_numbers(measured: ClassLabels) -> Floats:
     """Return the responses as numbers, which are equal where the responses are."""
     if measured.dtype.kind == "f":
-        return measured
+        return np.asarray(measured, dtype=float)
     return np.column_stack([pd.factorize(column)[0] for column in measured.T]).astype(float)
 
 

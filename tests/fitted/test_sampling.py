@@ -9,6 +9,7 @@ import pytest
 from btsinflrm import CurveClassifier, CurveRegressor, RepeatedCurvesWarning, load_model
 from btsinflrm.datasets import load_tecator
 from btsinflrm.inputs.groups import as_guess
+from btsinflrm.study import Estimator, RealCurves, run_study
 from tests.scanned import scans_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::btsinflrm.RepeatedCurvesWarning")
@@ -169,3 +170,12 @@ def test_validation_counts_the_scans_of_a_sample_once(has_covariate):
     new = scans_of(n_samples=20, seed=1)
     result = model.validate(new.X, new.y, covariates=DRAWS[:60] if has_covariate else None)
     assert "60 test curve(s) of 20 subject(s)" in str(result)
+
+
+def test_a_study_that_ignores_subjects_does_not_search_for_them_either():
+    meat = load_tecator()
+    design = RealCurves(meat.spectra, meat.fat, truth="smooth", n=30, scans=3, scan_noise=0.001)
+    methods = [Estimator("told"), Estimator("not told", use_groups=False)]
+    table = run_study([design], methods, [0.9], n_replicates=2, n_resamples=99, n_jobs=1)
+    told, not_told = table.width
+    assert not_told < 0.8 * told

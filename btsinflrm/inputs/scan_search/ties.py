@@ -27,7 +27,7 @@ def crowded_keys(keys: Ints) -> Bools:
     """Mark the keys that have too many rows to be one sample."""
     sizes = np.bincount(keys)
     # The lower median, so that one crowded key beside one rescanned sample does not set the norm.
-    usual = np.quantile(sizes[sizes > 1], 0.5, method="lower")
+    usual = int(np.quantile(sizes[sizes > 1], 0.5, method="lower"))
     if np.count_nonzero(sizes > 1) < _FEWEST_VALUES:
         usual = 0
     return np.asarray(sizes > max(_ROWS_OF_ANY_SAMPLE, _MULTIPLE_OF_USUAL_ROWS * usual))
@@ -88,7 +88,7 @@ class TiedRows:
         places = places[evenly_spaced(len(places), _MOST_ROWS_EXAMINED)]
         own_keys = sorted_keys[places]
         starts, own_sizes = np.searchsorted(sorted_keys, own_keys), sizes[own_keys]
-        partners = starts + (places - starts + 1) % own_sizes
+        partners: Ints = starts + (places - starts + 1) % own_sizes
 
         # Rivals are counted along the other rows, and shifted inwards at either end.
         n_rivals = min(2 * _RIVALS_EACH_SIDE, len(keys) - own_sizes.max())

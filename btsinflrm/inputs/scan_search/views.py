@@ -81,9 +81,8 @@ def linked(points: Floats, keys: Ints, radius: float) -> Ints:
     n_rows = len(placed)
     # A large search may miss a few of the longest links, which keeps its time near linear.
     slack = 0 if n_rows <= _MOST_ROWS_LINKED_EXACTLY else 2
-    neighbours = KDTree(placed).query(
-        placed, k=_LINKS_PER_ROW, eps=slack, distance_upper_bound=radius
-    )[1]
+    nearest = KDTree(placed).query(placed, k=_LINKS_PER_ROW, eps=slack, distance_upper_bound=radius)
+    neighbours = np.asarray(nearest[1])
     starts, ranks = np.nonzero(neighbours < n_rows)
     links = coo_array(
         (np.ones(len(starts), dtype=bool), (starts, neighbours[starts, ranks])), (n_rows, n_rows)
@@ -136,7 +135,7 @@ def _principal_scores(
 
 def _whitened(points: Floats) -> Floats:
     variances, axes = np.linalg.eigh(points.T @ points / len(points))  # in ascending order
-    n_real = np.count_nonzero(variances > _NEGLIGIBLE**2 * variances[-1])
+    n_real = int(np.count_nonzero(variances > _NEGLIGIBLE**2 * variances[-1]))
     count = max(min(_MOST_WHITENED, len(points) // _ROWS_PER_WHITENED, n_real), 1)
     return points @ (axes[:, -count:] / np.sqrt(count * variances[-count:]))
 
