@@ -88,7 +88,7 @@ class TiedRows:
         places = places[evenly_spaced(len(places), _MOST_ROWS_EXAMINED)]
         own_keys = sorted_keys[places]
         starts, own_sizes = np.searchsorted(sorted_keys, own_keys), sizes[own_keys]
-        partners: Ints = starts + (places - starts + 1) % own_sizes
+        partners = starts + np.remainder(places - starts + 1, own_sizes).astype(int)
 
         # Rivals are counted along the other rows, and shifted inwards at either end.
         n_rivals = min(2 * _RIVALS_EACH_SIDE, len(keys) - own_sizes.max())
