@@ -87,12 +87,13 @@ def _screened_half_widths(
     """The `half_widths` of many separate intervals for a single response."""
     fit, n_resamples = quantities.fit, len(normals)
     rank = rank_for(level, n_resamples)
-    ((_, resamples),) = Resamples.in_batches(fit, n_resamples, seed, batch_size=n_resamples)
 
     critical_values = np.empty((len(quantities), 1))
     standard_errors = np.empty((len(quantities), 1))
     for positions, block in quantities.blocks(max(2 * n_resamples, fit.design.n_columns)):
         standard_errors[positions] = block.standard_errors
+        loadings = block.basis_loadings
+        ((_, resamples),) = Resamples.in_batches(fit, loadings, n_resamples, seed, n_resamples)
         critical_values[positions, 0] = screening.critical_values(block, resamples, normals, rank)
     return standard_errors * critical_values, standard_errors
 
@@ -108,8 +109,9 @@ def _resample_noise(quantities: Functionals, n_resamples: int, seed: int) -> tup
     n_subjects = quantities.fit.design.subjects.count
     is_small = len(quantities) <= _FEW_QUANTITIES and n_subjects < _MANY_SUBJECTS
     batch_size = _SMALL_BATCH if is_small else _LARGE_BATCH
-    for batch, resamples in Resamples.in_batches(quantities.fit, n_resamples, seed, batch_size):
-        noise[..., batch] = resamples.noise(loadings)
+    batches = Resamples.in_batches(quantities.fit, loadings, n_resamples, seed, batch_size)
+    for batch, resamples in batches:
+        noise[..., batch] = resamples.noise
         variances[..., batch] = resamples.variances(loadings)
     return noise, variances
 

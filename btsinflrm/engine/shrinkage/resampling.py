@@ -25,19 +25,19 @@ _CACHE_CELLS = 2**15
 
 @dataclass(frozen=True)
 class Resamples:
-    """Some resamples of the wild bootstrap, with all that does not depend on the quantity.
+    """Some resamples of the wild bootstrap, and the noise that they give some quantities.
 
     In the methods, `loadings` is (response component, quantity, column of B).
     """
 
     stacks: Stacks
     signs: Signs
-    scores: Floats  # B'(v e) for the signs v, as (response component, column of B, resample)
-    hat_factors: list[Floats]  # H = B diag(these) B', for each response component
+    noise: Floats  # w . (v e) for the signs v, as (response component, quantity, resample)
+    refits: list[Floats]  # for each response component, the c for which H(v e) = B c
 
     @classmethod
     def in_batches(
-        cls, fit: Fit, n_resamples: int, seed: int, batch_size: int
+        cls, fit: Fit, loadings: Floats, n_resamples: int, seed: int, batch_size: int
     ) -> Iterator[tuple[slice, Self]]:
         """The resamples of a fit in batches, each batch with its positions."""
         design = fit.design
@@ -48,19 +48,33 @@ class Resamples:
             np.concatenate([on_fixed, factors[factors > _NEGLIGIBLE_FACTOR]])
             for factors in fit.shrinkage_factors
         ]
+        # The noise is a . B'(v e). For few quantities, it is quicker to apply a before the signs.
+        n_refitted, n_quantities = max(map(len, hat_factors)), loadings.shape[1]
+        are_few = n_refitted + n_quantities < design.n_columns
+        n_sums = n_refitted + n_quantities if are_few else design.n_columns
+
         for batch, signs in packed_sign_batches(design.subjects, n_resamples, seed, batch_size):
-            scores = np.zeros((len(hat_factors), design.n_columns, signs.n_resamples))
+            sums = np.zeros((len(hat_factors), n_sums, signs.n_resamples))
             for stack in stacks:
-                scores += stack.scores.mT @ signs.of(stack.subjects)
-            yield batch, cls(stacks, signs, scores, hat_factors)
+                terms = stack.scores
+                if are_few:
+                    terms = np.concatenate([terms[..., :n_refitted], terms @ loadings.mT], axis=2)
+                sums += terms.mT @ signs.of(stack.subjects)
+            noise = sums[:, n_refitted:] if are_few else loadings @ sums
+            refits = [
+                factors[:, None] * scores[: len(factors)]
+                for factors, scores in zip(hat_factors, sums, strict=True)
+            ]
+            yield batch, cls(stacks, signs, noise, refits)
 
     def select(self, positions: Ints) -> Self:
         """The resamples at these positions."""
-        return replace(self, signs=self.signs.select(positions), scores=self.scores[..., positions])
-
-    def noise(self, loadings: Floats) -> Floats:
-        """w . (v e), as (response component, quantity, resample)."""
-        return loadings @ self.scores
+        return replace(
+            self,
+            signs=self.signs.select(positions),
+            noise=self.noise[..., positions],
+            refits=[refit[:, positions] for refit in self.refits],
+        )
 
     def variances(self, loadings: Floats) -> Floats:
         """The sum over subjects of (w_G . e*_G)^2, as (response component, quantity, resample)."""
@@ -81,13 +95,9 @@ class Resamples:
 
     def _residuals(self) -> Iterator[tuple[int, Stack, Floats]]:
         """Each response component and stack, with e* as (subject, its row, resample)."""
-        refits = [
-            factors[:, None] * scores[: len(factors)]
-            for factors, scores in zip(self.hat_factors, self.scores, strict=True)
-        ]
         for stack in self.stacks:
             signs = self.signs.of(stack.subjects)
-            for k, refit in enumerate(refits):
+            for k, refit in enumerate(self.refits):
                 # e* = (I - H)(v e)
                 residuals = stack.residuals[k, ..., None] * signs[:, None]
                 residuals -= stack.times(refit)

@@ -46,7 +46,7 @@ def critical_values(
     loadings = quantities.basis_loadings
     hidden_variances = quantities.hidden_variances[0, :, None]
     observed_se = np.sqrt(np.maximum(quantities.noise_covariances[:, 0], 0) + hidden_variances)
-    errors = np.abs(resamples.noise(loadings)[0] + np.sqrt(hidden_variances) * normals)
+    errors = np.abs(resamples.noise[0] + np.sqrt(hidden_variances) * normals)
 
     def moves_for(noise_variances: Floats, which: Ints | slice) -> Floats:
         """A statistic over its rough value, which has the observed standard error."""

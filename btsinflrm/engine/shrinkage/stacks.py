@@ -58,10 +58,10 @@ class Stacks:
     def _rotate(self, subject: int, rows: Ints) -> Stack:
         """The triangle of the QR decomposition of [B_G e_G], built from a run of rows at a time."""
         n_columns = self._design.n_columns
-        triangle = np.empty((0, n_columns + len(self._residuals)))
+        triangle: Floats = np.empty((0, n_columns + len(self._residuals)))
         for start in range(0, len(rows), _ROTATED_AT_ONCE):
             run = rows[start : start + _ROTATED_AT_ONCE]
             further = np.hstack([self._design.basis_rows(run), self._residuals[:, run].T])
-            triangle = np.linalg.qr(np.vstack([triangle, further]), mode="r")[:n_columns]
+            triangle = np.asarray(np.linalg.qr(np.vstack([triangle, further]), "r"))[:n_columns]
         basis, residuals = np.hsplit(triangle, [n_columns])
         return Stack(np.array([subject]), basis.copy()[None], residuals.T[:, None].copy())

@@ -66,12 +66,17 @@ def peak_bytes(call):
         tracemalloc.stop()
 
 
-@pytest.mark.parametrize("count", [2, 60])
+@pytest.mark.parametrize("count", [1, 60])
 def test_resampled_noise_and_variances_equal_a_loop_over_resamples(count, monkeypatch):
     monkeypatch.setattr(stacks, "_STACK_ROWS", 8)
     monkeypatch.setattr(stacks, "_ROTATED_AT_ONCE", 30)
-    quantities = uneven_means(count)
-    fit, loadings = quantities.fit, quantities.basis_loadings
+    # Refits skip the last components, so that one quantity and many are summed in different ways.
+    fit, data = uneven_means(2).fit, simulated(UNEVEN)
+    factors = np.array([[1, 0.5, 0.04, 0.01], [1, 0.03, 0.02, 0.01]])
+    shrinkages = [replace(each, factors=g) for each, g in zip(fit.shrinkages, factors, strict=True)]
+    fit = replace(fit, shrinkages=tuple(shrinkages))
+    quantities = Functionals(fit, data.curves[:count], data.fixed[:count])
+    loadings = quantities.basis_loadings
     basis = np.hstack([fit.design.fixed_basis, fit.design.left_vectors])
     membership = np.eye(len(SIZES))[UNEVEN]
 
@@ -84,8 +89,8 @@ def test_resampled_noise_and_variances_equal_a_loop_over_resamples(count, monkey
             noise[k, :, m] = w @ flipped
             variances[k, :, m] = ((w * (flipped - hat @ flipped) @ membership) ** 2).sum(axis=1)
 
-    ((_, resamples),) = Resamples.in_batches(fit, 9, SEED, batch_size=9)
-    assert_allclose(resamples.noise(loadings), noise, atol=1e-12)
+    ((_, resamples),) = Resamples.in_batches(fit, loadings, 9, SEED, batch_size=9)
+    assert_allclose(resamples.noise, noise, atol=1e-12)
     assert_allclose(resamples.variances(loadings), variances)
     assert_allclose(resamples.select(np.array([7, 2])).variances(loadings), variances[..., [7, 2]])
     chosen = np.random.default_rng(2).integers(9, size=(count, 3))
