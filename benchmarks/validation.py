@@ -208,9 +208,10 @@ def false_alarms(replicates: int, run: Parallel) -> None:
     print_header("Population", "Training subjects", *(f"{size} test subjects" for size in sizes))
     cases = [("none", size) for size in sizes]
     for world in (NORMAL, HEAVY, SKEWED_VISITS, COUNTS, CLASSES, DISTINCT):
-        seeds = range(replicates // 2 if world.family == "binomial" else replicates)  # slower
         for n_training in (25, 200):
-            answers = run(delayed(alarms)(world, n_training, cases, seed) for seed in seeds)
+            answers = run(
+                delayed(alarms)(world, n_training, cases, seed) for seed in range(replicates)
+            )
             print_row(world.name, n_training, *(f"{100 * x:.1f}" for x in np.mean(answers, axis=0)))
 
 
