@@ -49,7 +49,7 @@ def verdict_of(
             "Some rows may be scans of one sample, which would let cross-validation predict a "
             "sample from itself. Say which rows belong together, and fit again."
         )
-        findings.append(Finding("poor", "What follows may be far too good.", evidence))
+        findings.append(Finding("poor", "What follows may be too good.", evidence))
     for name, columns in judged_responses(training.response):
         if not np.ptp(measured[:, columns], axis=0).any():
             evidence = "It has one value in all the rows that cross-validation could predict."
