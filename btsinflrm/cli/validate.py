@@ -159,7 +159,7 @@ def _chosen_table(result: Validation, show: str) -> pd.DataFrame:
 
 def _explanation(result: Validation, show: str, warned: list[str]) -> str:
     """Return what follows the table. The verdict comes last, where the eye rests."""
-    lines = []
+    lines: list[str] = []
     if show == "metrics":
         lines += dict.fromkeys(response.legend for response in result.responses)
         if result.confusion is not None:

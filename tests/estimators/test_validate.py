@@ -128,6 +128,15 @@ def test_unusual_curves_are_counted():
     assert "unusual" in notes(result)
 
 
+def test_one_gross_error_is_named():
+    model = regressor()
+    rmse_of_rest = np.sqrt(np.mean((model.predict(X) - Y).drop(7) ** 2))
+    note = notes(model.validate(X, Y + 10 * (Y.index == 7)))
+    assert "One curve, '7', has" in note
+    assert f"would be {rmse_of_rest:.3g}." in note
+    assert "One curve" not in notes(model.validate(X, Y))
+
+
 def test_measurements_of_another_name_are_noted():
     assert "named 'water'" in notes(regressor().validate(X, Y.rename("water")))
 

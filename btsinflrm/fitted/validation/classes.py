@@ -63,8 +63,8 @@ def confusion_table(test: Classes, class_labels: Sequence[object]) -> pd.DataFra
     counts = np.bincount(2 * test.is_second + test.predicts_second, minlength=4).reshape(2, 2)
     return pd.DataFrame(
         counts,
-        index=pd.Index(class_labels, name="measured"),
-        columns=pd.Index(class_labels, name="predicted"),
+        index=pd.Index(list(class_labels), name="measured"),
+        columns=pd.Index(list(class_labels), name="predicted"),
     )
 
 

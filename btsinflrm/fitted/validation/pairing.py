@@ -32,11 +32,12 @@ def paired(model: FittedModel, observations: Observations, find_scans: bool) -> 
     response = model.training.response
     used = observations.select(observations.is_used)
     assert used.responses is not None
+    responses = used.responses
     if response.classes is not None:
-        codes = _class_codes(used.responses.values, response, used.row_labels)
-        used = replace(used, responses=replace(used.responses, values=codes))
+        codes = _class_codes(responses.values, response, used.row_labels)
+        used = replace(used, responses=replace(responses, values=codes))
     elif response.family.name == "poisson":
-        _require_counts(used.responses.as_numbers(), used.row_labels)
+        _require_counts(responses.as_numbers(), used.row_labels)
 
     samples = sampled(model, used, find_scans=find_scans)
     measured = np.array(samples.measured, dtype=float)
@@ -68,7 +69,7 @@ def _class_codes(labels: ClassLabels, response: Response, rows: pd.Index) -> Flo
 
 
 def _require_counts(values: Floats, rows: pd.Index) -> None:
-    is_negative = (values.reshape(len(values), -1) < 0).any(axis=1)
+    is_negative = np.asarray((values.reshape(len(values), -1) < 0).any(axis=1))
     if is_negative.any():
         raise ValueError(
             f"Counts cannot be negative, but y is {values[is_negative].min():g} in row(s) "

@@ -95,7 +95,7 @@ def _are_rescans(curves: Floats, measured: Floats, reference: Floats, responses:
 
 def _is_beyond_chance(in_test: Bools, in_training: Bools) -> bool:
     """Whether test rows match training rows far more often than those match each other."""
-    counts = [[marks.sum(), (~marks).sum()] for marks in (in_test, in_training)]
+    counts = np.array([[marks.sum(), (~marks).sum()] for marks in (in_test, in_training)])
     return bool(stats.fisher_exact(counts, alternative="greater").pvalue < _CHANCE)
 
 
@@ -110,4 +110,4 @@ def _rounding_step(values: Floats) -> float:
 
 def _agree(first: Floats, second: Floats, step: float) -> Bools:
     """Mark the rows in which each value of one could be the other's, rounded to `step`."""
-    return np.isclose(first, second, rtol=_SINGLE_PRECISION, atol=step / 2).all(axis=1)
+    return np.asarray(np.isclose(first, second, rtol=_SINGLE_PRECISION, atol=step / 2).all(axis=1))

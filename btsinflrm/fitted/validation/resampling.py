@@ -62,7 +62,7 @@ class Resampler:
 
     def totals(self, values: Floats) -> Floats:
         """Return each subject's sum of the values of its rows."""
-        return np.bincount(self.subjects, values)
+        return np.asarray(np.bincount(self.subjects, values), dtype=float)
 
     def generator(self, purpose: int) -> np.random.Generator:
         """Return random numbers that are the same on every call with this `purpose`."""

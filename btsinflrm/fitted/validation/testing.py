@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from btsinflrm._options import Target
@@ -129,7 +130,7 @@ def _record(trial: _Trial, table: pd.DataFrame) -> ResponseValidation:
         outcome = replace(outcome, holds=None, verdict=verdict)
 
     notes = [*trial.notes, *outcome.notes]
-    is_unusual = table["unusual"].to_numpy().reshape(len(labels), -1).any(axis=1)
+    is_unusual = np.asarray(table["unusual"].to_numpy().reshape(len(labels), -1).any(axis=1))
     if is_unusual.any():
         notes.append(wording.note_on_unusual(labels[is_unusual], len(labels)))
     return ResponseValidation(
@@ -175,7 +176,10 @@ def _of_measurements(trial: _Trial, table: pd.DataFrame) -> _Outcome:
         holds=signs.holds,
         verdict=wording.measurement_verdict(table.attrs["response"], metrics, signs, trial.level),
         legend=wording.measurement_legend(trial.level, has_intervals, is_pooled),
-        notes=wording.notes_on_constants(test),
+        notes=[
+            *wording.notes_on_constants(test),
+            *wording.notes_on_dominant_error(test, trial.pairs.new.labels),
+        ],
     )
 
 

@@ -12,6 +12,9 @@ from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.observations import Observations
 
 _BEYOND_CHANCE = "Chance in the test set and in the training set does not explain that."
+# Among 30 normal errors or more, one seldom has such a share of the squared error.
+_DOMINANT_SHARE = 0.4
+_FEWEST_FOR_DOMINANCE = 30
 
 
 def heading(name: str, n_curves: int, n_subjects: int) -> str:
@@ -50,7 +53,7 @@ def class_legend(level: float) -> str:
 
 def measurement_verdict(name: str, metrics: pd.DataFrame, signs: Signs, level: float) -> str:
     """Say whether the model holds, and if so what the test set cannot rule out."""
-    bias, coverage = metrics.loc["bias"], metrics.loc["coverage"]
+    bias, coverage = (metrics.T[metric] for metric in ("bias", "coverage"))
     if signs.holds is None:
         return _too_few(name)
     if signs.holds:
@@ -96,7 +99,7 @@ def class_verdict(
         text = (
             f"There is no sign that the model no longer holds for {name}: as far as this test set "
             "shows, its probabilities are neither biased nor too extreme. It leaves room for an "
-            f"accuracy as low as {_percent(metrics.loc['accuracy']['lower'])}."
+            f"accuracy as low as {_percent(metrics['lower']['accuracy'])}."
         )
         if metrics.loc["auc"]["lower"] <= 0.5:
             text += " It does not show that the model tells the classes apart better than a coin."
@@ -113,7 +116,7 @@ def class_verdict(
         sentences.append(
             "Its probabilities are too extreme. It expects to classify "
             f"{_percent(1 - doubts.mean())} of these curves correctly, and its accuracy is "
-            f"{_percent(metrics.loc['accuracy']['estimate'])}, with a log loss of "
+            f"{_percent(metrics['estimate']['accuracy'])}, with a log loss of "
             f"{test.losses.mean():.3g}."
         )
     cure = "Check the instrument, and whether the classes are mixed as they were in training."
@@ -176,6 +179,20 @@ def notes_on_constants(test: Measurements) -> list[str]:
     if is_constant(test.errors):
         return ["The errors do not vary, so there is no rpd. Check that y holds measurements."]
     return []
+
+
+def notes_on_dominant_error(test: Measurements, labels: pd.Index) -> list[str]:
+    """Name the one curve, if any, that the rmse and the reach of its interval come from."""
+    squares = (test.errors**2).mean(axis=1)
+    worst = int(squares.argmax())
+    if len(squares) < _FEWEST_FOR_DOMINANCE or squares[worst] <= _DOMINANT_SHARE * squares.sum():
+        return []
+    note = (
+        f"One curve, {listing(labels[[worst]])}, has {_percent(squares[worst] / squares.sum())} of "
+        f"the squared error, which widens the intervals. Without it the rmse would be "
+        f"{np.sqrt(np.delete(squares, worst).mean()):.3g}. Check its measurement."
+    )
+    return [note]
 
 
 def _about_the_ends(level: float) -> str:
