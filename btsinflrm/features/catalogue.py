@@ -66,6 +66,12 @@ def _step_named(name: str) -> Step:
             return step_class(*map(int, settings))
         if not step_class.has_whole_settings and all(map(_NUMBER.fullmatch, settings)):
             return step_class(*map(float, settings))
+    if kind == Crop.kind:
+        raise ValueError(
+            f"preprocess has the step {name!r}, but crop:FROM:TO takes two numbers of the grid, "
+            "as in crop:1100:2400. Times of day are hours, as in crop:6:18.5, and dates are days "
+            "from the first, as in crop:0:30."
+        )
     raise ValueError(f"preprocess has the step {name!r}; the steps are {_known_names()}.")
 
 

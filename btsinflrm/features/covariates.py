@@ -17,6 +17,8 @@ from btsinflrm.inputs.names import listing
 
 _ROUNDING = 1e-14  # as a share of the largest value
 _MOST_NUMBERS_AS_CATEGORIES = 10  # a column of text with more is taken for mistyped numbers
+# R's logical values are read as numbers from its own files, and as words from a table of text.
+_LOGICAL_VALUES = {"false": "0", "true": "1"}
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,9 @@ class Covariate:
     def codes(self, values: pd.Series) -> Floats:
         """Return each value as a number or as its category's position; NaN where it is neither."""
         if self.categories is None:
+            could_be_logical = 0 < self.centre < 1 and values.dtype.kind not in "iufb"
+            if could_be_logical and _are_logical(pd.Index(as_text(values.dropna()))):
+                values = pd.Series(_logical_as_digits(pd.Index(as_text(values))))
             return pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
         categories = pd.Index(self.categories)
         texts = pd.Index(as_text(values), dtype=categories.dtype)
@@ -62,6 +67,8 @@ class Covariate:
         for respelled in (_without_case, _without_zero_decimals):
             if respelled(categories).is_unique:
                 categories, texts = respelled(categories), respelled(texts)
+        if _are_logical(categories) and _logical_as_digits(categories).is_unique:
+            categories, texts = _logical_as_digits(categories), _logical_as_digits(texts)
         positions = categories.get_indexer(texts)
         return np.where(positions >= 0, positions, np.nan)
 
@@ -147,6 +154,14 @@ def _without_case(texts: pd.Index) -> pd.Index:
 
 def _without_zero_decimals(texts: pd.Index) -> pd.Index:
     return texts.str.replace(r"^(-?\d+)\.0+$", r"\1", regex=True)
+
+
+def _are_logical(texts: pd.Index) -> bool:
+    return all(text.casefold() in _LOGICAL_VALUES for text in texts.unique())
+
+
+def _logical_as_digits(texts: pd.Index) -> pd.Index:
+    return pd.Index([_LOGICAL_VALUES.get(text.casefold(), text) for text in texts], dtype=object)
 
 
 def _with_text_names(table: pd.DataFrame) -> pd.DataFrame:

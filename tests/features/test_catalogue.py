@@ -78,3 +78,9 @@ def test_a_new_step_with_fields_cannot_be_saved_until_it_says_how():
 
     with pytest.raises(NotImplementedError, match="Shift must say how"):
         Shift(1.0).stored()
+
+
+@pytest.mark.parametrize("step", ["crop:2021-03-01:2021-06-01", "crop:06:00:18:00"])
+def test_a_crop_by_dates_or_times_is_told_the_numbers_to_give(step):
+    with pytest.raises(ValueError, match="Times of day are hours.* dates are days from the first"):
+        requested_steps(step)

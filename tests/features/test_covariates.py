@@ -162,3 +162,16 @@ def test_many_categories_take_memory_in_proportion_to_their_columns():
     peak_bytes = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak_bytes < 5 * fixed.nbytes
+
+
+@pytest.mark.parametrize("trained_on", [[0.0, 1.0], [False, True], ["FALSE", "TRUE"]])
+@pytest.mark.parametrize("new", [[1.0, 0.0], [1, 0], [True, False], ["TRUE", "false"]])
+def test_a_logical_covariate_may_be_numbers_in_one_file_and_words_in_another(trained_on, new):
+    covariate = Covariate.learned_from("treated", pd.Series(trained_on))
+    assert covariate.codes(pd.Series(new)).tolist() == [1, 0]
+
+
+def test_words_are_not_taken_for_the_values_of_a_measurement():
+    covariate = Covariate.learned_from("age", pd.Series([30.0, 40.0]))
+    with pytest.raises(ValueError, match="is 'TRUE' .* must be a finite number"):
+        covariate.columns(pd.Series(["TRUE"]))

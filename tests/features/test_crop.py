@@ -47,9 +47,9 @@ def test_the_points_between_two_values_of_the_grid_are_kept(preprocess, grid, ex
         ("crop:20:20", r"keeps 1 point"),
         ("crop:10:20,crop:40:50", "from 10 to 20 at that step.*to keep separate bands"),
         ("crop:0:1e999", "must be finite"),
-        ("crop:nan:3", "the steps are .*crop:FROM:TO"),
-        ("crop:10", "the steps are"),
-        ("detrend:1.5", "the steps are"),
+        ("crop:nan:3", "crop:FROM:TO takes two numbers"),
+        ("crop:10", "crop:FROM:TO takes two numbers"),
+        ("detrend:1.5", "the steps are .*crop:FROM:TO"),
     ],
 )
 def test_a_crop_that_leaves_no_curve_or_is_misspelled_is_refused(preprocess, message):
