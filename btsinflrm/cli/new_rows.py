@@ -4,54 +4,67 @@ from dataclasses import replace
 
 import pandas as pd
 
-from btsinflrm.fitted.model import FittedModel
+from btsinflrm._types import Floats
 from btsinflrm.fitted.new_curves import NewCurves, new_curves, new_group_means
-from btsinflrm.fitted.new_scans import verdict_on_ids
+from btsinflrm.fitted.new_scans import Averaging, verdict_on_ids
+from btsinflrm.fitted.separate.each import for_each_response, response_names
+from btsinflrm.fitted.separate.questions import Fits
 from btsinflrm.inputs.groups import checked_groups, is_guess
 from btsinflrm.inputs.observations import observe
 from btsinflrm.reading import CurveData
 
 
 def chosen_rows(
-    model: FittedModel,
-    curve_data: CurveData,
-    subject: str | None = None,
-    decider: FittedModel | None = None,
-) -> tuple[NewCurves, str]:
-    """Return the curves to predict, and what to say of any ids that repeat.
+    fits: Fits, curve_data: CurveData, subject: str | None
+) -> tuple[list[NewCurves], str]:
+    """Return the curves that each fit is to predict, and what to say of any ids that repeat.
 
-    The curves are the rows, each sample's scans averaged, or group means. `subject` is the value of
-    ``--subject``. Several fits get the same curves if one of them is the `decider` for all.
+    The curves are the rows, each sample's scans averaged, or group means, and are the same for all
+    fits. `subject` is the value of ``--subject``.
     """
     # The reader has put the points in the model's order, whatever their spelling.
-    column_labels = model.training.column_labels
+    training = fits[0].training
+    column_labels = training.column_labels
     if column_labels is None:
         column_labels = pd.RangeIndex(curve_data.X.shape[1])
     observations = observe(
         curve_data.X.set_axis(column_labels, axis=1),
         covariates=curve_data.covariates,
-        training_columns=model.training.columns,
+        training_columns=training.columns,
         name="X_new",
     )
+    names = response_names(fits)
     if curve_data.groups is not None:
         groups = checked_groups(curve_data.groups, curve_data.X.index)
-        return new_group_means(model, observations, groups), ""
+        means = for_each_response(names, lambda i: new_group_means(fits[i], observations, groups))
+        return means, ""
 
     ids = curve_data.subjects
     if ids is None or ids.is_unique or subject == "none":
-        return new_curves(model, observations), ""
-    ids = checked_groups(ids, curve_data.X.index)
-    training = (decider or model).training
+        return for_each_response(names, lambda i: new_curves(fits[i], observations)), ""
 
+    ids = checked_groups(ids, curve_data.X.index)
     were_named = subject is not None and not is_guess(ids)
-    verdict = verdict_on_ids(training, observations.curves, ids, were_named)
-    if not verdict.averages:
-        remark = f"New rows that share a value of {ids.name!r} are not averaged: {verdict.reason}."
-        if not training.has_visits:
-            remark += f" If they are scans of one sample, give --subject {ids.name}."
-        return new_curves(model, observations), remark
-    new = new_curves(model, replace(observations, subjects=ids))
-    return new, (
-        f"The {len(ids)} new rows are averaged into {len(new.labels)} by {ids.name!r}: "
-        f"{verdict.reason}."
-    )
+    averaging = _averaging_for_all(fits, observations.curves, ids, were_named)
+    if averaging.averages:
+        observations = replace(observations, subjects=ids)
+    new = for_each_response(names, lambda i: new_curves(fits[i], observations))
+    return new, _remark(fits, averaging, ids, n_curves=len(new[0].labels))
+
+
+def _averaging_for_all(fits: Fits, curves: Floats, ids: pd.Series, were_named: bool) -> Averaging:
+    """Average only if every response allows it: one may differ by visit while another does not."""
+    of_each = [verdict_on_ids(fit.training, curves, ids, were_named) for fit in fits]
+    return next((averaging for averaging in of_each if not averaging.averages), of_each[0])
+
+
+def _remark(fits: Fits, averaging: Averaging, ids: pd.Series, n_curves: int) -> str:
+    if averaging.averages:
+        return (
+            f"The {len(ids)} new rows are averaged into {n_curves} by {ids.name!r}: "
+            f"{averaging.reason}."
+        )
+    remark = f"New rows that share a value of {ids.name!r} are not averaged: {averaging.reason}."
+    if not any(fit.training.has_visits for fit in fits):
+        remark += f" If they are scans of one sample, give --subject {ids.name}."
+    return remark

@@ -118,9 +118,8 @@ def _load_saved(arguments: argparse.Namespace) -> _Task:
 
 def _new_curves(fits: Fits, rows: CurveData, subject: str | None) -> tuple[list[NewCurves], str]:
     """Return the same curves for each fit, and a further line on any ids that repeat."""
-    chosen = [chosen_rows(fit, rows, subject, decider=fits[0]) for fit in fits]
-    remark = chosen[0][1]
-    return [curves for curves, _ in chosen], f"\n{remark}" if remark else ""
+    new, remark = chosen_rows(fits, rows, subject)
+    return new, f"\n{remark}" if remark else ""
 
 
 def _warn_of_unusual_rows(table: pd.DataFrame, fits: Fits, new: Sequence[NewCurves]) -> None:

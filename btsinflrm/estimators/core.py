@@ -22,6 +22,7 @@ from btsinflrm.fitted.model import FittedModel, fit_model
 from btsinflrm.fitted.new_curves import NewCurves, mean_responses, new_curves
 from btsinflrm.fitted.scoring import ScoredCurves, scored_curves
 from btsinflrm.fitted.separate.each import for_each_response, response_names
+from btsinflrm.fitted.separate.shared_scans import scans_shown_by_any
 from btsinflrm.fitted.separate.splitting import measured_observations, training_observations
 from btsinflrm.fitted.training import training_set
 from btsinflrm.inputs import scalars
@@ -109,10 +110,15 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
         assert observations.responses is not None
         responses = replace(observations.responses, positive_class=positive_class)
         observations_by_fit = training_observations(replace(observations, responses=responses))
+        known_scans = scans_shown_by_any(observations_by_fit) if find_scans else None
 
         def fit_one(position: int) -> FittedModel:
             training = training_set(
-                observations_by_fit[position], family, self.missing, find_scans=find_scans
+                observations_by_fit[position],
+                family,
+                self.missing,
+                find_scans=find_scans,
+                known_scans=None if known_scans is None else known_scans[position],
             )
             model = fit_model(training, steps, n_resamples, seed, progress)
             if not model.converged:

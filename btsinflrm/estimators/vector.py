@@ -13,7 +13,7 @@ from btsinflrm.fitted.vector import (
     RegressionVector,
     preprocessed_table,
     regression_vector,
-    response_names,
+    response_labels,
     vector_table,
 )
 from btsinflrm.inputs.aliases import CurvesLike
@@ -145,7 +145,7 @@ class WithRegressionVector(EstimatorCore):
             that is dropped for missing values has no row.
         """
         fits = self.fits()
-        names = [name for model in fits for name in response_names(model)]
+        names = [name for model in fits for name in response_labels(model)]
         if response is not None and response not in names:
             raise ValueError(f"response is {response!r}, but the model has {listing(names)}.")
 
@@ -153,7 +153,7 @@ class WithRegressionVector(EstimatorCore):
         tables = [
             preprocessed_table(model, observations)
             for model in fits
-            if response is None or response in list(response_names(model))
+            if response is None or response in list(response_labels(model))
         ]
         if not all(table.equals(tables[0]) for table in tables[1:]):
             raise ValueError(

@@ -12,7 +12,7 @@ from btsinflrm.fitted.scans import Scans, least_tied_share
 from btsinflrm.inputs.doubts import TAKEN_AS_INDEPENDENT
 from btsinflrm.inputs.groups import is_guess
 from btsinflrm.inputs.names import listing
-from btsinflrm.inputs.scan_search import Finding, keys_of, search_for_scans
+from btsinflrm.inputs.scan_search import ScanEvidence, keys_of, search_for_scans
 from btsinflrm.inputs.scan_search.spread import are_alike_within
 
 # Where the ids have this many different responses for each id, rows do not share one by chance.
@@ -39,19 +39,25 @@ def sampling_of(
     groups: pd.Series | None,
     family: Family,
     find_scans: bool,
+    known_scans: ScanEvidence | None = None,
 ) -> Sampling:
     """Settle which rows are scans, and which are one subject.
 
     Groups that the user gave are believed. Those that the reader guessed from a column's name keep
-    their rows together in cross-validation, but average them only as the data support.
+    their rows together in cross-validation, but average them only as the data support. The
+    `known_scans`, which another response has shown, serve where this one shows none.
     """
+
+    def search() -> ScanEvidence:
+        own = search_for_scans(curves.values, responses, covariates)
+        return known_scans if own.sample_of_row is None and known_scans is not None else own
+
+    shared = np.column_stack([responses, covariates])
     if groups is None:
         if not find_scans:
             return Sampling(None, uses_groups=False)
-        finding = search_for_scans(curves.values, responses, covariates)
-        return _without_groups(finding, covariates, curves.labels)
+        return _without_groups(search(), responses, covariates, curves.labels)
 
-    shared = np.column_stack([responses, covariates])
     declared = Scans.among(groups, shared, curves.labels, least_tied_share(family))
     subjects = pd.factorize(groups)[0]
     averages = len(declared.first_rows) < len(subjects)
@@ -63,7 +69,7 @@ def sampling_of(
         doubt = _doubt_across(subjects, curves, responses, covariates)
         return Sampling(declared, uses_groups=True, doubt=doubt)
 
-    finding = search_for_scans(curves.values, responses, covariates)
+    finding = search()
     samples = finding.sample_of_row
     if samples is None:
         apart = Scans.of_samples(np.arange(len(subjects)), subjects, curves.labels)
@@ -73,12 +79,12 @@ def sampling_of(
     doubt = ""
     if _parted_share(samples, subjects) > _MOST_PARTED_SHARE:
         if is_guess(groups):
-            sampling = _without_groups(finding, covariates, curves.labels)
+            sampling = _without_groups(finding, responses, covariates, curves.labels)
             remark = f"The column {groups.name!r} splits those samples, and is not used."
             return replace(sampling, found=f"{sampling.found} {remark}")
         doubt = _doubt_across(subjects, curves, responses, covariates)
 
-    codes = keys_of(np.column_stack([covariates, subjects, samples]))
+    codes = keys_of(np.column_stack([shared, subjects, samples]))
     scans = Scans.of_samples(codes, subjects, curves.labels)
     if len(scans.first_rows) == len(subjects):
         return Sampling(scans, uses_groups=True, doubt=doubt)
@@ -86,15 +92,22 @@ def sampling_of(
     return Sampling(scans, uses_groups=True, found=found, doubt=doubt)
 
 
-def _without_groups(finding: Finding, covariates: Floats, labels: pd.Index) -> Sampling:
+def _without_groups(
+    finding: ScanEvidence, responses: Floats, covariates: Floats, labels: pd.Index
+) -> Sampling:
     samples = finding.sample_of_row
     if samples is None:
         return Sampling(None, uses_groups=False, doubt=finding.doubt + _example(finding, labels))
 
-    scans = Scans.of_samples(keys_of(np.column_stack([covariates, samples])), samples, labels)
+    codes = keys_of(np.column_stack([responses, covariates, samples]))
+    scans = Scans.of_samples(codes, samples, labels)
     treatment = "Each sample's scans are averaged."
     if len(scans.first_rows) > samples.max() + 1:
-        treatment = "Scans whose covariates differ are not averaged, but are taken as correlated."
+        has_one_response_each = (
+            keys_of(np.column_stack([responses, samples])).max() == samples.max()
+        )
+        differing = "covariates" if has_one_response_each else "responses"
+        treatment = f"Scans whose {differing} differ are not averaged, but are taken as correlated."
     found = f"{_found(samples, finding, labels)} {treatment}"
     return Sampling(scans, uses_groups=False, found=found)
 
@@ -132,7 +145,7 @@ def _guess_marks_scans(declared: Scans, curves: Floats, shared: Floats, family: 
     return are_alike_within(curves, declared.curve_of_row)
 
 
-def _found(samples: Ints, finding: Finding, labels: pd.Index) -> str:
+def _found(samples: Ints, finding: ScanEvidence, labels: pd.Index) -> str:
     sizes = np.bincount(samples)
     rescanned = sizes[sizes > 1]
     first_sample = samples[np.argmax(sizes[samples] > 1)]
@@ -142,7 +155,7 @@ def _found(samples: Ints, finding: Finding, labels: pd.Index) -> str:
     )
 
 
-def _example(finding: Finding, labels: pd.Index) -> str:
+def _example(finding: ScanEvidence, labels: pd.Index) -> str:
     if not finding.example:
         return ""
     return f" For an example, compare the rows {listing(labels[list(finding.example)])}."

@@ -21,6 +21,7 @@ from btsinflrm.inputs import doubts
 from btsinflrm.inputs.columns import TrainingColumns
 from btsinflrm.inputs.groups import is_guess
 from btsinflrm.inputs.observations import Observations
+from btsinflrm.inputs.scan_search import ScanEvidence
 from btsinflrm.inputs.units import Units
 
 _FEWEST_ROWS_TO_EXAMINE = 3  # with fewer, their number is the first thing to complain of
@@ -117,12 +118,18 @@ class TrainingSet:
 
 
 def training_set(
-    observations: Observations, family: Family, policy: str, *, find_scans: bool = True
+    observations: Observations,
+    family: Family,
+    policy: str,
+    *,
+    find_scans: bool = True,
+    known_scans: ScanEvidence | None = None,
 ) -> TrainingSet:
     """Check that the observations can be fitted, and warn of what makes intervals doubtful.
 
-    With `find_scans`, rows are also averaged where the data show them to be scans of one sample.
-    The curves may still be the caller's array; `fit_model` copies them.
+    With `find_scans`, rows are also averaged where the data show them to be scans of one sample,
+    or where another response has shown the `known_scans`. The curves may still be the caller's
+    array; `fit_model` copies them.
     """
     used = observations.select(observations.is_used)
     if len(used.curves) < _FEWEST_ROWS_TO_EXAMINE:
@@ -157,6 +164,7 @@ def training_set(
         groups=used.subjects,
         family=family,
         find_scans=find_scans,
+        known_scans=known_scans,
     )
     if sampling.scans is not None:
         training = _with_scans_averaged(training, sampling.scans)

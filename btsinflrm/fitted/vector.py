@@ -91,7 +91,7 @@ def vector_table(
         vector = regression_vector(model, preprocessed=preprocessed, sorted_classes=sorted_classes)
         names = [vector.name]
         if len(models) > 1 or model.training.response.is_several:
-            names = [f"{vector.name}[{label_text(label)}]" for label in response_names(model)]
+            names = [f"{vector.name}[{label_text(label)}]" for label in response_labels(model)]
         index = _point_index(vector.grid, len(vector.values))
         tables.append(pd.DataFrame(vector.values, index=index, columns=names))
         intercepts.extend(vector.intercept.tolist())
@@ -124,7 +124,7 @@ def _point_index(grid: Floats | None, n_columns: int) -> pd.Index:
     return pd.Index(grid, name="point", copy=True)
 
 
-def response_names(model: FittedModel) -> pd.Index:
+def response_labels(model: FittedModel) -> pd.Index:
     """Return the label of each response that the model predicts."""
     response = model.training.response
     return pd.Index([response.name]) if response.points is None else response.points
@@ -147,7 +147,7 @@ def _without_centring(model: FittedModel, fixed: Floats) -> tuple[Floats, pd.Dat
     terms = pd.DataFrame(
         np.reshape(rows, (len(rows), len(intercept))),
         index=pd.Index(names, name="covariate"),
-        columns=response_names(model),
+        columns=response_labels(model),
     )
     return intercept, terms
 

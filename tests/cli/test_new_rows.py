@@ -136,3 +136,14 @@ def test_fish_oil_is_cross_validated_by_oil(predict, data_dir):
     assert len(found) == 42
     pd.testing.assert_frame_equal(found.drop(columns="curve"), by_name.drop(columns="curve"))
     assert "left out: 'replicates'" in err
+
+
+@pytest.mark.parametrize("responses", ["height,score", "score,height"])
+def test_new_rows_stay_apart_if_they_are_visits_for_any_response(responses, predict):
+    heights = np.random.default_rng(0).normal(170, 9, 40)[TRIPLICATES.samples]
+    visits = scans_of(n_samples=120, n_scans=1)
+    write("data.csv", visits, patient=named(TRIPLICATES.samples), height=heights, score=visits.y)
+    write("new.csv", NEW_SINGLES, patient=TWO_IDS)
+    table, err = predict(f"data.csv --response {responses} --subject patient --new new.csv")
+    assert len(table) == 2 * 6
+    assert "are not averaged: the model's subjects have several samples or visits" in err

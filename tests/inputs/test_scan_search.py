@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks import without_scans
 from btsinflrm import FLRM, RepeatedCurvesWarning, read_curves
-from btsinflrm.inputs.scan_search import Finding, search_for_scans
+from btsinflrm.inputs.scan_search import ScanEvidence, search_for_scans
 from tests.scanned import scans_of
 
 RESPONSES = {
@@ -84,7 +84,7 @@ def test_a_covariate_tells_apart_two_samples_that_are_otherwise_alike():
 def test_close_curves_with_responses_of_their_own_are_not_scans():
     X, y, _ = scans_of()
     y = y + np.random.default_rng(1).normal(size=120)
-    assert search_for_scans(X, y.round(1)[:, None]) == Finding()
+    assert search_for_scans(X, y.round(1)[:, None]) == ScanEvidence()
 
 
 def test_regular_ties_of_unlike_curves_raise_a_doubt_and_no_more():
@@ -108,7 +108,7 @@ def test_independent_rows_raise_no_doubt(kind):
     rng = np.random.default_rng(0)
     for n_rows in (10, 20, 40, 100, 300):
         X, y = kind(rng, n_rows)
-        assert search_for_scans(X, y[:, None]) == Finding()
+        assert search_for_scans(X, y[:, None]) == ScanEvidence()
 
 
 def test_standards_that_cluster_by_concentration_are_not_averaged():

@@ -6,6 +6,6 @@ the curves need only agree. In `clusters`, the responses may say little, as clas
 curves must form tight clusters. Both look at the curves through the few coordinates of `views`.
 """
 
-from btsinflrm.inputs.scan_search.search import Finding, keys_of, search_for_scans
+from btsinflrm.inputs.scan_search.search import ScanEvidence, keys_of, search_for_scans
 
-__all__ = ["Finding", "keys_of", "search_for_scans"]
+__all__ = ["ScanEvidence", "keys_of", "search_for_scans"]

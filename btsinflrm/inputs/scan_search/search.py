@@ -28,7 +28,7 @@ _LEAST_SHARE_WITH_VARYING_COVARIATES = 0.1
 
 
 @dataclass(frozen=True)
-class Finding:
+class ScanEvidence:
     """What a search found. Evidence without samples is suggestive, but not enough."""
 
     sample_of_row: Ints | None = None  # numbered by first appearance
@@ -46,7 +46,7 @@ class Finding:
 
 def search_for_scans(
     curves: Floats, responses: Floats, covariates: Floats | None = None
-) -> Finding:
+) -> ScanEvidence:
     """Find the rows that are scans of one sample. Each argument has a row for each curve.
 
     Exact copies are no evidence of scans, but join the sample of their original if scans are found.
@@ -74,15 +74,15 @@ def keys_of(columns: Floats) -> Ints:
     return keys
 
 
-def _search_by(curves: Floats, shared: Floats) -> Finding:
+def _search_by(curves: Floats, shared: Floats) -> ScanEvidence:
     """Find scans that agree in every column of `shared`, whose first is a response."""
     keys = keys_of(shared)
     if keys.max() + 1 == len(keys):
-        return Finding()
+        return ScanEvidence()
     distinct_of_row = pd.factorize(keys * len(keys) + first_copies(curves))[0]
     rows = np.unique(distinct_of_row, return_index=True)[1]
     if keys.max() + 1 == len(rows) or len(rows) < _FEWEST_ROWS:
-        return Finding()
+        return ScanEvidence()
 
     with single_threaded_blas():
         finding = _search(curves, rows, keys[rows], shared[rows, :_MOST_EXPLAINING_COLUMNS])
@@ -93,16 +93,16 @@ def _search_by(curves: Floats, shared: Floats) -> Finding:
     samples = pd.factorize(finding.sample_of_row[distinct_of_row])[0]
     n_samples = samples.max() + 1
     if n_samples == len(rows):
-        return Finding()
+        return ScanEvidence()
     example = tuple(rows[list(_first_sample(samples[rows]))].tolist())
     has_large_samples = len(rows) > _MOST_SCANS_OF_FEW_SAMPLES * n_samples
     if n_samples < (_MANY_SAMPLES if has_large_samples else _FEWEST_SAMPLES):
         evidence = f"{finding.evidence}, but that would leave {n_samples} samples"
-        return Finding(evidence=evidence, example=example)
-    return Finding(samples, finding.evidence, example)
+        return ScanEvidence(evidence=evidence, example=example)
+    return ScanEvidence(samples, finding.evidence, example)
 
 
-def _search(curves: Floats, rows: Ints, keys: Ints, shared: Floats) -> Finding:
+def _search(curves: Floats, rows: Ints, keys: Ints, shared: Floats) -> ScanEvidence:
     """Search among distinct rows.
 
     Closeness counts only if it remains once the responses are allowed for. Mixtures made to a few
@@ -121,10 +121,10 @@ def _search(curves: Floats, rows: Ints, keys: Ints, shared: Floats) -> Finding:
         return by_ties
     is_crowded = ties.crowded_keys(keys)[keys]
     samples = np.where(is_crowded, -1 - by_clusters.sample_of_row, by_ties.sample_of_row)
-    return Finding(samples, by_ties.evidence)
+    return ScanEvidence(samples, by_ties.evidence)
 
 
-def _by_ties(curves: Floats, rows: Ints, keys: Ints, explained_by: Floats | None) -> Finding:
+def _by_ties(curves: Floats, rows: Ints, keys: Ints, explained_by: Floats | None) -> ScanEvidence:
     best: tuple[TiedRows, Floats] | None = None
     for points in views(curves, rows, explained_by):
         tied = TiedRows.measured(points, keys)
@@ -138,18 +138,18 @@ def _by_ties(curves: Floats, rows: Ints, keys: Ints, explained_by: Floats | None
     evidence = f"{n_tied} rows share their response with another, far more than rounding explains"
     if best is None or best[0].ratio > _RATIO_THAT_SUGGESTS:
         if ties.tie_regularly(keys):
-            return Finding(evidence=f"{evidence}, though their curves are not much alike")
-        return Finding()
+            return ScanEvidence(evidence=f"{evidence}, though their curves are not much alike")
+        return ScanEvidence()
     tied, points = best
     evidence += f", and their curves are {_percent(tied.ratio)} as far apart as other curves"
     if tied.ratio > _RATIO_THAT_SHOWS:
-        return Finding(evidence=evidence)
-    return Finding(tied.samples(points, keys), evidence)
+        return ScanEvidence(evidence=evidence)
+    return ScanEvidence(tied.samples(points, keys), evidence)
 
 
 def _by_clusters(
     curves: Floats, rows: Ints, keys: Ints, explained_by: Floats | None
-) -> tuple[Finding, bool]:
+) -> tuple[ScanEvidence, bool]:
     """Return the finding, and whether ties could add nothing to it."""
     best: tuple[Clusters, Floats] | None = None
     suggestion = ""
@@ -169,15 +169,15 @@ def _by_clusters(
             suggestion = "most rows have the very response of the curve that is nearest to theirs"
 
     if best is None:
-        return Finding(evidence=suggestion), False
+        return ScanEvidence(evidence=suggestion), False
     clusters, points = best
     evidence = (
         f"{_percent(clusters.share)} of the rows form clusters that have one response, with curves "
         f"{_percent(clusters.ratio)} as far from each other as from the next curve"
     )
     if not clusters.is_clear:
-        return Finding(evidence=evidence), False
-    return Finding(clusters.samples(points, keys), evidence), clusters.leave_no_doubt
+        return ScanEvidence(evidence=evidence), False
+    return ScanEvidence(clusters.samples(points, keys), evidence), clusters.leave_no_doubt
 
 
 def _first_sample(samples: Ints) -> tuple[int, ...]:

@@ -20,6 +20,13 @@ def are_alike_within(curves: Floats, ids: Ints) -> bool:
         return any(np.median(_spreads(points, ids)) <= _RATIO_OF_SCANS for points in every_view)
 
 
+def are_alike_beside(curves: Floats, ids: Ints, training_curves: Floats) -> bool:
+    """Say whether the rows of one id are much closer to each other than training curves are."""
+    others = training_curves[evenly_spaced(len(training_curves), _MOST_TRAINING_CURVES)]
+    own_ids = ids.max() + 1 + np.arange(len(others))
+    return are_alike_within(np.vstack([curves, others]), np.concatenate([ids, own_ids]))
+
+
 def are_as_close_as_scans(
     curves: Floats, ids: Ints, *, scans: Floats, samples: Ints, training_curves: Floats
 ) -> bool:

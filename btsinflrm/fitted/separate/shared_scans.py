@@ -1,0 +1,56 @@
+"""Scans that one response reveals are scans for the others too.
+
+A precise response shows which rows are one sample, where a coarse one, such as a score, cannot.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm.features.covariates import fixed_columns, learn_covariates
+from btsinflrm.fitted.separate.each import for_each_response
+from btsinflrm.inputs.groups import is_guess
+from btsinflrm.inputs.observations import Observations
+from btsinflrm.inputs.scan_search import ScanEvidence, search_for_scans
+
+
+def scans_shown_by_any(observations_by_fit: Sequence[Observations]) -> list[ScanEvidence | None]:
+    """Return, for each fit's rows, the samples of the response that shows the most scans."""
+    nothing: list[ScanEvidence | None] = [None] * len(observations_by_fit)
+    subjects = observations_by_fit[0].subjects
+    if len(observations_by_fit) == 1 or (subjects is not None and not is_guess(subjects)):
+        return nothing
+
+    names = [each.responses.name for each in observations_by_fit if each.responses is not None]
+    searches = for_each_response(names, lambda position: _search(observations_by_fit[position]))
+    best = int(np.argmax([_n_rescans(search) for search in searches]))
+    found = searches[best].sample_of_row
+    if found is None:
+        return nothing
+
+    # A row that lacks that response is a sample of its own.
+    is_searched = observations_by_fit[best].is_used
+    samples = len(found) + np.arange(len(is_searched))
+    samples[is_searched] = found
+    evidence = f"by the response {names[best]!r}, {searches[best].evidence}"
+    for_each_fit = (
+        ScanEvidence(pd.factorize(samples[each.is_used])[0], evidence)
+        for each in observations_by_fit
+    )
+    return [shared if _n_rescans(shared) else None for shared in for_each_fit]
+
+
+def _search(observations: Observations) -> ScanEvidence:
+    used = observations.select(observations.is_used)
+    assert used.responses is not None
+    if not len(used.curves):
+        return ScanEvidence()
+    covariates = learn_covariates(used.covariates)
+    fixed = fixed_columns(covariates, used.covariates, len(used.curves))
+    return search_for_scans(used.curves, used.responses.as_numbers()[:, None], fixed[:, 1:])
+
+
+def _n_rescans(search: ScanEvidence) -> int:
+    samples = search.sample_of_row
+    return 0 if samples is None or not len(samples) else len(samples) - int(samples.max()) - 1
