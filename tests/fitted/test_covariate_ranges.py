@@ -66,7 +66,8 @@ def test_every_response_of_the_row_has_the_reason(responses):
 
 @pytest.mark.parametrize(("covariates", "labels"), [(FAR, ["hot", "large"]), (NEAR, ["large"])])
 def test_reasons_can_be_had_whatever_makes_rows_unusual(model, covariates, labels):
-    reasons = unusual_reasons(model.fitted(), model._new_curves(CURVES, covariates))
+    (new,) = model._new_curves(CURVES, covariates)
+    reasons = unusual_reasons(model.fitted(), new)
     assert reasons.index.tolist() == labels
     assert reasons["large"].startswith("the curve is more extreme")
 
