@@ -17,6 +17,7 @@ from btsinflrm.errors import ReadError
 from btsinflrm.inputs.groups import as_guess, is_guess
 from btsinflrm.inputs.names import point_names
 from btsinflrm.reading import CurveData, read_curves
+from btsinflrm.reading.options import NO_HEADER_ABOVE_COLUMNS
 
 if TYPE_CHECKING:  # the command `intervals` has no need of scikit-learn, which is slow to import
     from btsinflrm.estimators.base import CurveEstimator
@@ -26,6 +27,8 @@ LAYOUT_FLAGS = ("layout", "time", "value", "header")
 TEXT_FLAGS = ("delimiter", "decimal", "encoding", "date_format")
 _RESPONSE_FLAGS = ("response_file", "response_table", "join", "unmatched", "aggregate")
 
+_NAME_THE_COLUMNS = "Without headers, say which columns are the curves: --curves."
+_POINTS_IN_A_COLUMN = re.compile("spectrum|curves in columns|long table")  # in the reader's notes
 _NAME_THE_CURVES = "Without headers, say which columns of --new are curves: --new-curves."
 _OPTION_WITH_OWN_FLAG = re.compile(r'(?<= )(curves|table)=(?:("[^"]*")|(?=[\s.,;]))')
 _COLUMN_WITHOUT_HEADER = re.compile(r"V\d")
@@ -58,8 +61,9 @@ def read_for_model(
     options = values_of(arguments, (*LAYOUT_FLAGS, *TEXT_FLAGS, "na", "id", "grid"))
     options["curves"] = arguments.curves or getattr(arguments, "new_curves", None)
     options["table"] = arguments.table or getattr(arguments, "new_table", None)
-    if not arguments.header and not options["curves"]:
-        raise ValueError("Without headers, say which columns are the curves: --curves.")
+    must_give_points = not arguments.header and not options["curves"]
+    if must_give_points and like is None:
+        raise ValueError(_NAME_THE_COLUMNS)
 
     categories = [item.name for item in training.covariates if item.categories is not None]
     if response:
@@ -70,16 +74,18 @@ def read_for_model(
             categories += [response] if isinstance(response, str) else response
 
     named_subject = getattr(arguments, "subject", None)
-    new = read_curves(
-        path,
-        response,
-        like=like,
-        covariates=[covariate.name for covariate in training.covariates],
-        categories=categories,
-        subject=named_subject or (training.origin.groups_name if like else None) or None,
-        progress=sys.stderr.isatty(),
-        **options,
-    )
+    options |= {
+        "response": response,
+        "like": like,
+        "covariates": [covariate.name for covariate in training.covariates],
+        "categories": categories,
+        "subject": named_subject or (training.origin.groups_name if like else None) or None,
+        "progress": sys.stderr.isatty(),
+    }
+    if must_give_points:
+        new = _read_without_headers(path, options, _NAME_THE_COLUMNS)
+    else:
+        new = read_curves(path, **options)
     _require_named_subject(new, named_subject, path)
     if new.subjects is not None and not named_subject:  # it was read only because the model has it
         new = replace(new, subjects=as_guess(new.subjects))
@@ -111,11 +117,13 @@ def read_beside_data(arguments: argparse.Namespace, training: CurveData) -> Curv
 
     messages = []
     for options in _ways_to_read(arguments):
-        if options.get("header") is False and not arguments.new_curves:
-            messages.append(_NAME_THE_CURVES)
-            continue
         try:
-            new = read_curves(arguments.new, **shared_options, **options)
+            if options.get("header") is False and not arguments.new_curves:
+                new = _read_without_headers(
+                    arguments.new, shared_options | options, _NAME_THE_CURVES
+                )
+            else:
+                new = _read_with_any_header(arguments.new, shared_options | options)
         except ReadError as error:
             messages.append(str(error))
             continue
@@ -123,6 +131,31 @@ def read_beside_data(arguments: argparse.Namespace, training: CurveData) -> Curv
             new = _with_other_decimal_mark(arguments.new, shared_options | options) or new
         return without_gaps(new, arguments.new, arguments.missing)[0]
     raise ReadError(_account_of(messages, arguments.new))
+
+
+def _read_with_any_header(path: Path, options: dict[str, Any]) -> CurveData:
+    """Read a file, also if it proves to be curves in columns without a header."""
+    try:
+        return read_curves(path, **options)
+    except ReadError as error:
+        if NO_HEADER_ABOVE_COLUMNS not in str(error):
+            raise
+    options = options | {"header": False, "layout": "columns", "time": None}
+    return read_curves(path, **options)
+
+
+def _read_without_headers(path: Path, options: dict[str, Any], refusal: str) -> CurveData:
+    """Read a file without headers, if a column gives its points. Rows could hold anything."""
+    try:
+        new = read_curves(path, **options)
+    except ReadError as error:
+        if options.get("layout") == "columns" or options.get("value"):
+            raise
+        cause = str(error).removeprefix(f"{path}: ")
+        raise ReadError(f"{refusal} As it is, it cannot be read: {cause}") from None
+    if not _POINTS_IN_A_COLUMN.search(new.notes[0].removeprefix(path.name)):
+        raise ReadError(refusal)
+    return new
 
 
 def _ways_to_read(arguments: argparse.Namespace) -> list[dict[str, Any]]:

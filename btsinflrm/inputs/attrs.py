@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Floats
-from btsinflrm.inputs.axis import Axis, axis_of_grid, axis_of_labels
+from btsinflrm.inputs.axis import Axis, axis_of_labels
 from btsinflrm.inputs.frames import column_labels
 from btsinflrm.inputs.labels import units_of_labels
 from btsinflrm.inputs.units import Units
@@ -23,15 +23,18 @@ _MARGIN = 0.01  # of a range, for rounding and for a change to single precision
 
 
 def record(table: pd.DataFrame, units: Units, grid: Floats | None) -> None:
-    """Put the units in a table's ``attrs``, and the grid if its labels do not give it."""
+    """Put the units in a table's ``attrs``, and the grid if its labels only number the points."""
     if units.points:
         table.attrs[_POINT_UNITS] = units.points
         table.attrs[_POINT_RANGE] = _as_text(_range_of(_label_values(table)))
     if units.values:
         table.attrs[_VALUE_UNITS] = units.values
         table.attrs[_VALUE_RANGE] = _as_text(_range_of(table.to_numpy()))
-    if grid is not None:
-        table.attrs[_GRID] = _as_text(grid)
+    axis = None if grid is None else axis_of_labels(table.columns)
+    if grid is not None and axis is not None and not axis.is_physical:
+        by_number = np.argsort(axis.values)
+        if np.array_equal(axis.values[by_number], np.arange(1, len(grid) + 1)):
+            table.attrs[_GRID] = _as_text(grid[by_number])
 
 
 def units_of_table(table: object, values: Floats) -> Units:
@@ -55,7 +58,7 @@ def recorded_axis(table: object) -> Axis | None:
     numbers = _label_values(table)
     if not len(numbers) or not np.isin(numbers, np.arange(1, len(grid) + 1)).all():
         return None
-    return axis_of_grid(grid[numbers.astype(int) - 1])
+    return Axis(grid[numbers.astype(int) - 1], "numbers")
 
 
 def _entry(table: object, key: str) -> str | None:

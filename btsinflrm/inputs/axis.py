@@ -1,5 +1,6 @@
 """The points of some curves as positions on a scale, so that two grids can be compared."""
 
+import datetime as dt
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ from btsinflrm._types import Floats
 from btsinflrm.errors import ReadError
 from btsinflrm.inputs.labels import label_values
 from btsinflrm.inputs.points import points, require_unpacked
-from btsinflrm.inputs.units import units_in_headers
+from btsinflrm.inputs.units import Units, units_in_headers
 
 _HOURS_IN_A_DAY = 24
 _DAY = pd.Timedelta(days=1)
@@ -29,6 +30,7 @@ class Axis:
     kind: str
     first_date: pd.Timestamp | None = None  # None also where the dates could be read in two ways
     unit: str | None = None  # of numbers, for messages
+    first_time: dt.time | None = None  # the time of day at which dates start
 
     @property
     def is_physical(self) -> bool:
@@ -78,6 +80,26 @@ def model_axis(labels: pd.Index | None, grid: Floats, date_format: str | None = 
     return axis_of_grid(grid)
 
 
+def model_axis_for_vector(
+    labels: pd.Index | None, grid: Floats, units: Units, date_format: str | None = None
+) -> Axis:
+    """The axis of training curves, to compare with the vector of grid points of a new file.
+
+    A grid such as 0, 1, ..., 23 may have come from such a vector too. Then it has a unit or a name,
+    or differs from the labels 1, 2, ..., 24 that the reader gave the columns.
+    """
+    model = model_axis(labels, grid, date_format)
+    if model.kind == "numbers" and axis_of_grid(grid).is_physical:
+        return axis_of_grid(grid)
+    is_declared = bool(units.points) or (grid.min() == 0 and are_column_numbers(labels))
+    return Axis(grid, "numbers") if model.kind == "counts" and is_declared else model
+
+
+def are_column_numbers(labels: pd.Index | None) -> bool:
+    """Whether the labels are "1", "2", ..., as the reader calls the columns of a bare matrix."""
+    return labels is not None and list(labels) == [str(n + 1) for n in range(len(labels))]
+
+
 def on_scale_of(model: Axis, new: Axis) -> Axis | None:
     """The new points on the scale of the model's, or None if the two cannot be compared.
 
@@ -96,7 +118,7 @@ def on_scale_of(model: Axis, new: Axis) -> Axis | None:
         if (model.first_date.tz is None) != (new.first_date.tz is None):
             return None
         days_later = (new.first_date - model.first_date) / _DAY
-        return Axis(new.values + days_later, "dates", model.first_date)
+        return replace(model, values=new.values + days_later)
 
     if model.kind == new.kind == "times":
         days_apart = round((_middle(model) - _middle(new)) / _HOURS_IN_A_DAY)
@@ -115,7 +137,8 @@ def _read_labels(labels: pd.Index, date_format: str | None) -> Axis | None:
     if len(labels) < 2:
         return None
     if isinstance(labels, pd.DatetimeIndex):
-        return Axis(np.array((labels - labels.min()) / _DAY), "dates", labels.min())
+        start = labels.min()
+        return Axis(np.array((labels - start) / _DAY), "dates", start, first_time=start.time())
     if isinstance(labels, pd.TimedeltaIndex):
         return Axis(np.array(labels / pd.Timedelta(hours=1)), "numbers")
     if labels.inferred_type in ("integer", "floating", "mixed-integer-float"):
@@ -129,7 +152,8 @@ def _read_labels(labels: pd.Index, date_format: str | None) -> Axis | None:
     require_unpacked(names, parsed.values)
     if parsed.kind == "numbers" and _only_number_columns(names, parsed.values):
         return Axis(parsed.values, "counts")
-    return Axis(parsed.values, parsed.kind, parsed.first_date, units_in_headers(names).points)
+    unit = units_in_headers(names).points
+    return Axis(parsed.values, parsed.kind, parsed.first_date, unit, parsed.first_time)
 
 
 def _only_number_columns(names: Sequence[str], values: Floats) -> bool:

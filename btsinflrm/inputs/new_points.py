@@ -8,12 +8,22 @@ from btsinflrm.errors import ReadError, ReliabilityWarning, warn
 from btsinflrm.inputs import missing, regression
 from btsinflrm.inputs.arrays import as_floats, require_matrix
 from btsinflrm.inputs.attrs import recorded_axis, units_of_table
-from btsinflrm.inputs.axis import Axis, axis_of_labels, model_axis, on_scale_of, share_in_common
+from btsinflrm.inputs.axis import (
+    Axis,
+    axis_of_labels,
+    model_axis,
+    model_axis_for_vector,
+    on_scale_of,
+    share_in_common,
+)
 from btsinflrm.inputs.columns import TrainingColumns, column_order
 from btsinflrm.inputs.frames import column_labels, row_labels
 from btsinflrm.inputs.labels import counts_other_variable
+from btsinflrm.inputs.periods import difference_in_place, start_in, with_starts
+from btsinflrm.inputs.points import order_by_value
+from btsinflrm.inputs.quantities import doubt_about_quantity
 from btsinflrm.inputs.regridding import Regridding
-from btsinflrm.inputs.units import difference_in_units, with_lettered_values
+from btsinflrm.inputs.units import Units, difference_in_units, with_lettered_values
 
 _LEAST_OVERLAP = 0.5  # of two ranges, for them to be on one scale if nothing else says so
 
@@ -23,13 +33,30 @@ def on_training_grid(
 ) -> Floats:
     """Return new curves as a matrix with the columns of the training curves."""
     curves = as_floats(new_curves, name)
-    regridding = None
-    if _may_differ(new_curves, training):
-        _require_same_units(new_curves, curves, training, name)
-        regridding = _regridding(new_curves, curves, training, name)
-    if regridding is None:
+    if not _may_differ(new_curves, training):
         return _by_name_or_position(new_curves, curves, training, policy, name)
 
+    labels, units = column_labels(new_curves), units_of_table(new_curves, curves)
+    _require_same_units(labels, units, training, name)
+    regridding = _regridding(new_curves, curves, units, training, name)
+    if regridding is None:
+        values = _by_name_or_position(new_curves, curves, training, policy, name)
+    else:
+        values = _by_value(new_curves, curves, regridding, training, policy, name)
+    doubt = doubt_about_quantity(labels, units, training.labels, training.units)
+    if doubt:
+        warn(f"{name}: {doubt}", ReliabilityWarning)
+    return values
+
+
+def _by_value(
+    new_curves: object,
+    curves: Floats,
+    regridding: Regridding,
+    training: TrainingColumns,
+    policy: str,
+    name: str,
+) -> Floats:
     curves = np.atleast_2d(curves)
     require_matrix(curves, name)
     values = regridding.apply(curves)
@@ -61,10 +88,10 @@ def _are_training_labels(labels: pd.Index, training: TrainingColumns) -> bool:
 
 
 def _require_same_units(
-    new_curves: object, curves: Floats, training: TrainingColumns, name: str
+    labels: pd.Index | None, units: Units, training: TrainingColumns, name: str
 ) -> None:
     difference = difference_in_units(
-        with_lettered_values(units_of_table(new_curves, curves), column_labels(new_curves)),
+        with_lettered_values(units, labels),
         with_lettered_values(training.units, training.labels),
     )
     if difference:
@@ -75,25 +102,21 @@ def _require_same_units(
 
 
 def _regridding(
-    new_curves: object, curves: Floats, training: TrainingColumns, name: str
+    new_curves: object, curves: Floats, units: Units, training: TrainingColumns, name: str
 ) -> Regridding | None:
     """Plan to match the points by value. None means that they cannot be, or need not be."""
-    labels = column_labels(new_curves)
-    if labels is None:
+    recorded = recorded_axis(new_curves)
+    if recorded is None:
+        own_axis = _labelled_axis(column_labels(new_curves), units, training)
+        model = model_axis(training.labels, training.grid)
+    else:
+        own_axis = recorded
+        model = model_axis_for_vector(training.labels, training.grid, training.units)
+    if own_axis is None:
         return None
-    new = recorded_axis(new_curves)
-    if new is None and not _are_training_labels(labels, training):
-        new = axis_of_labels(labels)
+    model, own_axis = with_starts(model, training.units, own_axis, units)
+    new = on_scale_of(model, own_axis)
     if new is None:
-        return None
-    names_other_variable = (
-        new.kind == "numbers"
-        and training.labels is not None
-        and counts_other_variable(labels, new.values, training.labels)
-    )
-    model = model_axis(training.labels, training.grid)
-    new = on_scale_of(model, new)
-    if new is None or names_other_variable:
         return None
 
     try:
@@ -101,9 +124,33 @@ def _regridding(
     except ReadError as error:
         if _looks_transposed(curves, training) and not share_in_common(new, model):
             return None
-        if _may_be_on_other_scale(new, model, training):
+        if recorded is not None and _is_like_period(own_axis, model):
+            return None
+        are_both_declared = recorded is not None and training.units.points
+        if not are_both_declared and _may_be_on_other_scale(new, model, training):
             return None
         raise ValueError(f"{name}: {error}") from None
+
+
+def _labelled_axis(labels: pd.Index | None, units: Units, training: TrainingColumns) -> Axis | None:
+    """The points that the labels name, or None if they are to be matched by name."""
+    if labels is None:
+        return None
+    may_be_in_other_zone = start_in(units) is not None and units.points != training.units.points
+    if _are_training_labels(labels, training) and not may_be_in_other_zone:
+        return None
+    new = axis_of_labels(labels)
+    if new is None or new.kind != "numbers" or training.labels is None:
+        return new
+    return None if counts_other_variable(labels, new.values, training.labels) else new
+
+
+def _is_like_period(new: Axis, model: Axis) -> bool:
+    """Whether the points are the model's dates in another period, in the same order."""
+    if not new.kind == model.kind == "dates" or difference_in_place(model, new):
+        return False
+    order = order_by_value(new.values, model.values)
+    return order is not None and bool((np.diff(order) == 1).all())
 
 
 def _may_be_on_other_scale(new: Axis, model: Axis, training: TrainingColumns) -> bool:

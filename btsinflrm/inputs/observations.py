@@ -3,18 +3,20 @@
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Bools, Floats
 from btsinflrm.inputs import missing, regression, scalars
 from btsinflrm.inputs.arrays import as_float_curves, require_matrix
-from btsinflrm.inputs.attrs import units_of_table
+from btsinflrm.inputs.attrs import recorded_axis, units_of_table
 from btsinflrm.inputs.columns import TrainingColumns
 from btsinflrm.inputs.covariates import ColumnsLike, covariate_table, split_off_covariates
 from btsinflrm.inputs.frames import as_labelled, column_labels, row_labels
 from btsinflrm.inputs.grid import checked_grid
 from btsinflrm.inputs.groups import matched_groups
 from btsinflrm.inputs.new_points import on_training_grid
+from btsinflrm.inputs.points import order_by_value
 from btsinflrm.inputs.responses import ObservedResponses, ResponseKind, as_responses, require_usable
 from btsinflrm.inputs.rows import RowMatcher
 from btsinflrm.inputs.units import Units
@@ -118,8 +120,7 @@ def observe(
 
     if training_columns is None:
         columns = column_labels(table_of_curves)
-        points = checked_grid(grid, columns, curves.shape)
-        units = units_of_table(table_of_curves, curves)
+        points, units = _grid_and_units(grid, table_of_curves, curves)
         missing.require_allowed(curves, table_of_curves, name, policy)
     else:
         columns, points = training_columns.labels, training_columns.grid
@@ -149,3 +150,18 @@ def observe(
         n_interpolated=cleaned.n_interpolated,
         units=units,
     )
+
+
+def _grid_and_units(grid: object, table: object, curves: Floats) -> tuple[Floats, Units]:
+    """The user's grid, or else the one that the reader recorded, or else that of the labels."""
+    recorded = recorded_axis(table)
+    if grid is None and recorded is not None:
+        steps = np.diff(recorded.values)
+        if (steps > 0).all() or (steps < 0).all():  # the columns may have been shuffled since
+            grid = recorded.values
+    points = checked_grid(grid, column_labels(table), curves.shape)
+
+    units = units_of_table(table, curves)
+    if recorded is not None and order_by_value(points, recorded.values) is None:
+        units = replace(units, points=None)  # the file's unit is not that of the user's own grid
+    return points, units

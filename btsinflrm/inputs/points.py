@@ -4,6 +4,7 @@
 are written for headers in lower case, except the one for R's names.
 """
 
+import datetime as dt
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -73,6 +74,8 @@ class Points:
     kind: str  # "numbers", "dates" (in days), "times" (in hours) or "names"
     # Where the days are counted from, with a time zone if the headers give one.
     first_date: pd.Timestamp | None = field(default=None, repr=False)
+    # Its time of day, which is known even where the date could be read in two ways.
+    first_time: dt.time | None = field(default=None, repr=False)
 
 
 def points(names: Sequence[str], date_format: str | None) -> Points | None:
@@ -316,9 +319,12 @@ def _parse_dates(texts: Sequence[str], date_format: str) -> Points | None:
         return None
     first_date = dates.min()
     days = ((dates - first_date) / pd.Timedelta(days=1)).to_numpy()
-    if not _TIME_ZONE.search(texts[0]):
+    if _TIME_ZONE.search(texts[0]):
+        as_written = pd.to_datetime(texts[int(days.argmin())], format=date_format)
+        first_date = first_date.tz_convert(as_written.tz or "UTC")
+    else:
         first_date = first_date.tz_localize(None)
-    return Points(days, "dates", first_date)
+    return Points(days, "dates", first_date, first_date.time())
 
 
 def _agreed_days(days_by_format: dict[str, Points], dates: Sequence[str]) -> Points:

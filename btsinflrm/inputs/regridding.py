@@ -10,12 +10,11 @@ from btsinflrm.errors import ReadError
 from btsinflrm.inputs.axis import Axis, share_in_common
 from btsinflrm.inputs.grid import gaps, segments
 from btsinflrm.inputs.interpolation import errors_of_thinning, interpolate, runs_of, some_rows
-from btsinflrm.inputs.same_points import differ_by_rounding, nearest_points
+from btsinflrm.inputs.same_points import ABSENT_POINT_RATIO, differ_by_rounding, nearest_points
 
 # Of a new step to the model's step there. At 1.25, the coverage of 95% prediction intervals on
 # the Tecator spectra can already fall to about 80%.
 _LARGEST_STEP_RATIO = 1.1
-_ABSENT_POINT_RATIO = 1.5  # a step this many times its neighbours has lost a point
 # Of the errors of interpolating every second point, to the spread of the training curves.
 _LARGEST_RELIABLE_ROUGHNESS = 0.2
 
@@ -136,7 +135,7 @@ def _require_close_neighbours(
     model_steps = _longer_step_beside(wanted)[is_interpolated]
 
     # A few absent points of a much finer grid leave nothing out that the model would have seen.
-    lacks_points = gaps(points, _ABSENT_POINT_RATIO)[below] & (new_steps > model_steps / 2)
+    lacks_points = gaps(points, ABSENT_POINT_RATIO)[below] & (new_steps > model_steps / 2)
     is_in_gap = gaps(points)[below] | lacks_points
     if is_in_gap.any():
         first = is_in_gap.argmax()

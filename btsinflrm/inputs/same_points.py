@@ -16,7 +16,9 @@ _SLACK = 1e-9  # relative; for a number that is exactly half way between two rou
 # As shares of the step between points:
 _LARGEST_ROUNDING = 0.3  # with more, a point could be taken for its neighbour
 _LARGEST_DOUBTFUL_ROUNDING = 0.05
-_ABSENT_POINT_RATIO = 1.5  # a step this many times its neighbours has lost a point
+
+#: A step this many times as long as its neighbours has lost a point.
+ABSENT_POINT_RATIO = 1.5
 
 
 def nearest_points(points: Floats, wanted: Floats) -> tuple[Ints, Bools]:
@@ -32,7 +34,7 @@ def differ_by_rounding(points: Floats, nearest: Ints, wanted: Floats) -> bool:
     """Whether the `nearest` points are the wanted ones, written with more or fewer digits."""
     # On a finer grid, some point is near to each wanted one by chance.
     n_steps = np.diff(nearest)
-    if not ((n_steps == 1) | ((n_steps > 1) & gaps(wanted, _ABSENT_POINT_RATIO))).all():
+    if not ((n_steps == 1) | ((n_steps > 1) & gaps(wanted, ABSENT_POINT_RATIO))).all():
         return False
 
     matched = points[nearest]

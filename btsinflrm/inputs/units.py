@@ -71,7 +71,8 @@ _LETTER_AND_POINT = re.compile(r"([atr])[\s_.]?\d{3,}(?:[.,]\d+)?", re.IGNORECAS
 class Units:
     """The units of some curves. Each is spelled as in the file, or is None if that does not say.
 
-    A grid of dates is in ``"days"``, and one of times of day in ``"hours"``.
+    A grid of dates is in ``"days"``, and one of times of day in ``"hours"``. Where the
+    labels do not show when the dates start, or in which time zone, that follows in brackets.
     """
 
     points: str | None = None  # of the grid, such as "nm" or "1/CM"
@@ -173,11 +174,13 @@ def units_in_headers(names: Sequence[str]) -> Units:
 def units_of_columns(points_name: str, values_name: str = "") -> Units:
     """The units that the headers of a column of points and a column of values name.
 
-    A single letter does not count, since a column "t" or "a" could hold anything. Where both
+    A single letter is no unit, since a column "t" or "a" could hold anything. Where both
     columns are given, as in a long table, headers such as "depth" and "temp" are kept to name axes
     by. Being no known units, they agree with every unit.
     """
-    points, values = (name if len(name) > 1 else None for name in (points_name, values_name))
+    points = points_name if len(points_name) > 1 else None
+    is_doubtful = len(values_name) <= 1 and value_unit(values_name) is not None
+    values = None if is_doubtful else values_name or None
     return Units(points=point_unit(points) or (points if values_name else None), values=values)
 
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from btsinflrm._types import Floats
+from btsinflrm.inputs.names import normalised
+from btsinflrm.inputs.quantities import quantity_of_curves, quantity_of_values
 from btsinflrm.inputs.units import Units
 from btsinflrm.inputs.wording import ShownAsText
 
@@ -42,6 +44,11 @@ class CurveData(ShownAsText):
         ``units.points`` and ``units.values`` are the units of the grid and of the curves, such as
         ``"nm"`` and ``"ABSORBANCE"``, or None where the file does not say. They are also in
         ``X.attrs``, from which a model learns them, so that it can refuse curves in other units.
+    left_out : tuple of str, default=()
+        The columns or objects of the file that were not used. New curves that are read with
+        ``like=`` these data must not be those.
+    possible_grids : dict of str to ndarray, optional
+        For a matrix whose points are only numbered, the vectors beside it that could be its grid.
 
     See Also
     --------
@@ -56,6 +63,16 @@ class CurveData(ShownAsText):
     covariates: pd.DataFrame | None = None
     subjects: pd.Series | None = None
     units: Units = field(default_factory=Units)
+    left_out: tuple[str, ...] = ()
+    possible_grids: dict[str, Floats] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return "\n".join(self.notes)
+
+
+def was_left_out(value_name: str, data: CurveData) -> bool:
+    """Whether a column of values is named like one that was left out, and unlike the curves."""
+    if not value_name or normalised(value_name) not in map(normalised, data.left_out):
+        return False
+    quantity = quantity_of_values(value_name)  # a column "temp" may stand beside temp_1, temp_2
+    return not quantity or quantity != quantity_of_curves(data.X.columns, data.units)

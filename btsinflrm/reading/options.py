@@ -17,6 +17,9 @@ from btsinflrm.reading.data import CurveData
 #: The options that ask for a variable, which has one value for each curve.
 VariableOption: TypeAlias = Literal["response", "covariates", "group", "subject"]
 
+#: A refusal that the command knows, since it has no flag for the header of a new file alone.
+NO_HEADER_ABOVE_COLUMNS = "It has curves in columns, and no header above them; give header=False."
+
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^\[]*\])")
 
 

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -43,6 +43,7 @@ class Table:
     decimal_is_certain: bool = False  # named by the user, or seen in the numbers of a text file
     na: Sequence[str] = ()
     has_types: bool = False  # if so, a column of text is one that the file declares to be text
+    time_zones: Mapping[str, str] = field(default_factory=dict)  # by header, where times hide them
     other_sheets: Sequence[str] = ()  # of the same workbook
     known_point_names: Sequence[str] = ()  # of the training set, if these are new curves
     notes: list[str] = field(default_factory=list)  # how the file was understood so far

@@ -26,7 +26,8 @@ NUMPY = "NumPy"
 JCAMP_DX = "JCAMP-DX"
 
 _LARGEST_EXACT_INTEGER = 2**53  # among floats
-_GRID_NAME = re.compile(
+# Narrower than the headers of a column of points: a vector "time" or "age" is as often a covariate.
+_NAME_OF_GRID_VECTOR = re.compile(
     r"(.*[._])?(wl|wn|wav|nm|ppm|freq|grid|tgrid|bands?|argvals|lambdas?|x_?axis"
     r"|wave[._]?(len|length|num|number)s?)",
     re.IGNORECASE,
@@ -54,6 +55,8 @@ class Node:
         The levels of a factor, in order. Its data are their names, with "" for NA.
     is_data : bool
         False for a fitted model or the like, which is read only where an address leads into it.
+    time_zone : str or None
+        The zone that a vector of times declares, as pandas names it.
     """
 
     data: Any  # callers tell the three kinds apart by the properties below, which mypy cannot
@@ -63,6 +66,7 @@ class Node:
     units: Units = field(default_factory=Units)
     levels: tuple[str, ...] | None = None
     is_data: bool = True
+    time_zone: str | None = None
 
     @classmethod
     def from_items(cls, items: Mapping[str, "Node"], classes: Sequence[str] = ()) -> Self:
@@ -147,12 +151,14 @@ class Node:
     def with_values(self, data: np.ndarray, names: tuple[AxisNames, ...]) -> "Node":
         """Some of an array's values, or all in another order. They keep their levels and units."""
         classes = (LONG_INTEGERS,) if LONG_INTEGERS in self.classes else ()
-        return Node(data, names, classes, units=self.units, levels=self.levels)
+        return Node(
+            data, names, classes, units=self.units, levels=self.levels, time_zone=self.time_zone
+        )
 
 
 def is_grid_name(name: str) -> bool:
     """Whether a name is like wl, wavelengths or nir.lambda."""
-    return _GRID_NAME.fullmatch(name) is not None
+    return _NAME_OF_GRID_VECTOR.fullmatch(name) is not None
 
 
 def _fit_in_floats(integers: np.ndarray) -> bool:

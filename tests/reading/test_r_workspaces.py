@@ -195,7 +195,7 @@ def test_times_that_are_missing_or_infinite():
 def test_a_vector_of_dates_as_the_grid():
     data = read_curves(FOLDER / "dated_grid.rds", "y", grid="days")
     assert data.grid.tolist() == [0, 1, 2, 3, 4, 5]
-    assert data.units.points == "days"
+    assert data.units.points == "days (from 2021-03-26 00:00:00+01:00)"
 
 
 @pytest.mark.parametrize(

@@ -63,7 +63,7 @@ def with_attributes(bare: Node, attributes: dict[str, Node]) -> Node:
     if "POSIXlt" in classes:
         fields = {name: item.data for name, item in Node(bare.data, names).items()}
         times = r_times.clock_fields_as_text(fields, _time_zone(attributes))
-        return Node(times, classes=classes)
+        return Node(times, classes=classes, time_zone=r_times.declared_zone(_time_zone(attributes)))
     if len(shape) > 1:
         cells = np.empty(len(bare.data), dtype=object)
         cells[:] = bare.data
@@ -125,7 +125,8 @@ def _decoded(codes: Floats, classes: tuple[str, ...], attributes: dict[str, Node
     if "Date" in classes:
         return Node(r_times.dates_as_text(codes))
     if "POSIXct" in classes:
-        return Node(r_times.instants_as_text(codes, _time_zone(attributes)))
+        zone = _time_zone(attributes)
+        return Node(r_times.instants_as_text(codes, zone), time_zone=r_times.declared_zone(zone))
     if LONG_INTEGERS in classes:
         integers = codes.view(np.int64)
         is_missing = np.isin(integers, _MISSING_INTEGER64)

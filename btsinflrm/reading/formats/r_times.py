@@ -47,6 +47,11 @@ def clock_fields_as_text(fields: dict[str, Floats], zone_name: str) -> np.ndarra
     return _with_gaps(_as_text(times), is_known)
 
 
+def declared_zone(name: str) -> str | None:
+    """A zone as pandas names it, or None if R leaves it to the computer."""
+    return str(_zone(name)) if name else None
+
+
 def _zone(name: str) -> tzinfo | str:
     """As in R, no name means this computer's zone, and an unknown name means UTC."""
     if not name:

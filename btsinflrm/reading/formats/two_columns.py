@@ -9,6 +9,7 @@ import polars as pl
 from btsinflrm.errors import ReadError
 from btsinflrm.inputs.names import normalised
 from btsinflrm.reading import formats, numbers
+from btsinflrm.reading.data import was_left_out
 from btsinflrm.reading.formats import text
 from btsinflrm.reading.formats.decoding import to_utf8
 from btsinflrm.reading.formats.header_units import units_of_header, units_of_lines
@@ -36,6 +37,13 @@ def read_table(content: bytes, options: ReadOptions) -> Table:
 def spectrum_of_table(name: str, table: Table, content: bytes, options: ReadOptions) -> Spectrum:
     """The table that `read_table` found in `content`, as a spectrum with the file's units."""
     spectrum = as_spectrum(name, table)
+    value_name = table.names[1]
+    if options.like is not None and was_left_out(value_name, options.like):
+        raise ReadError(
+            f"Its values are in {value_name!r}, which the training file has too, but which the "
+            "model was not fitted on. Give a file with the model's quantity, or rename the column "
+            "if it does hold it."
+        )
     if _has_header(table) or formats.format_of(content) != "text":
         return spectrum
 

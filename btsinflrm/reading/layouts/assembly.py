@@ -15,11 +15,13 @@ from btsinflrm.inputs.doubts import warn_if_spelled_alike
 from btsinflrm.inputs.groups import as_guess
 from btsinflrm.inputs.labels import units_of_labels
 from btsinflrm.inputs.names import normalised
+from btsinflrm.inputs.points import points
 from btsinflrm.inputs.responses import DECLARED_ORDER
 from btsinflrm.inputs.units import Units
 from btsinflrm.reading.data import CurveData
-from btsinflrm.reading.layouts.grid_points import grid_of_file
-from btsinflrm.reading.layouts.new_grid import on_grid_of, require_same_units
+from btsinflrm.reading.layouts.grid_points import grid_of_file, unit_with_start
+from btsinflrm.reading.layouts.new_grid import on_grid_of
+from btsinflrm.reading.layouts.new_quantity import require_same_quantity, warn_of_other_quantity
 from btsinflrm.reading.layouts.notes import describe_reading
 from btsinflrm.reading.layouts.parts import Parts
 from btsinflrm.reading.options import ReadOptions, VariableOption
@@ -40,9 +42,16 @@ def assemble(file_name: str, parts: Parts, options: ReadOptions) -> CurveData:
     if like is None:
         is_in_file_order = (np.diff(grid.columns) == 1).all()  # then a large matrix is not copied
         values = parts.values if is_in_file_order else parts.values[:, grid.columns]
+        has_grid_vector = parts.grid is not None
+        units_of_X = units
     else:
-        require_same_units(parts, units, like)
-        matched = on_grid_of(like, parts, grid, options)
+        require_same_quantity(parts, units, like, options)
+        matched = on_grid_of(like, parts, grid, units, options)
+        has_other_name = warn_of_other_quantity(parts, units, like, options)
+        has_grid_vector = attrs.recorded_axis(like.X) is not None
+        units = replace(units, points=like.units.points or units.points)
+        # A model need not warn of that name a second time.
+        units_of_X = replace(units, values=None) if has_other_name else units
         values = matched.values
         origin = f"the model's; {matched.note}" if matched.note else grid.origin
         grid = replace(grid, values=like.grid, names=list(like.X.columns), origin=origin)
@@ -61,9 +70,7 @@ def assemble(file_name: str, parts: Parts, options: ReadOptions) -> CurveData:
     if groups is not None:
         warn_if_spelled_alike(groups.iloc[:, 0].dropna().unique(), f"The group {options.group!r}")
     X = pd.DataFrame(values, index=row_labels, columns=grid.names, copy=False)
-    is_only_numbered = grid.names == [str(number + 1) for number in range(len(grid.names))]
-    has_unseen_grid = is_only_numbered and parts.grid is not None and like is None
-    attrs.record(X, units, grid.values if has_unseen_grid else None)
+    attrs.record(X, units_of_X, grid.values if has_grid_vector else None)
     data = CurveData(
         X=X,
         y=y,
@@ -73,6 +80,8 @@ def assemble(file_name: str, parts: Parts, options: ReadOptions) -> CurveData:
         covariates=_variable_table("covariates", parts, options, row_labels),
         subjects=_subjects(parts, options, row_labels),
         units=units,
+        left_out=tuple(parts.left_out),
+        possible_grids=parts.possible_grids,
     )
     return replace(data, notes=describe_reading(file_name, data, parts, grid, options))
 
@@ -80,6 +89,9 @@ def assemble(file_name: str, parts: Parts, options: ReadOptions) -> CurveData:
 def _units(parts: Parts, options: ReadOptions) -> Units:
     """The units that the file declares, or else those that the names of its points show."""
     shown = units_of_labels(pd.Index(parts.point_names), options.date_format)
+    if parts.time_zone:
+        start = unit_with_start(points(parts.point_names, options.date_format), parts.time_zone)
+        shown = Units(points=start).completed_by(shown)
     return parts.units.completed_by(shown).completed_by(parts.units_of_columns)
 
 
@@ -90,7 +102,8 @@ def _variable_table(
     tables = []
     for variable in options.variables:
         if variable.option == option and variable in parts.variables:  # new curves may lack it
-            if parts.variables[variable].iloc[:1].isin([NOT_A_VALUE]).any(axis=None):
+            labels = parts.variables[variable].select_dtypes(exclude="number")
+            if labels.isin([NOT_A_VALUE]).any(axis=None):
                 raise ReadError(
                     f"The {variable.role} {variable.name!r} holds lists or bytes. Give a column "
                     "with one number or label for each curve."

@@ -9,6 +9,7 @@ import pandas as pd
 from btsinflrm._types import Floats, Ints
 from btsinflrm.errors import ReadError, ReliabilityWarning, warn
 from btsinflrm.inputs.names import brief
+from btsinflrm.inputs.periods import days_from
 from btsinflrm.inputs.points import Points, points, require_unpacked, strays
 from btsinflrm.reading.layouts.parts import Parts
 from btsinflrm.reading.options import ReadOptions
@@ -64,6 +65,16 @@ def grid_of_file(parts: Parts, options: ReadOptions) -> Grid:
         columns=columns,
         origin=origin,
     )
+
+
+def unit_with_start(dates: Points | None, time_zone: str | None) -> str | None:
+    """The unit that says when some dates start, or None if that is not known."""
+    if dates is None or dates.first_date is None:
+        return None
+    start = dates.first_date
+    if start.tz is None:  # of an hour that comes twice, the first
+        start = start.tz_localize(time_zone, ambiguous=True, nonexistent="shift_forward")
+    return days_from(start)
 
 
 def _points_of_file(parts: Parts, options: ReadOptions) -> Points | None:

@@ -51,6 +51,8 @@ def long_parts(table: Table, options: ReadOptions) -> Parts:
         notes=table.notes,
         ids=placement.ids,
         id_name=table.names[id_column],
+        value_name=table.names[value_column],
+        time_zone=table.time_zones.get(table.names[time_column]),
         left_out=table.names_at(table.positions_except(used_columns)),
     )
 

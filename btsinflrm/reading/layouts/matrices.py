@@ -63,6 +63,7 @@ def matrix_parts(root: Node, options: ReadOptions, n_responses: int | None) -> P
 
     parts = _parts_of_matrix(root, address, matrix, options)
     parts.left_out += found.other_columns
+    parts.matrix_name = found.address or None
     if remark:
         parts.notes.append(remark)
     used_objects = list(found.sources)
@@ -71,6 +72,8 @@ def matrix_parts(root: Node, options: ReadOptions, n_responses: int | None) -> P
         used_objects += named_object(root, grid.address)
         if grid_is_guessed:
             parts.notes.append(f"on the grid {grid.address}")
+    elif grid_is_guessed:
+        parts.possible_grids = grid_vectors.possible_grids(root, len(parts.point_names))
     used_objects += vectors.add_variables_and_ids(parts, root, found.sources, options)
     add_objects_left_out(parts, root, used_objects, options)
 
@@ -248,7 +251,10 @@ def _set_grid(parts: Parts, grid: GridVector, root: Node) -> None:
         raise ReadError(f"grid= must be {n_points} numbers. {describe_contents(root)}")
     parts.grid = grid.values
     parts.numbering_note = ""
-    parts.units = replace(parts.units, points=grid.unit or parts.units.points)
+    unit = grid.unit or parts.units.points
+    if are_numbered(parts.point_names):  # then only the unit shows a model that it has a true grid
+        unit = grid.unit_with_start or unit or grid.title
+    parts.units = replace(parts.units, points=unit)
 
 
 def _leave_out_other_columns(parts: Parts, address: str, options: ReadOptions) -> None:

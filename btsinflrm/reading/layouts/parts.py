@@ -33,6 +33,10 @@ class Parts:
     grid: Floats | None = None  # if the file gives it apart from the names of the points
     numbering_note: str = ""  # set if the points have no names, and were only numbered
     left_out: list[str] = field(default_factory=list)  # the columns that were not used
+    possible_grids: dict[str, Floats] = field(default_factory=dict)  # vectors that nobody named
+    value_name: str = ""  # the header of the column of values, in a long table
+    matrix_name: str | None = None  # the address of the matrix of curves
+    time_zone: str | None = None  # of the points, if the file declares one that they do not show
     repeated_ids: RepeatedIds | None = None
     units: Units = field(default_factory=Units)  # as the file declares them
     # As the headers of a column of points and a column of values suggest them.

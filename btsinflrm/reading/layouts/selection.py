@@ -127,7 +127,10 @@ def _likeliest_family(table: Table, options: ReadOptions, roles: Roles) -> list[
 def _like_model(
     table: Table, families: list[list[int]], like: CurveData, date_format: str | None
 ) -> list[list[int]]:
-    """The sets of headers whose points share much of their range with the model's."""
+    """The sets of headers whose points share much of their range with the model's.
+
+    If one of them is named as the model's points are, it is the only one.
+    """
     model = model_axis(like.X.columns, like.grid, date_format)
     alike = []
     for positions in families:
@@ -137,7 +140,9 @@ def _like_model(
         axis = None if axis is None else on_scale_of(model, axis)
         if axis is not None and share_in_common(axis, model) >= LEAST_OVERLAP:
             alike.append(positions)
-    return alike
+    model_family = family(str(like.X.columns[0]))
+    named_alike = [found for found in alike if family(table.names[found[0]]) == model_family]
+    return named_alike or alike
 
 
 def _require_only_points(table: Table, positions: list[int], roles: Roles) -> None:

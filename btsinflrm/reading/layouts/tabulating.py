@@ -91,7 +91,8 @@ def as_table(node: Node, na: Sequence[str]) -> Table:
         block = item.data.reshape(n_rows, -1)
         names += _column_names(name, item, n_columns=block.shape[1])
         columns += [_typed_column(values, item) for values in block.T]
-    return Table.from_typed_columns(names, columns, na)
+    time_zones = {name: item.time_zone for name, item in items if item.time_zone}
+    return replace(Table.from_typed_columns(names, columns, na), time_zones=time_zones)
 
 
 def _typed_column(values: np.ndarray, item: Node) -> pl.Series:

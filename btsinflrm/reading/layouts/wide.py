@@ -27,7 +27,9 @@ _FEWEST_COLUMN_NUMBERS = 6
 
 # With curves in columns, the first two columns may be an index and the grid.
 _LEADING_COLUMNS = 2
-_GRID_NAME = re.compile(r"(t|time|date|day|hour|age|grid|wl|nm|wave ?length|wave ?number)\b.*")
+_HEADER_OF_POINTS = re.compile(
+    r"(t|time|date|day|hour|age|grid|wl|nm|wave ?length|wave ?number)\b.*"
+)
 
 
 def wide_parts(table: Table, options: ReadOptions) -> Parts:
@@ -61,6 +63,7 @@ def wide_parts(table: Table, options: ReadOptions) -> Parts:
 
     parts = Parts(values=values, point_names=table.names_at(point_columns), notes=table.notes)
     parts.units_of_columns = units_of_columns(grid_name)
+    parts.time_zone = table.time_zones.get(grid_name)
     for variable, positions in variable_columns.items():
         parts.variables[variable] = read_variable(table, positions, variable)
     parts.repeated_ids = find_repeated_ids(table, used_columns, has_id=id_column is not None)
@@ -74,7 +77,7 @@ def wide_parts(table: Table, options: ReadOptions) -> Parts:
 
 def is_named_like_grid(name: str) -> bool:
     """Whether a column's header is a usual one for grid points, such as "time" or "1/cm"."""
-    return bool(_GRID_NAME.fullmatch(normalised(name)) or units_of_columns(name).points)
+    return bool(_HEADER_OF_POINTS.fullmatch(normalised(name)) or units_of_columns(name).points)
 
 
 def _refuse_response_in_a_row(table: Table, options: ReadOptions) -> None:
@@ -137,7 +140,7 @@ def _find_grid_column(table: Table) -> int:
     """A leading column that is named like a grid, or else the first column."""
     leading_names = table.names[:_LEADING_COLUMNS]
     for position, name in enumerate(leading_names):
-        if _GRID_NAME.fullmatch(normalised(name)):
+        if _HEADER_OF_POINTS.fullmatch(normalised(name)):
             return position
 
     # A first column that counts the rows may be only an index, in front of the true grid.
