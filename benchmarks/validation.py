@@ -2,9 +2,10 @@
 
 import argparse
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from btsinflrm.fitted.validation.measurements import Measurements, measurement_m
 from btsinflrm.fitted.validation.resampling import Resampler
 
 TEST_SIZES = (15, 30, 200)
+ALARM_SIZES = (15, 200)
 FEW_SUBJECTS = (6, 15)
 POPULATION = 1_000_000  # rows, roughly, from which the true metrics are computed
 N_RESAMPLES = 2000
@@ -177,13 +179,17 @@ def with_fault(fault: str, X: Floats, y: Floats, rng: np.random.Generator) -> tu
         return X, y + float(amount) * rng.standard_normal(len(y))
     if kind == "drift":  # along the first shape, by this many of its standard deviations
         return X + float(amount) * SHAPES[0], y
+    if kind == "shuffled":
+        return X, rng.permutation(y)
     if kind == "mislabelled":
         return X, np.where(rng.random(len(y)) < float(amount), 1 - y, y)
     return X, y
 
 
-def alarms(world: World, n_training: int, cases: list[tuple[str, int]], seed: int) -> list[bool]:
-    """Fit one model, and say for each fault and test size whether it is said not to hold."""
+def verdicts(
+    world: World, n_training: int, cases: list[tuple[str, int]], seed: int
+) -> list[bool | None]:
+    """Fit one model, and say for each fault and test size whether it is said to hold."""
     rng = np.random.default_rng([n_training, seed])
     model = CurveClassifier() if world.family == "binomial" else CurveRegressor()
     model.set_params(n_resamples=200, random_state=seed)
@@ -198,38 +204,55 @@ def alarms(world: World, n_training: int, cases: list[tuple[str, int]], seed: in
             X, y, subjects = sample(world, size, rng)
             X, y = with_fault(fault, X, y, rng)
             result = model.validate(X, y, groups=subjects if world.has_visits else None)
-            answers.append(result.holds is False)
+            answers.append(result.holds)
     return answers
+
+
+def blamed_and_open(answers: list[list[bool | None]]) -> list[str]:
+    """For each case, the percentage said not to hold, and in brackets that left undecided."""
+    return [
+        f"{100 * case.count(False) / len(case):.1f} ({100 * case.count(None) / len(case):.1f})"
+        for case in zip(*answers, strict=True)
+    ]
 
 
 def false_alarms(replicates: int, run: Parallel) -> None:
     """How often a model is blamed on a test set from its own population."""
-    sizes = (15, 200)
-    print_header("Population", "Training subjects", *(f"{size} test subjects" for size in sizes))
-    cases = [("none", size) for size in sizes]
+    print_header("Population", "Training subjects", *(f"{n} test subjects" for n in ALARM_SIZES))
+    cases = [("none", size) for size in ALARM_SIZES]
     for world in (NORMAL, HEAVY, SKEWED_VISITS, COUNTS, CLASSES, DISTINCT):
-        for n_training in (25, 200):
+        # With 12 subjects, the coverage is tested at a lower level.
+        for n_training in (12, 25, 200) if world in (NORMAL, COUNTS) else (25, 200):
             answers = run(
-                delayed(alarms)(world, n_training, cases, seed) for seed in range(replicates)
+                delayed(verdicts)(world, n_training, cases, seed) for seed in range(replicates)
             )
-            print_row(world.name, n_training, *(f"{100 * x:.1f}" for x in np.mean(answers, axis=0)))
+            print_row(world.name, n_training, *blamed_and_open(answers))
 
 
-def is_blamed_for_one_of_several(seed: int) -> bool:
-    """Fit five responses with independent errors to 50 curves, and test them on 30 more."""
+def verdicts_on_several(world: World, labels: Sequence[object], seed: int) -> list[bool | None]:
+    """Fit responses with independent errors to 50 curves, and test them on more."""
     rng = np.random.default_rng(seed)
-    X, _, subjects = sample(NORMAL, 80, rng)
-    y = pd.DataFrame({name: NORMAL.responses(X[:, 0], subjects, rng) for name in "abcde"})
+    X, _, subjects = sample(world, 50 + max(ALARM_SIZES), rng)
+    y = pd.DataFrame({label: world.responses(X[:, 0], subjects, rng) for label in labels})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         model = CurveRegressor(n_resamples=200, random_state=seed).fit(X[:50], y[:50])
-        return model.validate(X[50:], y[50:]).holds is False
+        return [model.validate(X[50:][:size], y[50:][:size]).holds for size in ALARM_SIZES]
 
 
 def several_responses(replicates: int, run: Parallel) -> None:
-    """How often a model of five responses is blamed for any of them."""
-    answers = run(delayed(is_blamed_for_one_of_several)(seed) for seed in range(replicates))
-    print(f"{100 * np.mean(answers):.1f}%")
+    """How often a model of several responses, or of a response curve, is blamed for any."""
+    print_header("Responses", "Errors", *(f"{size} test curves" for size in ALARM_SIZES))
+    for name, labels, world in (
+        ("a curve of 48 points", range(48), NORMAL),
+        ("a curve of 48 points", range(48), SKEWED),
+        ("5 named", ascii_lowercase[:5], NORMAL),
+        ("21 named", ascii_lowercase[:21], NORMAL),
+    ):
+        answers = run(
+            delayed(verdicts_on_several)(world, labels, seed) for seed in range(replicates)
+        )
+        print_row(name, world.name, *blamed_and_open(answers))
 
 
 def power(replicates: int, run: Parallel) -> None:
@@ -237,13 +260,13 @@ def power(replicates: int, run: Parallel) -> None:
     print_header("Population", "Fault", *(f"{size} test curves" for size in TEST_SIZES))
     for world, faults in (
         (NORMAL, ("offset 0.5", "offset 1", "noise 1", "noise 2")),
+        (COUNTS, ("shuffled",)),
         (DISTINCT, ("drift 1", "mislabelled 0.2")),
     ):
         cases = [(fault, size) for fault in faults for size in TEST_SIZES]
-        answers = run(delayed(alarms)(world, 100, cases, seed) for seed in range(replicates))
-        for fault, shares in zip(
-            faults, np.mean(answers, axis=0).reshape(len(faults), -1), strict=True
-        ):
+        answers = run(delayed(verdicts)(world, 100, cases, seed) for seed in range(replicates))
+        found = np.mean([[holds is False for holds in each] for each in answers], axis=0)
+        for fault, shares in zip(faults, found.reshape(len(faults), -1), strict=True):
             print_row(world.name, fault, *(f"{100 * share:.0f}" for share in shares))
 
 

@@ -4,6 +4,7 @@ import argparse
 import sys
 import warnings
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,14 +14,16 @@ from btsinflrm.cli import data, output
 from btsinflrm.cli.gaps import has_no_response, select_rows
 from btsinflrm.cli.messages import say
 from btsinflrm.cli.second_file import read_for_model
-from btsinflrm.errors import ReadError, warn
+from btsinflrm.errors import MissingDataWarning, ReadError, warn
 from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.loading import load_model
+from btsinflrm.features.covariates import as_text
 from btsinflrm.fitted.figures import validation_figure
 from btsinflrm.fitted.response import Response
+from btsinflrm.fitted.response_order import response_order
 from btsinflrm.fitted.storage.archive import is_model_file
 from btsinflrm.fitted.tables import side_by_side, with_labels_as_columns
-from btsinflrm.fitted.validation.record import Validation
+from btsinflrm.fitted.validation.record import Validation, worth_drawing
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.frames import is_default_index
 from btsinflrm.inputs.names import listing
@@ -40,7 +43,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     with warnings.catch_warnings(record=True) as cautions:
         warnings.simplefilter("always")
-        result = _validated(estimator, test_set, arguments.level)
+        warnings.simplefilter("ignore", MissingDataWarning)  # the result's notes name those rows
+        result = _validated(estimator, test_set, arguments)
 
     say(f"{arguments.model.name}: a saved model\n{how_read}")
     for caution in cautions:
@@ -51,7 +55,8 @@ def run(arguments: argparse.Namespace) -> int:
     say(_explanation(result, arguments.show, [str(caution.message) for caution in cautions]))
 
     if arguments.plot:
-        output.save_figure(validation_figure(result), arguments.plot)
+        drawn = Validation(worth_drawing(result.responses))
+        output.save_figure(validation_figure(drawn), arguments.plot)
     if arguments.report:
         estimator.report(
             arguments.report,
@@ -79,16 +84,12 @@ def _saved_model(arguments: argparse.Namespace) -> CurveEstimator:
 def _test_set(arguments: argparse.Namespace, estimator: CurveEstimator) -> tuple[CurveData, str]:
     """Return the rows of the file that have a response, and how the file was understood."""
     responses = [fit.training.response for fit in estimator.fits()]
-    columns = ",".join(arguments.response) if arguments.response else _own_columns(responses)
-    try:
-        test_set = read_for_model(arguments, estimator, arguments.data, columns)
-    except ReadError as error:
-        if len(responses) == 1 or arguments.response or "response=" not in str(error):
-            raise
-        raise ReadError(
-            f"{error} The model predicts {listing(columns)}; to test only some, name them with "
-            "--response."
-        ) from error
+    if arguments.response:
+        columns = ",".join(arguments.response)
+        test_set = read_for_model(copy(arguments), estimator, arguments.data, columns)
+    else:
+        test_set = _with_own_responses(arguments, estimator, responses)
+    _require_fitted_responses(test_set, responses, arguments.data)
     if responses[0].classes is None:
         _require_numbers(test_set, arguments.data)
 
@@ -110,6 +111,47 @@ def _test_set(arguments: argparse.Namespace, estimator: CurveEstimator) -> tuple
     return select_rows(test_set, ~is_empty), how_read
 
 
+def _with_own_responses(
+    arguments: argparse.Namespace, estimator: CurveEstimator, responses: Sequence[Response]
+) -> CurveData:
+    """Read the file with the model's responses, under the first of their spellings that it has."""
+    errors = []
+    for columns in _own_columns(responses):
+        try:
+            return read_for_model(copy(arguments), estimator, arguments.data, columns)
+        except ReadError as error:
+            if "response=" not in str(error):
+                raise
+            errors.append(error)
+
+    if len(responses) > 1:
+        names = listing([response.name for response in responses])
+        cure = f"The model predicts {names}; to test only some, name them with --response."
+    elif responses[0].is_several:
+        cure = "If the measurements have other headers, name them with --response FIRST:LAST."
+    else:
+        raise errors[0]
+    raise ReadError(f"{errors[0]} {cure}") from errors[0]
+
+
+def _require_fitted_responses(
+    test_set: CurveData, responses: Sequence[Response], path: Path
+) -> None:
+    """Refuse columns that cannot be matched to the several responses of a model."""
+    columns, points = pd.DataFrame(test_set.y).columns, responses[0].points
+    if len(responses) > 1:
+        points = pd.Index([response.name for response in responses])
+        were_numbered = points.tolist() == [str(position) for position in range(len(points))]
+        is_matched = columns.isin(points).all() or (were_numbered and len(columns) == len(points))
+    else:
+        is_matched = points is None or response_order(columns, points) is not None
+    if points is not None and not is_matched:
+        raise ValueError(
+            f"{path}: The response is read from {listing(columns)}, but the model predicts "
+            f"{listing(as_text(points))}. Name those with --response, or correct the headers."
+        )
+
+
 def _require_numbers(test_set: CurveData, path: Path) -> None:
     for name, column in pd.DataFrame(test_set.y).items():
         is_text = column.notna() & pd.to_numeric(column.astype(object), errors="coerce").isna()
@@ -121,28 +163,45 @@ def _require_numbers(test_set: CurveData, path: Path) -> None:
             )
 
 
-def _own_columns(responses: Sequence[Response]) -> str | list[str]:
-    """Return what the model's responses are called, as the reader takes it."""
-    points = responses[0].points
+def _own_columns(responses: Sequence[Response]) -> list[str | list[str]]:
+    """Return the ways in which a file may name the model's responses, as the reader takes them."""
+    name, points = responses[0].name, responses[0].points
     if points is None:
-        names = [response.name for response in responses]
-        return names[0] if len(names) == 1 else names
+        return [name if len(responses) == 1 else [response.name for response in responses]]
+    if is_default_index(points):
+        return [name]
+
+    # pandas writes 1.0 and 2024-01-31, where others write 1 and 2024-01-31 00:00:00.
+    spellings: list[str | list[str]] = [points.to_flat_index().astype(str).tolist()]
+    if as_text(points) not in spellings:
+        spellings.append(as_text(points))
     # A response curve from the command is named by its flag, such as the name of a matrix.
-    if responses[0].name != "y" or is_default_index(points):
-        return responses[0].name
-    return [str(point) for point in points]
+    if name == "y":
+        return spellings
+    is_name_of_axis = name == points.name
+    return [*spellings, name] if is_name_of_axis else [name, *spellings]
 
 
-def _validated(estimator: CurveEstimator, test_set: CurveData, level: float) -> Validation:
+def _validated(
+    estimator: CurveEstimator, test_set: CurveData, arguments: argparse.Namespace
+) -> Validation:
     # The reader has put the points in the model's order, and has found the covariates by name.
     labels = estimator.fits()[0].training.column_labels
     curves = test_set.X.set_axis(
         pd.RangeIndex(test_set.X.shape[1]) if labels is None else labels, axis=1
     )
-    estimator.covariate_columns = None
+    tested = copy(estimator)
+    tested.covariate_columns = None
+    if arguments.subject == "none":
+        tested.find_scans = False
     assert test_set.y is not None
-    return estimator.validate(
-        curves, test_set.y, covariates=test_set.covariates, groups=test_set.subjects, level=level
+    return tested.validate(
+        curves,
+        test_set.y,
+        covariates=test_set.covariates,
+        groups=test_set.subjects,
+        level=arguments.level,
+        missing=arguments.missing,
     )
 
 

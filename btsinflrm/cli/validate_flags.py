@@ -21,14 +21,15 @@ def validate(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--subject",
         metavar="COLUMN",
-        help="the column that says which rows are scans or visits of one subject, or 'none' "
-        "(default: the model's own, or the id column if its values repeat)",
+        help="the column that says which rows are scans or visits of one subject, or 'none' to "
+        "keep every row apart (default: the model's own, or the id column if its values repeat)",
     )
     parser.add_argument(
         "--level",
         type=float,
         default=0.95,
-        help="the confidence level of the metrics and of the prediction intervals (default: 0.95)",
+        help="the confidence level of the metrics and of the prediction intervals, on which the "
+        "verdict does not depend (default: 0.95)",
     )
     parser.add_argument(
         "--show",

@@ -51,6 +51,7 @@ class Reporting(EstimatorCore):
             Text for the section on the data, such as where the data came from.
         validation : Validation, default=None
             What `validate` returned for this model. The page shows it, and its verdict weighs it.
+            That of another model is refused, as is one from before a refit to other data.
         command : str, default=""
             The command or script that made the page, to be shown under its title.
         progress : bool, default=False

@@ -42,7 +42,7 @@ class Validating(EstimatorCore):
             The test curves, in rows. Labelled columns are matched to those of the training curves.
         y : array-like of shape (n_curves,) or (n_curves, n_responses)
             What was measured, or the true classes. Rows are matched as in `fit`. Of several named
-            responses, it may have only some.
+            responses that were fitted separately, it may have only some.
         covariates : table, dict or array-like, default=None
             The covariates of these curves, if the model has any. A single row, or a dict of single
             values, serves for all.
@@ -51,7 +51,7 @@ class Validating(EstimatorCore):
             stay apart, and are resampled together.
         level : float, default=0.95
             The confidence level of the metrics' intervals, and of the prediction intervals whose
-            coverage is measured.
+            coverage is measured. The verdict does not depend on it.
         missing : {"raise", "drop", "interpolate"}, default=None
             What to do about missing values in the test set; by default, what the model does.
             "drop" also leaves out rows that have no response.

@@ -8,18 +8,30 @@ from btsinflrm.fitted.baselines import HeldOutRows
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.tables import Tables
+from btsinflrm.inputs.several_responses import MOST_NAMED_RESPONSES, are_separate
 
-_MOST_RESPONSES_APART = 10  # more are taken for a curve, and pooled
+_MOST_POINTS_APART = 10  # a response curve with more is pooled
 _LEAST_PROBABILITY = 1e-15  # which keeps the log loss finite
 _CORRECT = "correct, %"
 _COVERAGE = "coverage of prediction intervals, %"
 
 
 def judged_responses(response: Response) -> list[tuple[str, slice]]:
-    """Return the name and columns of each response. Many are taken for one, which is a curve."""
-    if response.points is None or len(response.points) > _MOST_RESPONSES_APART:
+    """Return the name and columns of each response that gets a verdict of its own.
+
+    Named responses do, however many they are and however they were fitted. So do a few points of
+    a curve, while many are taken together.
+    """
+    points = response.points
+    if points is None or _is_long_curve(points):
         return [(response.name, slice(None))]
-    return [(str(point), slice(column, column + 1)) for column, point in enumerate(response.points)]
+    return [(str(point), slice(column, column + 1)) for column, point in enumerate(points)]
+
+
+def _is_long_curve(points: pd.Index) -> bool:
+    # The limit on separate fits is one of cost, so the first labels tell whether these are names.
+    are_names = are_separate(list(points[:MOST_NAMED_RESPONSES]), "auto")
+    return len(points) > _MOST_POINTS_APART and not are_names
 
 
 def held_out_accuracy(model: FittedModel, held_out: Tables) -> pd.DataFrame:

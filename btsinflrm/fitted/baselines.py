@@ -10,6 +10,7 @@ from scipy.special import stdtrit
 from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.shrinkage import fitting
 from btsinflrm.engine.shrinkage.subjects import Subjects
+from btsinflrm.fitted.held_out import predicted_rows
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.inputs.doubts import first_copies
 
@@ -34,7 +35,13 @@ class HeldOutRows:
     def of(cls, model: FittedModel, table: pd.DataFrame) -> Self:
         """Find the rows of one of the model's held-out tables."""
         training = model.training
-        positions = _positions(model, table)
+        is_complete = len(table) == training.response.values.size
+        return cls.at(model, np.arange(training.n_rows) if is_complete else predicted_rows(model))
+
+    @classmethod
+    def at(cls, model: FittedModel, positions: Ints) -> Self:
+        """Take the training rows at these positions."""
+        training = model.training
         weights = np.ones(training.n_rows) if training.weights is None else training.weights
         # Copies of a curve are no further evidence.
         subjects = (
@@ -143,20 +150,3 @@ def _jackknife_margin(values_without_each: Floats) -> float:
     degrees = len(values_without_each) - 1
     standard_error = np.sqrt(degrees * values_without_each.var())
     return float(stdtrit(degrees, (1 + CONFIDENCE) / 2) * standard_error)
-
-
-def _positions(model: FittedModel, table: pd.DataFrame) -> Ints:
-    """Return the training row of each curve in a table that is in order, but may skip some."""
-    training = model.training
-    responses = training.response.values
-    n_responses = responses.shape[1]
-    if len(table) == responses.size:
-        return np.arange(training.n_rows)
-
-    labels = table.index.get_level_values(0) if training.response.is_several else table.index
-    # Labels may repeat, so the responses must match too.
-    wanted = zip(
-        map(str, labels[::n_responses]), table["measured"].iloc[::n_responses], strict=True
-    )
-    candidates = enumerate(zip(map(str, training.curves.labels), responses[:, 0], strict=True))
-    return np.array([next(row for row, key in candidates if key == sought) for sought in wanted])

@@ -67,6 +67,12 @@ def held_out_tables(
     }
 
 
+def predicted_rows(model: FittedModel) -> Ints:
+    """Return the positions of the training rows that `held_out_tables` has."""
+    by_fold = [_predicted_in(model, fold)[0] for fold in np.unique(model.folds)]
+    return np.flatnonzero(np.any(by_fold, axis=0))
+
+
 def attainable_targets(model: FittedModel, level: float, in_folds: bool) -> list[Target]:
     """Return the targets that the model, or each of its folds, has subjects enough for."""
     n_subjects = _fewest_fitted_subjects(model) if in_folds else model.training.n_subjects
@@ -95,16 +101,12 @@ def _require_subjects_in_folds(model: FittedModel, level: float) -> None:
 def _refit_without(model: FittedModel, fold: int) -> tuple[FittedModel, NewCurves] | None:
     """Return the model of the other folds, and the rows of this one that it can predict."""
     training = model.training
-    is_fitted = model.folds != fold
-    if not is_fitted.any() or not np.ptp(training.response.values[is_fitted], axis=0).any():
-        return None
-    is_estimable = independent_columns(training.fixed[is_fitted])
-    is_predicted = ~is_fitted & _are_predictable(training.fixed, is_fitted, is_estimable)
+    is_predicted, is_estimable = _predicted_in(model, fold)
     if not is_predicted.any():
         return None
 
     fold_model = fit_model(
-        training.subset(is_fitted, is_estimable),
+        training.subset(model.folds != fold, is_estimable),
         model.features.preprocessing,
         model.n_resamples,
         model.seed,
@@ -117,6 +119,16 @@ def _refit_without(model: FittedModel, fold: int) -> tuple[FittedModel, NewCurve
         retained=is_predicted,
     )
     return fold_model, new
+
+
+def _predicted_in(model: FittedModel, fold: int) -> tuple[Bools, Bools]:
+    """Mark the rows of a fold that the others can predict, and the fixed columns they can fit."""
+    training = model.training
+    is_fitted = model.folds != fold
+    if not is_fitted.any() or not np.ptp(training.response.values[is_fitted], axis=0).any():
+        return np.zeros_like(is_fitted), np.zeros(training.fixed.shape[1], dtype=bool)
+    is_estimable = independent_columns(training.fixed[is_fitted])
+    return ~is_fitted & _are_predictable(training.fixed, is_fitted, is_estimable), is_estimable
 
 
 def _are_predictable(fixed: Floats, is_fitted: Bools, is_estimable: Bools) -> Bools:

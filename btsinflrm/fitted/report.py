@@ -24,7 +24,8 @@ from btsinflrm.fitted.significance import slope_test_of
 from btsinflrm.fitted.summary import cautions, facts
 from btsinflrm.fitted.tables import Tables, interval_table, side_by_side, with_labels_as_columns
 from btsinflrm.fitted.unusual import unusual_reasons, unusual_table
-from btsinflrm.fitted.validation.record import ResponseValidation, Validation
+from btsinflrm.fitted.validation.fingerprint import Fingerprint
+from btsinflrm.fitted.validation.record import ResponseValidation, Validation, worth_drawing
 from btsinflrm.fitted.vector import regression_vector
 from btsinflrm.fitted.verdict import verdict_of
 from btsinflrm.inputs import scalars
@@ -98,10 +99,18 @@ def _validations_by_part(
             f"validation is of {listing(tested_names)}, but the model predicts "
             f"{listing(known_names)}. Give the result of this model's validate()."
         )
-    return [
+    results_by_part = [
         [result for result in validation.responses if result.name in names]
         for names in names_by_part
     ]
+    for part, results in zip(parts, results_by_part, strict=True):
+        own = Fingerprint.of(part.model)
+        if not all(result.fingerprint.matches(own) for result in results):
+            raise ValueError(
+                "validation is of another model, or of this one before it was fitted again. Call "
+                "this model's validate(), and give its result."
+            )
+    return results_by_part
 
 
 def _content(
@@ -129,6 +138,7 @@ def _content(
         if len(reasons):
             findings.append(_finding_on_unusual(reasons, len(new.labels)))
 
+    drawn = worth_drawing(validations)
     return {
         "name": response.name,
         "findings": findings,
@@ -138,7 +148,7 @@ def _content(
         "has_classes": response.classes is not None,
         "held_out_figures": figures.held_out_figures(model, held_out),
         "accuracy": held_out_accuracy(model, held_out),
-        "validations": [_about_validation(result) for result in validations],
+        "validations": [_about_validation(result, result in drawn) for result in validations],
         "test": str(slope_test_of(model)),
         "scale": model.family.scale_name,
         "coefficients": _coefficients(model, level),
@@ -201,7 +211,7 @@ def _finding_on_unusual(reasons: pd.Series, n_new: int) -> Finding:
     )
 
 
-def _about_validation(result: ResponseValidation) -> dict[str, object]:
+def _about_validation(result: ResponseValidation, is_drawn: bool) -> dict[str, object]:
     confusion = result.confusion
     if confusion is not None:
         confusion = confusion.add_prefix("predicted ").rename_axis("measured").reset_index()
@@ -210,7 +220,7 @@ def _about_validation(result: ResponseValidation) -> dict[str, object]:
         "level": f"{100 * result.level:g}%",
         "metrics": result.metrics.dropna(how="all").rename_axis("metric").reset_index(),
         "confusion": confusion,
-        "figures": figures.validation_figures(result),
+        "figures": figures.validation_figures(result) if is_drawn else {},
     }
 
 

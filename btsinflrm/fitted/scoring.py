@@ -10,8 +10,8 @@ from btsinflrm.features.covariates import as_text
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves, covariate_codes, mean_responses, new_curves
 from btsinflrm.fitted.new_scans import verdict_on_ids
+from btsinflrm.fitted.response_order import response_order
 from btsinflrm.fitted.scans import Scans, least_tied_share, scan_counts
-from btsinflrm.inputs.frames import is_default_index
 from btsinflrm.inputs.groups import is_guess
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.observations import Observations
@@ -143,19 +143,14 @@ def _in_training_order(
             "the same responses."
         )
     points = responses.points
-    if points is None or training_points is None or points.equals(training_points):
+    if points is None or training_points is None:
         return measured
 
-    # Columns that are only numbered go by position, unless y has the fitted numbers reordered.
-    if is_default_index(points):
-        return measured
-    if is_default_index(training_points) and set(points) != set(training_points):
-        return measured
-
-    points, training_points = pd.Index(as_text(points)), pd.Index(as_text(training_points))
-    if not (points.is_unique and training_points.is_unique and training_points.isin(points).all()):
+    order = response_order(points, training_points)
+    if order is None:
         raise ValueError(
-            f"y has the columns {listing(points)}, but the model was fitted to "
-            f"{listing(training_points)}. Give it those, or pass y.to_numpy() to match by position."
+            f"y has the columns {listing(as_text(points))}, but the model was fitted to "
+            f"{listing(as_text(training_points))}. Give it those, or pass y.to_numpy() to match by "
+            "position."
         )
-    return measured[:, points.get_indexer(training_points)]
+    return measured[:, order]

@@ -153,3 +153,51 @@ def test_refusals(run, fit, command, message):
     status, out, err = run(command)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        pd.Index(np.arange(12) / 2),
+        pd.Index([0.5, 1.0, 1.5]),
+        pd.date_range("2024-01-01", periods=12, name="day"),
+        pd.date_range("2024-01-01", periods=12, freq="6h", tz="Europe/Oslo"),
+        pd.timedelta_range(0, periods=12, freq="D"),
+    ],
+)
+def test_a_response_curve_from_python_is_found_in_the_file_that_pandas_writes(run, labels):
+    def curve(rows):
+        noise = np.random.default_rng(len(rows)).normal(size=(len(rows), len(labels)))
+        return pd.DataFrame(rows[["fat"]].to_numpy() + noise, rows.index, labels)
+
+    model = CurveRegressor().fit(TRAINING[POINTS], curve(TRAINING))
+    model.save("m.model")
+    headers = curve(TEST).to_csv(index=False).splitlines()[0].split(",")
+    TEST[POINTS].join(curve(TEST).set_axis(headers, axis=1).iloc[:, ::-1]).to_csv("test.csv")
+    expected = model.validate(TEST[POINTS], curve(TEST)).metrics
+    for flags in ("", f"--response '{','.join(headers[::-1])}'"):
+        status, out, err = run(f"{BASIC} {flags}")
+        assert status == 0, err
+        np.testing.assert_allclose(pd.read_csv(io.StringIO(out))["estimate"], expected["estimate"])
+
+
+@pytest.mark.parametrize("flags", ["", "--several-responses curve"])
+def test_other_responses_are_refused_in_the_terms_of_the_command(run, fit, flags):
+    fit(f"--response fat,water {flags}")
+    status, _, err = run(f"{BASIC} --response fat,tree")
+    assert (status, "Name those with --response" in err, "to_numpy" in err) == (2, True, False)
+
+
+def test_subject_none_keeps_scans_apart(run, fit):
+    fit()
+    scans = TEST[[*POINTS, "fat"]].iloc[np.arange(120) // 3].reset_index(drop=True)
+    scans[POINTS] += 0.01 * np.random.default_rng(0).normal(size=(120, 12))
+    scans.to_csv("test.csv", index=False)
+    assert "120 test curve(s) of 40 subject(s)." in run(BASIC)[2]
+    assert "120 test curve(s)." in run(f"{BASIC} --subject none")[2]
+
+
+def test_rows_that_lack_one_of_the_responses_are_named_once(run, fit):
+    fit("--response fat,water")
+    TEST.assign(water=TEST["water"].mask(TEST.index == "s1_3")).to_csv("test.csv")
+    assert run(BASIC)[2].count("'s1_3'") == 1

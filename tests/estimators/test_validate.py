@@ -146,7 +146,7 @@ def test_a_small_model_has_no_coverage_unless_the_level_is_lower():
     result = model.validate(X, Y)
     assert undefined(result) == ["coverage", "width"]
     assert "take 19" in notes(result)
-    assert "Only the bias was tested" in result.verdict
+    assert "of the 94.1% prediction intervals" in result.verdict
     assert undefined(model.validate(X, Y, level=0.9)) == []
 
 

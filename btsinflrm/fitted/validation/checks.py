@@ -4,16 +4,18 @@ A model that holds is still a little off, since it was fitted to a finite traini
 test set would prove that of every model. So each test allows for chance in both sets.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 from btsinflrm._types import Floats
+from btsinflrm.fitted.accuracy import log_losses
+from btsinflrm.fitted.baselines import Comparison, HeldOutRows
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.training import TrainingSet
 from btsinflrm.fitted.validation.classes import Classes
-from btsinflrm.fitted.validation.measurements import Measurements
 from btsinflrm.fitted.validation.resampling import (
     Resampler,
     means_with_extra_subject,
@@ -22,6 +24,8 @@ from btsinflrm.fitted.validation.resampling import (
 
 #: The chance that each of a response's two tests blames a model that holds.
 FALSE_ALARM_RATE = 0.025
+#: The level of all that a verdict rests on, whatever level is shown.
+VERDICT_LEVEL = 0.95
 _MOST_USED_UP = 0.5  # a fit that uses more still has its left-out errors
 
 
@@ -30,15 +34,32 @@ class Signs:
     """What the tests found. None marks a test that could not be made."""
 
     is_biased: bool | None
-    # Whether the prediction intervals are too narrow, or the probabilities too extreme.
+    # Whether too many errors are large, or the probabilities are too extreme.
     is_overconfident: bool | None
+    # Of a response curve: the position of the worst point, if it fails that test on its own.
+    biased_point: int | None = None
+    overconfident_point: int | None = None
+    # Whether a model that beat the mean in training is shown to lose to it here.
+    loses_to_mean: bool = False
+    # Whether it also predicts high for low, which no choice of test samples explains.
+    is_backwards: bool = False
 
     @property
     def holds(self) -> bool | None:
-        """False on any sign. Without the test of bias, the lack of a sign says nothing."""
-        if self.is_biased or self.is_overconfident:
+        """False on any sign. Without the test of bias, the lack of a sign says nothing.
+
+        Losing to the mean leaves it open, since a sound model does so on samples that are alike.
+        """
+        has_failed_point = self.biased_point is not None or self.overconfident_point is not None
+        if self.is_biased or self.is_overconfident or has_failed_point or self.is_backwards:
             return False
-        return None if self.is_biased is None else True
+        return None if self.is_biased is None or self.loses_to_mean else True
+
+
+def level_of_coverage_test(model: FittedModel) -> float:
+    """Return 95%, or the highest level that a model with few subjects or resamples attains."""
+    count = min(model.training.n_subjects, model.n_resamples)
+    return min(VERDICT_LEVEL, count / (count + 1))
 
 
 def variance_of_training_mean(training: TrainingSet, test_fixed: Floats) -> float:
@@ -62,26 +83,90 @@ def spare_subjects(model: FittedModel) -> float:
 
 
 def measurement_signs(
-    test: Measurements,
+    errors: Floats,
+    is_covered: Floats,
     resampler: Resampler,
     *,
     level: float,
     training_variance: float,
     n_spare_subjects: float,
     n_responses: int = 1,
+    left_out_errors: Floats | None = None,
 ) -> Signs:
-    """Test the bias, and the coverage of the prediction intervals if there are any.
+    """Test the bias, and whether a share `level` is covered. The arrays are (curve, point).
 
     Responses that are tested together share the chance of a false alarm (Bonferroni's rule), since
-    one alarm condemns the model.
+    one alarm condemns the model. A response curve spends half of its chance on all points
+    together, and the points share the other half.
+
+    A shared chance lies so far out in the tail that a small test set of skewed errors misleads
+    even the bootstrap. So a bias must then also be large beside the spread of the training set's
+    `left_out_errors`, which are (row, point).
     """
-    rate = FALSE_ALARM_RATE / n_responses
-    is_biased = is_overconfident = None
-    if resampler.has_enough_subjects:
-        is_biased = _is_biased(test.errors.mean(axis=1), resampler, training_variance, rate)
-    if test.hits is not None:
-        is_overconfident = _covers_too_few(test.hits, resampler, level, n_spare_subjects, rate)
-    return Signs(is_biased, is_overconfident)
+    n_points = errors.shape[1]
+    rate = FALSE_ALARM_RATE / n_responses / (2 if n_points > 1 else 1)
+
+    is_shared = n_points * n_responses > 1
+    usual = left_out_errors if is_shared and left_out_errors is not None else np.zeros_like(errors)
+
+    def is_biased(by_curve: Floats, usual_errors: Floats, rate: float) -> bool | None:
+        if not resampler.has_enough_subjects:
+            return None
+        usual_error = usual_errors.std() * np.sqrt(
+            1 / resampler.effective_subjects + training_variance
+        )
+        if abs(by_curve.mean()) <= stats.norm.isf(rate / 2) * usual_error:
+            return False
+        return _is_biased(by_curve, resampler, training_variance, rate)
+
+    def covers_too_few(hits: Floats, rate: float) -> bool:
+        return _covers_too_few(hits, resampler, level, n_spare_subjects, rate)
+
+    signs = Signs(
+        is_biased(errors.mean(axis=1), usual.mean(axis=1), rate),
+        covers_too_few(is_covered.mean(axis=1), rate),
+    )
+    if n_points == 1:
+        return signs
+
+    most_biased = _most_biased_point(errors, usual)
+    if is_biased(errors[:, most_biased], usual[:, most_biased], rate / n_points):
+        signs = replace(signs, biased_point=most_biased)
+    least_covered = int(is_covered.mean(axis=0).argmin())
+    if covers_too_few(is_covered[:, least_covered], rate / n_points):
+        signs = replace(signs, overconfident_point=least_covered)
+    return signs
+
+
+def against_mean(signs: Signs, metrics: pd.DataFrame, in_training: Comparison) -> Signs:
+    """Add whether measurements or counts are predicted worse than by their own mean."""
+    upper = metrics["upper"]
+    return _with_loss(signs, upper["r2"] < 0, upper["slope"] < 0, in_training)
+
+
+def against_shares(
+    signs: Signs,
+    test: Classes,
+    metrics: pd.DataFrame,
+    resampler: Resampler,
+    in_training: Comparison,
+) -> Signs:
+    """Add whether classes are predicted worse than by their own shares."""
+    if signs.is_biased is None:
+        return signs
+    classes = test.is_second.astype(float)
+    rows = HeldOutRows(np.arange(len(classes)), np.ones_like(classes), resampler.subjects)
+    here = Comparison.of(test.losses, log_losses(classes, classes.mean()), rows)
+    return _with_loss(signs, here.lowest_ratio > 1, metrics["upper"]["auc"] < 0.5, in_training)
+
+
+def _with_loss(signs: Signs, is_worse: bool, is_reversed: bool, in_training: Comparison) -> Signs:
+    # A model of mere noise is reversed half of the time, so that takes a gain beyond noise.
+    return replace(
+        signs,
+        loses_to_mean=bool(is_worse and in_training.ratio < 1),
+        is_backwards=bool(is_worse and is_reversed and in_training.is_gain),
+    )
 
 
 def class_signs(test: Classes, resampler: Resampler, *, training_variance: float) -> Signs:
@@ -111,6 +196,14 @@ def class_signs(test: Classes, resampler: Resampler, *, training_variance: float
 def _widening(resampler: Resampler, training_variance: float) -> float:
     """Return the standard error of a mean from both sets, over that from the test set alone."""
     return float(np.sqrt(1 + resampler.effective_subjects * training_variance))
+
+
+def _most_biased_point(errors: Floats, usual_errors: Floats) -> int:
+    """Return the point whose mean error is largest beside the spread of its errors."""
+    means = errors.mean(axis=0)
+    spreads = np.maximum(errors.std(axis=0), usual_errors.std(axis=0))
+    with np.errstate(all="ignore"):
+        return int(np.where(means == 0, 0, np.abs(means) / spreads).argmax())
 
 
 def _is_biased(errors: Floats, resampler: Resampler, training_variance: float, rate: float) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from btsinflrm._types import Floats
+from btsinflrm._types import Bools, Floats
 from btsinflrm.fitted.validation.resampling import (
     Resampler,
     Studentised,
@@ -32,15 +32,23 @@ class Measurements:
     @property
     def errors(self) -> Floats:
         """Positive where the prediction is too high."""
-        return self.predicted - self.measured
+        errors = self.predicted - self.measured
+        # A point at which every response curve has the same value is predicted but for rounding.
+        return np.where(np.abs(errors) <= _ROUNDING * np.abs(self.measured), 0, errors)
+
+    @property
+    def is_covered(self) -> Bools | None:
+        """Whether each measurement is within its prediction interval."""
+        if self.limits is None:
+            return None
+        lower, upper = self.limits
+        return np.asarray((lower <= self.measured) & (self.measured <= upper) | (self.errors == 0))
 
     @property
     def hits(self) -> Floats | None:
         """For each curve, the share of its measurements within their prediction intervals."""
-        if self.limits is None:
-            return None
-        lower, upper = self.limits
-        return ((lower <= self.measured) & (self.measured <= upper)).mean(axis=1)
+        is_covered = self.is_covered
+        return None if is_covered is None else is_covered.mean(axis=1)
 
 
 def measurement_metrics(test: Measurements, resampler: Resampler, level: float) -> pd.DataFrame:

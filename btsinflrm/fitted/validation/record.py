@@ -8,9 +8,11 @@ import pandas as pd
 
 from btsinflrm._text import printable
 from btsinflrm.fitted.tables import table_index
+from btsinflrm.fitted.validation.fingerprint import Fingerprint
 from btsinflrm.inputs.wording import ShownAsText
 
 _LINE_WIDTH = 100
+_MOST_DRAWN = 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -33,7 +35,8 @@ class ResponseValidation(ShownAsText):
         For classes, the number of curves of each measured class (rows) and predicted class.
     holds : bool or None
         False if the test set shows that the model does not hold, and True if it gives no sign of
-        that. None if it cannot tell, as when it is tiny or repeats the training set.
+        that. None if it cannot tell, as when it is tiny or repeats the training set. It does not
+        depend on `level`.
     verdict : str
         The same in words, with what the test set cannot rule out.
     notes : tuple of str
@@ -50,6 +53,8 @@ class ResponseValidation(ShownAsText):
         The number of test curves that are unlike the training set.
     n_repeated : int
         The number of test curves that repeat training curves.
+    fingerprint : Fingerprint
+        Marks the model that was tested, so that the report of another can refuse this result.
     """
 
     name: str
@@ -66,6 +71,7 @@ class ResponseValidation(ShownAsText):
     n_subjects: int
     n_unusual: int
     n_repeated: int
+    fingerprint: Fingerprint
 
     def __repr__(self) -> str:
         metrics = self.metrics.dropna(how="all")
@@ -133,11 +139,21 @@ class Validation(ShownAsText):
 
     @property
     def verdict(self) -> str:
-        """Whether the model holds, in words, with a line for each response."""
-        return "\n".join(response.verdict for response in self.responses)
+        """Whether the model holds, in words, with a line for each response.
+
+        Those that fail come last, so that they are not lost among the rest.
+        """
+        in_order = sorted(self.responses, key=lambda each: (each.holds is False, not each.holds))
+        return "\n".join(response.verdict for response in in_order)
 
     def __repr__(self) -> str:
         return "\n\n\n".join(map(repr, self.responses))
+
+
+def worth_drawing(responses: Sequence[ResponseValidation]) -> tuple[ResponseValidation, ...]:
+    """Return the responses to plot, in their order. Of very many, those that fail go first."""
+    chosen = sorted(responses, key=lambda response: response.holds is not False)[:_MOST_DRAWN]
+    return tuple(response for response in responses if response in chosen)
 
 
 def _joined_predictions(responses: Sequence[ResponseValidation]) -> pd.DataFrame:

@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm._options import Target
-from btsinflrm._types import Bools, Floats
+from btsinflrm._types import Bools
 from btsinflrm.engine.blas import single_threaded_blas
 from btsinflrm.engine.shrinkage.measurement import fewest_subjects
 from btsinflrm.errors import ReliabilityWarning, RepeatedCurvesWarning, warn
+from btsinflrm.fitted.accuracy import judged_responses
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.tables import interval_table
-from btsinflrm.fitted.validation import checks, wording
+from btsinflrm.fitted.validation import checks, expectations, wording
 from btsinflrm.fitted.validation.classes import Classes, class_metrics, confusion_table
+from btsinflrm.fitted.validation.fingerprint import Fingerprint
 from btsinflrm.fitted.validation.measurements import Measurements, measurement_metrics
 from btsinflrm.fitted.validation.pairing import Pairs, paired
 from btsinflrm.fitted.validation.record import ResponseValidation
@@ -22,7 +24,6 @@ from btsinflrm.fitted.validation.resampling import Resampler
 from btsinflrm.inputs.observations import Observations
 
 _FEWEST_RESAMPLES = 2000  # the tests look at tails of 1.25%
-_MOST_RESPONSES_APART = 10  # more are taken for a curve, and pooled
 _MOST_REPEATED = 0.25  # the share of seen curves up to which a test set can speak for a model
 
 
@@ -33,6 +34,9 @@ class _Trial:
     model: FittedModel
     pairs: Pairs
     level: float
+    table: pd.DataFrame  # of the intervals that are shown
+    tested_table: pd.DataFrame  # of those that the verdict rests on
+    fingerprint: Fingerprint
     resampler: Resampler
     is_repeated: Bools
     notes: tuple[str, ...]
@@ -63,7 +67,7 @@ def validations_of(
     find_scans: bool = True,
     n_fits: int = 1,
 ) -> list[ResponseValidation]:
-    """Test one of `n_fits` fits, with a record for each of a few responses or one for a curve."""
+    """Test one of `n_fits` fits, with a record for each of its `judged_responses`."""
     pairs = paired(model, observations, find_scans)
     labels, response = pairs.new.labels, model.training.response
     why_no_intervals = _why_no_prediction_intervals(model, level)
@@ -86,10 +90,29 @@ def validations_of(
     resampler = Resampler(pairs.subjects, max(model.n_resamples, _FEWEST_RESAMPLES), model.seed)
     notes += wording.notes_on_size(resampler)
 
-    parts = _by_response(table, response.points, labels)
-    trial = _Trial(model, pairs, level, resampler, is_repeated, tuple(notes), n_fits * len(parts))
+    responses = judged_responses(response)
+    trial = _Trial(
+        model=model,
+        pairs=pairs,
+        level=level,
+        table=table,
+        tested_table=_tested_table(model, pairs, table),
+        fingerprint=Fingerprint.of(model),
+        resampler=resampler,
+        is_repeated=is_repeated,
+        notes=tuple(notes),
+        n_responses=n_fits * len(responses),
+    )
     with single_threaded_blas():
-        return [_record(trial, part) for part in parts]
+        return [_record(trial, name, columns) for name, columns in responses]
+
+
+def _tested_table(model: FittedModel, pairs: Pairs, shown: pd.DataFrame) -> pd.DataFrame:
+    """Return the prediction intervals whose coverage is tested, if the model has any."""
+    level = checks.level_of_coverage_test(model)
+    if not model.family.is_linear or shown.attrs["level"] == level:
+        return shown
+    return interval_table(model, pairs.new, "response", level, simultaneous=False)
 
 
 def _why_no_prediction_intervals(model: FittedModel, level: float) -> str | None:
@@ -104,24 +127,20 @@ def _why_no_prediction_intervals(model: FittedModel, level: float) -> str | None
     )
 
 
-def _by_response(
-    table: pd.DataFrame, points: pd.Index | None, labels: pd.Index
-) -> list[pd.DataFrame]:
-    """Split the table of a few responses into tables like that of a single one."""
-    if points is None or len(points) > _MOST_RESPONSES_APART:
-        return [table]
-    parts = []
-    for position, point in enumerate(points):
-        part = table.iloc[position :: len(points)].set_axis(labels)
-        part.attrs = {**table.attrs, "response": str(point), "several_responses": False}
-        parts.append(part)
-    return parts
+def _table_of_response(trial: _Trial, name: str, columns: slice) -> pd.DataFrame:
+    """Return the lines of one of several responses, as a table like that of a single one."""
+    if columns == slice(None):
+        return trial.table
+    n_responses = trial.pairs.measured.shape[1]
+    part = trial.table.iloc[columns.start :: n_responses].set_axis(trial.pairs.new.labels)
+    part.attrs = {**trial.table.attrs, "response": name, "several_responses": False}
+    return part
 
 
-def _record(trial: _Trial, table: pd.DataFrame) -> ResponseValidation:
-    name, labels = table.attrs["response"], trial.pairs.new.labels
+def _record(trial: _Trial, name: str, columns: slice) -> ResponseValidation:
+    table, labels = _table_of_response(trial, name, columns), trial.pairs.new.labels
     is_class = trial.model.training.response.classes is not None
-    outcome = _of_classes(trial) if is_class else _of_measurements(trial, table)
+    outcome = _of_classes(trial) if is_class else _of_measurements(trial, name, columns)
 
     n_repeated = int(trial.is_repeated.sum())
     # Seen curves flatter a model, so a fault that shows in spite of them stands.
@@ -148,34 +167,52 @@ def _record(trial: _Trial, table: pd.DataFrame) -> ResponseValidation:
         n_subjects=trial.resampler.n_subjects,
         n_unusual=int(is_unusual.sum()),
         n_repeated=n_repeated,
+        fingerprint=trial.fingerprint,
     )
 
 
-def _of_measurements(trial: _Trial, table: pd.DataFrame) -> _Outcome:
-    def by_curve(column: str) -> Floats:
-        return table[column].to_numpy().reshape(len(trial.pairs.measured), -1)
-
-    has_intervals = table.attrs["target"] == "response"
-    test = Measurements(
-        measured=by_curve("measured"),
-        predicted=by_curve("estimate"),
-        limits=(by_curve("lower"), by_curve("upper")) if has_intervals else None,
+def _measurements(trial: _Trial, table: pd.DataFrame, columns: slice) -> Measurements:
+    measured = trial.pairs.measured
+    predicted, lower, upper = (
+        table[name].to_numpy().reshape(measured.shape)[:, columns]
+        for name in ("estimate", "lower", "upper")
     )
-    metrics = measurement_metrics(test, trial.resampler, trial.level)
+    limits = (lower, upper) if table.attrs["target"] == "response" else None
+    return Measurements(measured[:, columns], predicted, limits)
+
+
+def _of_measurements(trial: _Trial, name: str, columns: slice) -> _Outcome:
+    model, resampler = trial.model, trial.resampler
+    shown = _measurements(trial, trial.table, columns)
+    test = _measurements(trial, trial.tested_table, columns)
+    metrics = shown_metrics = measurement_metrics(shown, resampler, trial.level)
+    if trial.level != checks.VERDICT_LEVEL or trial.tested_table is not trial.table:
+        metrics = measurement_metrics(test, resampler, checks.VERDICT_LEVEL)
+
+    level = checks.level_of_coverage_test(model)
+    is_covered = test.is_covered
+    if is_covered is None:
+        is_covered = expectations.are_usual_counts(model, test.measured, test.predicted, level)
     signs = checks.measurement_signs(
-        test,
-        trial.resampler,
-        level=trial.level,
+        test.errors,
+        is_covered.astype(float),
+        resampler,
+        level=level,
         training_variance=trial.training_variance,
-        n_spare_subjects=checks.spare_subjects(trial.model),
+        n_spare_subjects=checks.spare_subjects(model),
         n_responses=trial.n_responses,
+        left_out_errors=expectations.left_out_errors(model, columns),
     )
+    if metrics["upper"]["r2"] < 0:
+        signs = checks.against_mean(signs, metrics, expectations.gain_over_mean(model, columns))
+
+    evidence = wording.Evidence(test, is_covered, level, metrics, model.training.response.points)
     is_pooled = test.measured.shape[1] > 1
     return _Outcome(
-        metrics=metrics,
+        metrics=shown_metrics,
         holds=signs.holds,
-        verdict=wording.measurement_verdict(table.attrs["response"], metrics, signs, trial.level),
-        legend=wording.measurement_legend(trial.level, has_intervals, is_pooled),
+        verdict=wording.measurement_verdict(name, evidence, signs),
+        legend=wording.measurement_legend(trial.level, shown.limits is not None, is_pooled),
         notes=[
             *wording.notes_on_constants(test),
             *wording.notes_on_dominant_error(test, trial.pairs.new.labels),
@@ -190,10 +227,14 @@ def _of_classes(trial: _Trial) -> _Outcome:
         is_second=trial.pairs.measured[:, 0] == 1,
         log_odds=trial.model.linear_predictor(new.matrix, new.fixed)[:, 0],
     )
-    metrics = class_metrics(test, trial.resampler, trial.level)
+    metrics = shown_metrics = class_metrics(test, trial.resampler, trial.level)
+    if trial.level != checks.VERDICT_LEVEL:
+        metrics = class_metrics(test, trial.resampler, checks.VERDICT_LEVEL)
     signs = checks.class_signs(test, trial.resampler, training_variance=trial.training_variance)
+    in_training = expectations.gain_over_mean(trial.model, slice(None))
+    signs = checks.against_shares(signs, test, metrics, trial.resampler, in_training)
     return _Outcome(
-        metrics=metrics,
+        metrics=shown_metrics,
         holds=signs.holds,
         verdict=wording.class_verdict(response.name, response.class_names[1], test, metrics, signs),
         legend=wording.class_legend(trial.level),

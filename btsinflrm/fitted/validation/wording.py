@@ -1,8 +1,11 @@
 """A validation in plain words."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
+from btsinflrm._types import Bools
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.validation.checks import Signs
 from btsinflrm.fitted.validation.classes import Classes
@@ -15,6 +18,17 @@ _BEYOND_CHANCE = "Chance in the test set and in the training set does not explai
 # Among 30 normal errors or more, one seldom has such a share of the squared error.
 _DOMINANT_SHARE = 0.4
 _FEWEST_FOR_DOMINANCE = 30
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the verdict on measurements or counts rests on."""
+
+    test: Measurements
+    is_covered: Bools  # (curve, point); for counts, whether the error is of a usual size
+    level: float  # the share that should be covered
+    metrics: pd.DataFrame
+    points: pd.Index | None  # the labels of a response curve
 
 
 def heading(name: str, n_curves: int, n_subjects: int) -> str:
@@ -51,40 +65,81 @@ def class_legend(level: float) -> str:
     )
 
 
-def measurement_verdict(name: str, metrics: pd.DataFrame, signs: Signs, level: float) -> str:
+def measurement_verdict(name: str, evidence: Evidence, signs: Signs) -> str:
     """Say whether the model holds, and if so what the test set cannot rule out."""
-    bias, coverage = (metrics.T[metric] for metric in ("bias", "coverage"))
+    if signs.holds:
+        return _no_sign(name, evidence)
+    if signs.holds is None and signs.loses_to_mean:
+        return (
+            f"This test set does not show that the model holds for {name}. The model predicts it "
+            f"worse than its own mean would (r2 is {evidence.metrics['estimate']['r2']:.3g}), "
+            "although it beat the mean in cross-validation. Either the model has failed, or these "
+            "samples are too much alike for it to tell apart. Test it on a wider range."
+        )
     if signs.holds is None:
         return _too_few(name)
-    if signs.holds:
-        text = (
-            f"There is no sign that the model no longer holds for {name}. This test set leaves "
-            f"room for a bias from {bias['lower']:.3g} to {bias['upper']:.3g}"
-        )
-        if signs.is_overconfident is None:
-            text += ". Only the bias was tested."
-        else:
-            text += f", and for a coverage as low as {_percent(coverage['lower'])}."
-        if bias["lower"] > 0 or bias["upper"] < 0 or coverage["upper"] < level:
-            text += " The model is measurably off, but no more than its training set's size allows."
-        if metrics.loc["r2"]["estimate"] <= 0:
-            text += " It predicts these samples no better than their own mean would."
-        return text
-
-    sentences = [_no_longer_holds(name)]
-    if signs.is_biased:
-        direction = "high" if bias["estimate"] > 0 else "low"
-        sentences.append(
-            f"Its predictions have a bias: they are too {direction} by "
-            f"{abs(bias['estimate']):.3g} on average."
-        )
-    if signs.is_overconfident:
-        sentences.append(
-            f"The coverage of its {100 * level:g}% prediction intervals is only "
-            f"{_percent(coverage['estimate'])}."
-        )
     cure = "Check the instrument and the reference method, or fit again with samples like these."
-    return " ".join([*sentences, _BEYOND_CHANCE, cure])
+    return " ".join([_no_longer_holds(name), *_faults(evidence, signs), _BEYOND_CHANCE, cure])
+
+
+def _no_sign(name: str, evidence: Evidence) -> str:
+    bias, coverage, r2 = (evidence.metrics.T[metric] for metric in ("bias", "coverage", "r2"))
+    text = (
+        f"There is no sign that the model no longer holds for {name}. This test set leaves "
+        f"room for a bias from {bias['lower']:.3g} to {bias['upper']:.3g}"
+    )
+    if evidence.test.limits is None:
+        text += ". Large errors are no more common than cross-validation allows."
+    else:
+        text += (
+            f", and for a coverage as low as {_percent(coverage['lower'])} of the "
+            f"{100 * evidence.level:.3g}% prediction intervals."
+        )
+    if bias["lower"] > 0 or bias["upper"] < 0 or coverage["upper"] < evidence.level:
+        text += " The model is measurably off, but no more than its training set's size allows."
+    if r2["estimate"] <= 0:
+        text += " It predicts these samples no better than their own mean would."
+    return text
+
+
+def _faults(evidence: Evidence, signs: Signs) -> list[str]:
+    """Return a sentence for each test that the model fails."""
+    errors, is_covered, points = evidence.test.errors, evidence.is_covered, evidence.points
+    level = f"{100 * evidence.level:.3g}%"
+    sentences = []
+    if signs.is_biased:
+        sentences.append(f"Its predictions have a bias: they are {_too_far(errors.mean())}.")
+    if signs.is_overconfident and evidence.test.limits is None:
+        sentences.append(
+            f"Its errors are too large: only {_percent(is_covered.mean())} are within the size "
+            f"that cross-validation sets for {level}."
+        )
+    elif signs.is_overconfident:
+        sentences.append(
+            f"The coverage of its {level} prediction intervals is only "
+            f"{_percent(is_covered.mean())}."
+        )
+    if points is not None and signs.biased_point is not None:
+        sentences.append(
+            f"The bias is clearest at the point {listing(points[[signs.biased_point]])}, where "
+            f"the predictions are {_too_far(errors[:, signs.biased_point].mean())}."
+        )
+    if points is not None and signs.overconfident_point is not None:
+        sentences.append(
+            f"The coverage is lowest at the point {listing(points[[signs.overconfident_point]])}, "
+            f"where the {level} prediction intervals hold "
+            f"{_percent(is_covered[:, signs.overconfident_point].mean())}."
+        )
+    if signs.is_backwards:
+        sentences.append(
+            "It predicts high values for low ones: the slope is "
+            f"{evidence.metrics['estimate']['slope']:.3g}."
+        )
+    return sentences
+
+
+def _too_far(bias: float) -> str:
+    return f"too {'high' if bias > 0 else 'low'} by {abs(bias):.3g} on average"
 
 
 def class_verdict(
@@ -93,6 +148,12 @@ def class_verdict(
     """Say whether the probabilities are calibrated."""
     if not test.has_both:
         return f"A test set of one class cannot show whether the model holds for {name}."
+    if signs.holds is None and signs.loses_to_mean:
+        return (
+            f"This test set does not show that the model holds for {name}. Its probabilities do "
+            "worse than the classes' shares in this test set would, although they beat the shares "
+            "in cross-validation. Fit again with more samples, and with samples like these."
+        )
     if signs.holds is None:
         return _too_few(name)
     if signs.holds:
@@ -119,6 +180,9 @@ def class_verdict(
             f"{_percent(metrics['estimate']['accuracy'])}, with a log loss of "
             f"{test.losses.mean():.3g}."
         )
+    if signs.is_backwards:
+        auc = metrics["estimate"]["auc"]
+        sentences.append(f"It takes each class for the other: the auc is {auc:.3g}.")
     cure = "Check the instrument, and whether the classes are mixed as they were in training."
     return " ".join([*sentences, _BEYOND_CHANCE, cure])
 

@@ -6,8 +6,7 @@ import pytest
 from scipy import stats
 
 from btsinflrm import CurveClassifier, CurveRegressor
-from btsinflrm.fitted.validation import checks
-from btsinflrm.fitted.validation.measurements import Measurements
+from btsinflrm.fitted.validation import checks, expectations
 from btsinflrm.fitted.validation.resampling import Resampler
 from tests.fitted.validation.populations import as_classes, classifier, draw, regressor
 
@@ -51,10 +50,10 @@ def test_a_large_test_set_does_not_blame_a_model_for_being_estimated():
 
 @pytest.mark.parametrize("n_hits", range(40, 47))
 def test_the_test_of_coverage_is_the_beta_binomial_one(n_hits):
-    errors = np.where(np.arange(50) < n_hits, 0.0, 5.0)[:, None]
-    test = Measurements(errors, 0 * errors, (0 * errors - 1, 0 * errors + 1))
+    hits = np.where(np.arange(50) < n_hits, 1.0, 0.0)[:, None]
     signs = checks.measurement_signs(
-        test,
+        1 - hits,
+        hits,
         Resampler(np.arange(50), 20_000, 0),
         level=0.95,
         training_variance=0,
@@ -111,3 +110,126 @@ def test_several_responses_share_the_chance_of_a_false_alarm(kind):
     least = next(offset for offset in offsets if not alone.validate(X, Y + offset).holds)
     assert together.validate(X, five_times(Y + least)).holds is True
     assert together.validate(X, five_times(Y + 2 * least)).holds is False
+
+
+@pytest.mark.parametrize("noise", [0.5, 3])
+@pytest.mark.parametrize("n_training", [16, 40])
+def test_the_verdict_is_the_same_at_every_level(n_training, noise):
+    model = CurveRegressor(n_resamples=999).fit(*draw(n_training, 0))
+    results = [model.validate(*draw(60, 1, noise), level=level) for level in (0.5, 0.95, 0.99)]
+    assert [result.holds for result in results] == [noise == 0.5] * 3
+    assert len({result.verdict for result in results}) == 1
+
+
+def test_the_verdict_on_classes_is_the_same_at_every_level():
+    model = classifier()
+    first, second = (model.validate(X, as_classes(Y), level=level) for level in (0.5, 0.95))
+    assert first.verdict == second.verdict
+    assert first.metrics.lower["auc"] > second.metrics.lower["auc"]
+
+
+def counts_of(y, seed=0):
+    return np.random.default_rng(seed).poisson(np.exp(2 + y / 4))
+
+
+def model_of_counts():
+    curves, y = draw(100, 0, noise=0)
+    return CurveRegressor(family="poisson", n_resamples=99).fit(curves, counts_of(y))
+
+
+def test_counts_with_larger_errors_fail_without_any_bias():
+    curves, y = draw(100, 1, noise=0)
+    model = model_of_counts()
+    assert model.validate(curves, counts_of(y, 1)).holds is True
+    result = model.validate(curves, counts_of(y, 1) * np.resize([0.2, 1.8], 100).round(1) // 1)
+    assert result.holds is False
+    assert "errors are too large" in result.verdict
+    assert "bias" not in result.verdict
+
+
+def test_left_out_counts_are_near_those_of_cross_validation():
+    model = model_of_counts()
+    refitted = model.held_out()["estimate"]
+    left_out = expectations.left_out_estimates(model.fitted())[:, 0]
+    assert np.median(np.abs(left_out / refitted - 1)) < 0.05
+
+
+def test_a_model_that_predicts_backwards_fails():
+    curves, y = draw(100, 1, noise=0)
+    for model, measured in [(model_of_counts(), counts_of(-y)), (regressor(14), -y)]:
+        result = model.validate(curves, measured)
+        assert result.holds is False
+        assert "high values for low ones" in result.verdict
+    assert "each class for the other" in classifier().validate(curves, as_classes(-y)).verdict
+
+
+def test_losing_to_the_mean_of_samples_that_are_alike_leaves_the_verdict_open():
+    curves, y = draw(1500, 1)
+    is_alike = y.abs() < 0.2
+    result = regressor().validate(curves[is_alike], y[is_alike].to_numpy())
+    assert result.metrics.upper["r2"] < 0
+    assert result.holds is None
+    assert "too much alike" in result.verdict
+
+
+def with_columns(labels, n, seed):
+    curves, y = draw(n, seed, noise=0)
+    noise = np.random.default_rng([seed, 1]).normal(size=(n, len(labels)))
+    return curves, pd.DataFrame(y.to_numpy()[:, None] + noise / 2, columns=labels)
+
+
+@pytest.mark.parametrize(("n_names", "option"), [(21, "auto"), (12, "curve")])
+def test_named_responses_are_each_judged_however_they_were_fitted(n_names, option):
+    names = list("abcdefghijklmnopqrstu"[:n_names])
+    model = CurveRegressor(n_resamples=99, several_responses=option)
+    model.fit(*with_columns(names, 60, 0))
+    curves, measured = with_columns(names, 40, 1)
+    result = model.validate(curves, measured.assign(c=measured["c"] + 3))
+    assert {each.name: each.holds for each in result.responses} == {n: n != "c" for n in names}
+    assert result.verdict.splitlines()[-1].startswith("The model no longer holds for c")
+
+
+def test_faults_at_some_points_of_a_response_curve_are_found_and_named():
+    hours = np.arange(48) / 2
+    model = CurveRegressor(n_resamples=99).fit(*with_columns(hours, 60, 0))
+    curves, measured = with_columns(hours, 40, 1)
+    assert model.validate(curves, measured).holds is True
+
+    opposed = model.validate(curves, measured + 0.7 * (hours == 3.5) - 0.6 * (hours == 20))
+    assert opposed.holds is False
+    assert "bias is clearest at the point" in opposed.verdict
+    assert "Its predictions have a bias" not in opposed.verdict
+
+    measured[3.5] += np.resize([-5, 5], 40)
+    noisy = model.validate(curves, measured)
+    assert noisy.holds is False
+    assert (
+        "lowest at the point '3.5', where the 95% prediction intervals hold 0.0%" in noisy.verdict
+    )
+
+
+def test_a_point_that_never_varies_is_no_fault_unless_it_moves():
+    curves, y = with_columns(np.arange(12.0), 100, 0)
+    y[0.0] = 0.1
+    model = CurveRegressor(n_resamples=99).fit(curves[:60], y[:60])
+    assert model.validate(curves[60:], y[60:].to_numpy()).holds is True
+    y[0.0] = 0.2
+    assert model.validate(curves[60:], y[60:].to_numpy()).holds is False
+
+
+def test_a_shared_test_of_bias_is_not_misled_by_errors_that_happen_to_be_alike():
+    errors = 0.5 + 0.1 * np.random.default_rng(0).normal(size=(15, 1))
+
+    def is_biased(usual_size):
+        return checks.measurement_signs(
+            errors,
+            np.ones_like(errors),
+            Resampler(np.arange(15), 2000, 0),
+            level=0.95,
+            training_variance=1 / 50,
+            n_spare_subjects=50,
+            n_responses=20,
+            left_out_errors=np.resize([-usual_size, usual_size], (50, 1)),
+        ).is_biased
+
+    assert (is_biased(1), is_biased(0.1)) == (False, True)
