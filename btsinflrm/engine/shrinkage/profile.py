@@ -18,6 +18,8 @@ _SMALLEST_VARIANCE = 1e-9  # keeps the curvature invertible where probabilities 
 _MAX_STEPS = 60
 _LONGEST_STEP = 2  # the most that any row's log odds may move in one step
 _TOLERANCE = 1e-6
+_SLOWEST_RATE = 0.25  # a joint search goes on while each step is at most this share of the last
+_TOLERANCE_TOGETHER = 1e-5  # of a step, in standard errors; an end's error is near its square
 _ROWS_AT_ONCE = 256
 _CHANGES_AT_ONCE = 128
 
@@ -47,12 +49,11 @@ def reaches(
     below = np.zeros((len(quantities), 1))
     above = np.zeros((len(quantities), 1))
     below[uncertain, 0] = above[uncertain, 0] = half_widths
-    for i in np.flatnonzero(~likelihood.is_surely_quadratic(starts, allowed_falls)):
-        loading = loadings[uncertain[i]]
-        for side, reach in ((-1, below), (1, above)):
-            reach[uncertain[i]] = likelihood.furthest(
-                side * loading, side * starts[i], allowed_falls[i]
-            )
+    bent = np.flatnonzero(~likelihood.is_surely_quadratic(starts, allowed_falls))
+    for side, reach in ((-1, below), (1, above)):
+        reach[uncertain[bent], 0] = likelihood.furthest(
+            side * loadings[uncertain[bent]], side * starts[bent], allowed_falls[bent]
+        )
     return below, above
 
 
@@ -146,11 +147,83 @@ class _Likelihood:
         room = _NEARLY_QUADRATIC * allowed_falls - np.abs(quadratic - allowed_falls) - np.abs(cubic)
         return quartic < room * np.exp(-np.sqrt(largest_squares))
 
-    def furthest(self, loading: Floats, start: Floats, allowed_fall: float) -> float:
+    def furthest(self, loadings: Floats, starts: Floats, allowed_falls: Floats) -> Floats:
         """The largest ``loading . change`` among the changes that fall by at most `allowed_fall`.
 
-        `start` is the change that would be best if the likelihood were quadratic.
+        Each row is one such problem. Its start is the change that would be best if the likelihood
+        were quadratic.
         """
+        curvature = self.curvature(np.zeros(len(self._penalties)))
+        inverse = np.linalg.inv(curvature)
+        values = np.empty(len(starts))
+        for run in _runs(len(starts), _CHANGES_AT_ONCE):
+            with np.errstate(over="ignore", invalid="ignore"):  # these leave NaN
+                values[run] = self._search_together(
+                    loadings[run], starts[run], allowed_falls[run], curvature, inverse
+                )
+        for i in np.flatnonzero(np.isnan(values)):
+            values[i] = self._search_alone(loadings[i], starts[i], allowed_falls[i])
+        return values
+
+    def _search_together(
+        self,
+        loadings: Floats,
+        starts: Floats,
+        allowed_falls: Floats,
+        curvature: Floats,
+        inverse: Floats,
+    ) -> Floats:
+        """Take the steps of `_step` with the `curvature` at the fit. NaN where they stall.
+
+        With many rows the curvature hardly changes, and computing it is most of a step's cost.
+        """
+        values = np.full(len(starts), np.nan)
+        changes = starts.copy()
+        open_ends = np.arange(len(starts))
+        last_lengths = np.full(len(starts), np.inf)
+        for n_steps in range(_MAX_STEPS):
+            if not len(open_ends):
+                break
+            falls, gradients = self._falls_and_gradients(changes[open_ends])
+            loading, allowed = loadings[open_ends], allowed_falls[open_ends]
+            from_top, outward = gradients @ inverse, loading @ inverse
+            twice_available = 2 * (allowed - falls) + (gradients * from_top).sum(axis=1)
+            variances = (loading * outward).sum(axis=1)
+            multiples = np.sqrt(np.maximum(twice_available, 0) / variances)
+            steps = multiples[:, None] * outward - from_top
+            if n_steps == 0:
+                steps[np.abs(falls / allowed - 1) < _NEARLY_QUADRATIC] = 0
+            changes[open_ends] += steps
+
+            lengths = np.sqrt(((steps @ curvature) * steps).sum(axis=1))  # in standard errors
+            found = open_ends[lengths < _TOLERANCE_TOGETHER]
+            values[found] = (loadings[found] * changes[found]).sum(axis=1)
+            shrinking = lengths < _SLOWEST_RATE * last_lengths[open_ends]
+            last_lengths[open_ends] = lengths
+            open_ends = open_ends[shrinking & (lengths >= _TOLERANCE_TOGETHER)]
+        return values
+
+    def _falls_and_gradients(self, changes: Floats) -> tuple[Floats, Floats]:
+        """`fall` and `gradient` of the `changes`, one in each row."""
+        falls = changes**2 @ self._penalties / 2
+        gradients = changes * self._penalties
+        for rows in _runs(len(self._eta), _ROWS_AT_ONCE):
+            # Counting the rarer class in each row keeps the digits of small probabilities.
+            regressors = self._regressors[rows] * np.where(self._eta[rows] > 0, -1, 1)[:, None]
+            rarer = expit(-np.abs(self._eta[rows]))
+            weights = self._row_weights[rows]
+
+            moves = changes @ regressors.T
+            falls -= moves @ (weights * rarer)
+            growth = np.expm1(moves, out=moves)
+            growth *= rarer
+            falls += np.log1p(growth) @ weights
+            growth /= 1 + growth
+            gradients += growth @ (regressors * (weights * (1 - rarer))[:, None])
+        return falls, gradients
+
+    def _search_alone(self, loading: Floats, start: Floats, allowed_fall: float) -> float:
+        """Solve one problem of `furthest` by Newton's method."""
         if abs(self.fall(start) / allowed_fall - 1) < _NEARLY_QUADRATIC:
             return float(loading @ start)
 

@@ -108,4 +108,21 @@ def test_the_end_towards_even_odds_is_found_for_widely_separated_classes(slope):
     start = downwards * np.sqrt(2 * allowed_fall / likelihood.curvature(np.zeros(1))[0])
 
     expected = brentq(lambda reach: likelihood.fall(reach * downwards) - allowed_fall, 0, 1000)
-    assert likelihood.furthest(downwards, start, allowed_fall) == pytest.approx(expected)
+    found = likelihood.furthest(downwards[None], start[None], np.array([allowed_fall]))
+    assert found == pytest.approx([expected])
+
+
+def test_ends_found_together_are_those_found_one_by_one():
+    rng = np.random.default_rng(0)
+    regressors, loadings = rng.normal(size=(1500, 4)), rng.normal(size=(20, 4))
+    weights = rng.uniform(0.5, 2, size=1500)
+    likelihood = profile._Likelihood(regressors, np.ones(4), regressors @ [6, 3, 0, 1], weights)
+    curvature = likelihood.curvature(np.zeros(4))
+    inverse, allowed_falls = np.linalg.inv(curvature), np.full(20, 2.0)
+    directions = loadings @ inverse
+    starts = 2 * directions / np.sqrt((directions * loadings).sum(axis=1))[:, None]
+
+    together = likelihood._search_together(loadings, starts, allowed_falls, curvature, inverse)
+    alone = list(map(likelihood._search_alone, loadings, starts, allowed_falls))
+    assert np.sum(np.abs(alone / (loadings * starts).sum(axis=1) - 1) > 0.01) >= 10
+    assert_allclose(together, alone, rtol=1e-9)
