@@ -10,7 +10,7 @@ from string import ascii_lowercase
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from scipy.special import expit
+from scipy import special  # a ufunc imported by name cannot be sent to the workers
 
 from benchmarks.measuring import machine, print_header, print_row
 from btsinflrm import CurveClassifier, CurveRegressor
@@ -61,7 +61,7 @@ class World:
 
     def responses(self, signal: Floats, subjects: Ints, rng: np.random.Generator) -> Floats:
         if self.family == "binomial":
-            return (rng.random(subjects[-1] + 1)[subjects] < expit(signal)).astype(float)
+            return (rng.random(subjects[-1] + 1)[subjects] < special.expit(signal)).astype(float)
         if self.family == "poisson":
             return rng.poisson(np.exp(1.5 + signal)).astype(float)
         errors = self.by_row(partial(self.errors, rng), subjects)
