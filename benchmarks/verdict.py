@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import special  # a ufunc imported by name cannot be sent to the workers
+from scipy.special import expit
 
 from btsinflrm import CurveClassifier, CurveRegressor
 from btsinflrm._types import Floats, Ints
@@ -49,7 +49,7 @@ class Design:
         scores = normal(N_COMPONENTS)
         signal = self.signal * scores @ SLOPES
         if self.kind == "classes":
-            y = 1.0 * (rng.random(len(signal)) < special.expit(2 * signal - 0.7))
+            y = 1.0 * (rng.random(len(signal)) < expit(2 * signal - 0.7))
         elif self.kind == "counts":
             y = 1.0 * rng.poisson(np.exp(1.5 + signal / 2))
         elif self.kind == "heavy tails":
