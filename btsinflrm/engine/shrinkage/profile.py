@@ -89,6 +89,28 @@ def _runs(count: int, size: int) -> list[slice]:
     return [slice(start, start + size) for start in range(0, count, size)]
 
 
+def _are_nearly_quadratic(falls: Floats | float, allowed_falls: Floats | float) -> Bools:
+    """Mark the symmetric ends that can stay, given how far the likelihood falls at them."""
+    return np.asarray(np.abs(falls / allowed_falls - 1) < _NEARLY_QUADRATIC)
+
+
+def _steps_to_ends(
+    loadings: Floats,
+    gradients: Floats,
+    unused_falls: Floats | float,
+    from_top: Floats,
+    outward: Floats,
+) -> Floats:
+    """Go back to the top of a quadratic, then outward until the allowed fall is used up.
+
+    `from_top` and `outward` are the gradients and the loadings, times its inverse curvature. The
+    arrays hold one problem, or one in each row.
+    """
+    twice_available = np.maximum(2 * unused_falls + (gradients * from_top).sum(axis=-1), 0)
+    distances = np.sqrt(twice_available / (loadings * outward).sum(axis=-1))
+    return distances[..., None] * outward - from_top
+
+
 class _Likelihood:
     """The penalised log likelihood around the fit. A `change` is one in the coefficients."""
 
@@ -173,26 +195,28 @@ class _Likelihood:
         curvature: Floats,
         inverse: Floats,
     ) -> Floats:
-        """Take the steps of `_step` with the `curvature` at the fit. NaN where they stall.
+        """Solve the problems of `furthest`, keeping the `curvature` at the fit. NaN marks a stall.
 
         With many rows the curvature hardly changes, and computing it is most of a step's cost.
         """
         values = np.full(len(starts), np.nan)
         changes = starts.copy()
+        outward = loadings @ inverse
         open_ends = np.arange(len(starts))
         last_lengths = np.full(len(starts), np.inf)
         for n_steps in range(_MAX_STEPS):
             if not len(open_ends):
                 break
             falls, gradients = self._falls_and_gradients(changes[open_ends])
-            loading, allowed = loadings[open_ends], allowed_falls[open_ends]
-            from_top, outward = gradients @ inverse, loading @ inverse
-            twice_available = 2 * (allowed - falls) + (gradients * from_top).sum(axis=1)
-            variances = (loading * outward).sum(axis=1)
-            multiples = np.sqrt(np.maximum(twice_available, 0) / variances)
-            steps = multiples[:, None] * outward - from_top
+            steps = _steps_to_ends(
+                loadings[open_ends],
+                gradients,
+                unused_falls=allowed_falls[open_ends] - falls,
+                from_top=gradients @ inverse,
+                outward=outward[open_ends],
+            )
             if n_steps == 0:
-                steps[np.abs(falls / allowed - 1) < _NEARLY_QUADRATIC] = 0
+                steps[_are_nearly_quadratic(falls, allowed_falls)] = 0
             changes[open_ends] += steps
 
             lengths = np.sqrt(((steps @ curvature) * steps).sum(axis=1))  # in standard errors
@@ -204,27 +228,32 @@ class _Likelihood:
         return values
 
     def _falls_and_gradients(self, changes: Floats) -> tuple[Floats, Floats]:
-        """`fall` and `gradient` of the `changes`, one in each row."""
+        """`fall` and `gradient` of the `changes`, one in each row.
+
+        It takes one exponential for both, and so is quicker than they are, but overflows far out.
+        A move m multiplies a row's normaliser by 1 + growth, where growth = mu (exp(m) - 1). So the
+        row falls by log(1 + growth) - mu m, and its mu rises by (1 - mu) growth / (1 + growth).
+        """
         falls = changes**2 @ self._penalties / 2
         gradients = changes * self._penalties
         for rows in _runs(len(self._eta), _ROWS_AT_ONCE):
             # Counting the rarer class in each row keeps the digits of small probabilities.
             regressors = self._regressors[rows] * np.where(self._eta[rows] > 0, -1, 1)[:, None]
-            rarer = expit(-np.abs(self._eta[rows]))
+            mu = expit(-np.abs(self._eta[rows]))
             weights = self._row_weights[rows]
 
             moves = changes @ regressors.T
-            falls -= moves @ (weights * rarer)
+            falls -= moves @ (weights * mu)
             growth = np.expm1(moves, out=moves)
-            growth *= rarer
+            growth *= mu
             falls += np.log1p(growth) @ weights
-            growth /= 1 + growth
-            gradients += growth @ (regressors * (weights * (1 - rarer))[:, None])
+            share_grown = np.divide(growth, 1 + growth, out=growth)
+            gradients += share_grown @ (regressors * (weights * (1 - mu))[:, None])
         return falls, gradients
 
     def _search_alone(self, loading: Floats, start: Floats, allowed_fall: float) -> float:
         """Solve one problem of `furthest` by Newton's method."""
-        if abs(self.fall(start) / allowed_fall - 1) < _NEARLY_QUADRATIC:
+        if _are_nearly_quadratic(self.fall(start), allowed_fall):
             return float(loading @ start)
 
         change = start * min(_LONGEST_STEP / self._largest_move(start), 1)
@@ -241,10 +270,8 @@ class _Likelihood:
         gradient = self.gradient(change)
         solutions = np.linalg.solve(self.curvature(change), np.column_stack([gradient, loading]))
         from_top, outward = solutions.T
-
-        # Go back to the top of that quadratic, then outward until the allowed fall is used up.
-        twice_available = max(2 * (allowed_fall - self.fall(change)) + gradient @ from_top, 0)
-        return np.sqrt(twice_available / (loading @ outward)) * outward - from_top
+        unused_fall = allowed_fall - self.fall(change)
+        return _steps_to_ends(loading, gradient, unused_fall, from_top, outward)
 
     def _probabilities(self, change: Floats) -> Floats:
         return expit(self._eta + self._regressors @ change)
