@@ -44,13 +44,12 @@ def sampling_of(
     """Settle which rows are scans, and which are one subject.
 
     Groups that the user gave are believed. Those that the reader guessed from a column's name keep
-    their rows together in cross-validation, but average them only as the data support. The
-    `known_scans`, which another response has shown, serve where this one shows none.
+    their rows together in cross-validation, but average them only as the data support. With
+    `known_scans`, these rows have been searched already.
     """
 
     def search() -> ScanEvidence:
-        own = search_for_scans(curves.values, responses, covariates)
-        return known_scans if own.sample_of_row is None and known_scans is not None else own
+        return known_scans or search_for_scans(curves.values, responses, covariates)
 
     shared = np.column_stack([responses, covariates])
     if groups is None:

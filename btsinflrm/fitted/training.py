@@ -127,9 +127,9 @@ def training_set(
 ) -> TrainingSet:
     """Check that the observations can be fitted, and warn of what makes intervals doubtful.
 
-    With `find_scans`, rows are also averaged where the data show them to be scans of one sample,
-    or where another response has shown the `known_scans`. The curves may still be the caller's
-    array; `fit_model` copies them.
+    With `find_scans`, rows are also averaged where the data show them to be scans of one sample.
+    `known_scans` is the result of that search, if it was made for several responses together. The
+    curves may still be the caller's array; `fit_model` copies them.
     """
     used = observations.select(observations.is_used)
     if len(used.curves) < _FEWEST_ROWS_TO_EXAMINE:

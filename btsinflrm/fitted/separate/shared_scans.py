@@ -16,29 +16,31 @@ from btsinflrm.inputs.scan_search import ScanEvidence, search_for_scans
 
 
 def scans_shown_by_any(observations_by_fit: Sequence[Observations]) -> list[ScanEvidence | None]:
-    """Return, for each fit's rows, the samples of the response that shows the most scans."""
-    nothing: list[ScanEvidence | None] = [None] * len(observations_by_fit)
+    """Return the evidence of scans for each fit's rows, or None if the fit is to search alone.
+
+    A response that shows no scans itself takes those of the response that shows the most.
+    """
     subjects = observations_by_fit[0].subjects
     if len(observations_by_fit) == 1 or (subjects is not None and not is_guess(subjects)):
-        return nothing
+        return [None] * len(observations_by_fit)
 
     names = [each.responses.name for each in observations_by_fit if each.responses is not None]
     searches = for_each_response(names, lambda position: _search(observations_by_fit[position]))
     best = int(np.argmax([_n_rescans(search) for search in searches]))
     found = searches[best].sample_of_row
     if found is None:
-        return nothing
+        return list(searches)
 
     # A row that lacks that response is a sample of its own.
     is_searched = observations_by_fit[best].is_used
     samples = len(found) + np.arange(len(is_searched))
     samples[is_searched] = found
     evidence = f"by the response {names[best]!r}, {searches[best].evidence}"
-    for_each_fit = (
-        ScanEvidence(pd.factorize(samples[each.is_used])[0], evidence)
-        for each in observations_by_fit
-    )
-    return [shared if _n_rescans(shared) else None for shared in for_each_fit]
+    by_fit: list[ScanEvidence | None] = []
+    for own, observations in zip(searches, observations_by_fit, strict=True):
+        shared = ScanEvidence(pd.factorize(samples[observations.is_used])[0], evidence)
+        by_fit.append(shared if own.sample_of_row is None and _n_rescans(shared) else own)
+    return by_fit
 
 
 def _search(observations: Observations) -> ScanEvidence:
