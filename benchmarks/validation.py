@@ -222,7 +222,8 @@ def false_alarms(replicates: int, run: Parallel) -> None:
     cases = [("none", size) for size in ALARM_SIZES]
     for world in (NORMAL, HEAVY, SKEWED_VISITS, COUNTS, CLASSES, DISTINCT):
         # With 12 subjects, the coverage is tested at a lower level.
-        for n_training in (12, 25, 200) if world in (NORMAL, COUNTS) else (25, 200):
+        training_sizes = (12, 25, 200) if world in (NORMAL, COUNTS) else (25, 200)
+        for n_training in training_sizes:
             answers = run(
                 delayed(verdicts)(world, n_training, cases, seed) for seed in range(replicates)
             )

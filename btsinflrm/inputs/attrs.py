@@ -30,8 +30,10 @@ def record(table: pd.DataFrame, units: Units, grid: Floats | None) -> None:
     if units.values:
         table.attrs[_VALUE_UNITS] = units.values
         table.attrs[_VALUE_RANGE] = _as_text(_range_of(table.to_numpy()))
-    axis = None if grid is None else axis_of_labels(table.columns)
-    if grid is not None and axis is not None and not axis.is_physical:
+    if grid is None:
+        return
+    axis = axis_of_labels(table.columns)
+    if axis is not None and not axis.is_physical:
         by_number = np.argsort(axis.values)
         if np.array_equal(axis.values[by_number], np.arange(1, len(grid) + 1)):
             table.attrs[_GRID] = _as_text(grid[by_number])

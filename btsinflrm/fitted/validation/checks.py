@@ -106,31 +106,31 @@ def measurement_signs(
     n_points = errors.shape[1]
     rate = FALSE_ALARM_RATE / n_responses / (2 if n_points > 1 else 1)
 
-    is_shared = n_points * n_responses > 1
-    usual = left_out_errors if is_shared and left_out_errors is not None else np.zeros_like(errors)
+    shares_chance = n_points * n_responses > 1
+    if not shares_chance or left_out_errors is None:
+        left_out_errors = np.zeros_like(errors)  # any bias is large beside these
 
-    def is_biased(by_curve: Floats, usual_errors: Floats, rate: float) -> bool | None:
+    def is_biased(test_errors: Floats, training_errors: Floats, rate: float) -> bool | None:
         if not resampler.has_enough_subjects:
             return None
-        usual_error = usual_errors.std() * np.sqrt(
-            1 / resampler.effective_subjects + training_variance
-        )
-        if abs(by_curve.mean()) <= stats.norm.isf(rate / 2) * usual_error:
+        variance_of_mean = 1 / resampler.effective_subjects + training_variance
+        standard_error = training_errors.std() * np.sqrt(variance_of_mean)
+        if abs(test_errors.mean()) <= stats.norm.isf(rate / 2) * standard_error:
             return False
-        return _is_biased(by_curve, resampler, training_variance, rate)
+        return _is_biased(test_errors, resampler, training_variance, rate)
 
     def covers_too_few(hits: Floats, rate: float) -> bool:
         return _covers_too_few(hits, resampler, level, n_spare_subjects, rate)
 
     signs = Signs(
-        is_biased(errors.mean(axis=1), usual.mean(axis=1), rate),
+        is_biased(errors.mean(axis=1), left_out_errors.mean(axis=1), rate),
         covers_too_few(is_covered.mean(axis=1), rate),
     )
     if n_points == 1:
         return signs
 
-    most_biased = _most_biased_point(errors, usual)
-    if is_biased(errors[:, most_biased], usual[:, most_biased], rate / n_points):
+    most_biased = _most_biased_point(errors, left_out_errors)
+    if is_biased(errors[:, most_biased], left_out_errors[:, most_biased], rate / n_points):
         signs = replace(signs, biased_point=most_biased)
     least_covered = int(is_covered.mean(axis=0).argmin())
     if covers_too_few(is_covered[:, least_covered], rate / n_points):
@@ -198,10 +198,10 @@ def _widening(resampler: Resampler, training_variance: float) -> float:
     return float(np.sqrt(1 + resampler.effective_subjects * training_variance))
 
 
-def _most_biased_point(errors: Floats, usual_errors: Floats) -> int:
+def _most_biased_point(errors: Floats, left_out_errors: Floats) -> int:
     """Return the point whose mean error is largest beside the spread of its errors."""
     means = errors.mean(axis=0)
-    spreads = np.maximum(errors.std(axis=0), usual_errors.std(axis=0))
+    spreads = np.maximum(errors.std(axis=0), left_out_errors.std(axis=0))
     with np.errstate(all="ignore"):
         return int(np.where(means == 0, 0, np.abs(means) / spreads).argmax())
 

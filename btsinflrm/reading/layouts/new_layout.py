@@ -59,7 +59,8 @@ def _require_header(table: Table, position: int) -> None:
         return
     first, second = table.column_numbers(position)[:2]
     header = float(pd.to_numeric(table.names[position].replace(",", "."), errors="coerce"))
-    if abs((first - header) - (second - first)) < abs(second - first) / 2:
+    step = second - first
+    if abs(header - (first - step)) < abs(step) / 2:  # the header is one step before the first row
         raise ReadError(NO_HEADER_ABOVE_COLUMNS)
 
 
@@ -177,6 +178,7 @@ def _as_long_table(
 
 
 def _unlike_an_id(table: Table, position: int, options: ReadOptions) -> tuple[bool, ...]:
+    """A sort key: what speaks against a column as the ids, with the strongest reason first."""
     name = table.names[position]
     is_subject = normalised(name) == normalised(options.subject or "")
     is_variable = _has_other_role(table, position, options) and not is_subject
