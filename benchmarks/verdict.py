@@ -17,8 +17,9 @@ from btsinflrm import CurveClassifier, CurveRegressor
 from btsinflrm._types import Floats, Ints
 from btsinflrm.fitted.accuracy import log_losses
 from btsinflrm.fitted.baselines import HeldOutRows
+from btsinflrm.fitted.fitting import fit_model
 from btsinflrm.fitted.gains import Predictions, compared, gain_findings
-from btsinflrm.fitted.model import FittedModel, fit_model
+from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.response import Response
 
 N_TEST_SUBJECTS = 5000
@@ -107,7 +108,7 @@ def cross_validated(model: FittedModel) -> Predictions:
     for fold in np.unique(model.folds):
         is_out = model.folds == fold
         others = training.subset(~is_out, np.ones(training.fixed.shape[1], dtype=bool))
-        refit = fit_model(others, [], model.n_resamples, model.seed)
+        refit = fit_model(others, model.request, model.n_resamples, model.seed)
         matrix = refit.features.matrix(training.curves_at(is_out))
         estimates[is_out] = model.family.mean(
             refit.linear_predictor(matrix, training.fixed[is_out])

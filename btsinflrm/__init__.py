@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from btsinflrm.estimators.classifier import CurveClassifier as CurveClassifier
     from btsinflrm.estimators.loading import load_model as load_model
     from btsinflrm.estimators.regressor import CurveRegressor as CurveRegressor
+    from btsinflrm.fitted.linearity import LinearityTest as LinearityTest
     from btsinflrm.fitted.significance import SlopeTest as SlopeTest
     from btsinflrm.fitted.validation.record import ResponseValidation as ResponseValidation
     from btsinflrm.fitted.validation.record import Validation as Validation
@@ -93,6 +94,7 @@ _NAMES = {
     "estimators.classifier": ["CurveClassifier"],
     "estimators.regressor": ["CurveRegressor"],
     "estimators.loading": ["load_model"],
+    "fitted.linearity": ["LinearityTest"],
     "fitted.significance": ["SlopeTest"],
     "fitted.validation.record": ["ResponseValidation", "Validation"],
     "inputs.groups": ["group_means"],

@@ -21,6 +21,10 @@ Statistic: TypeAlias = Literal["max", "L2"]
 Target: TypeAlias = Literal["mean", "response"]
 #: The distribution of the response.
 FamilyName: TypeAlias = Literal["gaussian", "binomial", "poisson"]
+#: Whether the response may bend: never, always, or where the test of linearity rejects.
+Nonlinear: TypeAlias = bool | Literal["auto"]
+#: The scale on which a measurement is fitted.
+ResponseScale: TypeAlias = Literal["identity", "log"]
 #: Whether the columns of a table of responses are each fitted alone, or together as a curve.
 SeveralResponses: TypeAlias = Literal["auto", "separate", "curve"]
 #: What to do about missing values in the curves.

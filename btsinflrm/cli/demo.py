@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
     is_held_out = np.isin(np.arange(len(fat)), listed_once[::_EVERY_NTH_HELD_OUT])
     is_training = ~is_held_out
 
-    model = CurveRegressor(preprocess="snv", random_state=arguments.seed)
+    model = CurveRegressor(preprocess="auto", nonlinear="auto", random_state=arguments.seed)
     model.fit(spectra[is_training], fat[is_training], groups=meat.sample[is_training])
     table = model.intervals(spectra[is_held_out], target="response")
     table["measured"] = meat.fat[is_held_out]
@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     if picture_path:
         output.save_figure(picture_of(table), picture_path)
         print(f"The picture is in {picture_path}.")
-    print("For your own file: btsinflrm predict FILE --response COLUMN")
+    print("For your own file: btsinflrm predict FILE --response COLUMN --auto")
     return 0
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from btsinflrm._options import SeveralResponses
 from btsinflrm.cli import data, output
 from btsinflrm.cli.messages import say
+from btsinflrm.cli.shared_flags import chosen_options
 from btsinflrm.errors import MissingDataWarning, ReliabilityWarning
 from btsinflrm.estimators.classifier import CurveClassifier
 from btsinflrm.estimators.regressor import CurveRegressor
@@ -69,9 +70,15 @@ def fitted_estimator(
     else:
         several_responses: SeveralResponses = arguments.several_responses or "auto"
         estimator = CurveRegressor(several_responses=several_responses).set_params(family=family)
+    if arguments.response_scale == "log":
+        if family != "gaussian":
+            raise ValueError("--response-scale log is for measurements, not classes or counts.")
+        estimator.set_params(response_scale="log")
+    preprocess, nonlinear = chosen_options(arguments)
     estimator.set_params(
         grid=training.grid,
-        preprocess=arguments.preprocess,
+        preprocess=preprocess,
+        nonlinear=nonlinear,
         missing=arguments.missing or "raise",
         find_scans=arguments.subject != "none",
         random_state=arguments.seed or 0,

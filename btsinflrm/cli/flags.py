@@ -409,6 +409,7 @@ def _add_study_curves(parser: ArgumentParser) -> None:
         metavar="STEPS",
         help="steps that the estimator applies to every curve, as for predict",
     )
+    shared_flags.add_choices(group)
     group.add_argument(
         "--truth",
         type=values.list_of(str),

@@ -1,6 +1,6 @@
 """Flags that several commands share. Nothing heavy is imported here, so that --help is quick."""
 
-from argparse import ArgumentParser, _MutuallyExclusiveGroup
+from argparse import ArgumentParser, Namespace, _ArgumentGroup, _MutuallyExclusiveGroup
 from pathlib import Path
 from typing import get_args
 
@@ -59,7 +59,15 @@ def add_model(parser: ArgumentParser, response_required: bool) -> None:
         "--preprocess",
         metavar="STEPS",
         help="steps to apply to every curve, such as snv,d1; the steps are snv, msc, detrend, "
-        "smooth, d1, d2, savgol:WINDOW:DEGREE:DERIVATIVE, absorbance and crop:FROM:TO",
+        "smooth, d1, d2, savgol:WINDOW:DEGREE:DERIVATIVE, absorbance, crop:FROM:TO and auto, "
+        "which lets the data choose among none, snv, d1, d2 and snv,d1",
+    )
+    add_choices(model)
+    model.add_argument(
+        "--response-scale",
+        choices=get_args(_options.ResponseScale),
+        help="log fits the logarithm of a positive, skewed response; results are in the original "
+        "units, and the estimate is the geometric mean (default: identity)",
     )
     model.add_argument(
         "--family",
@@ -75,6 +83,34 @@ def add_model(parser: ArgumentParser, response_required: bool) -> None:
         help="the number of bootstrap resamples (default: 1000)",
     )
     model.add_argument("--seed", type=int, metavar="N", help="the random seed (default: 0)")
+
+
+def add_choices(group: _ArgumentGroup) -> None:
+    """The flags that let the model bend, and the data choose. `chosen_options` reads them."""
+    group.add_argument(
+        "--nonlinear",
+        action="store_true",
+        default=None,
+        help="fit a curved model, by adding a kernel to the linear one",
+    )
+    group.add_argument(
+        "--auto",
+        action="store_true",
+        default=None,
+        help="recommended for prediction: let the data choose the preprocessing, after any steps "
+        "of --preprocess, and fit a curved model if the test of linearity rejects",
+    )
+
+
+def chosen_options(arguments: Namespace) -> tuple[str | None, _options.Nonlinear]:
+    """Return an estimator's `preprocess` and `nonlinear`."""
+    preprocess = arguments.preprocess
+    if not arguments.auto:
+        return preprocess, bool(arguments.nonlinear)
+    steps = [step.strip().lower() for step in preprocess.split(",")] if preprocess else []
+    if "auto" not in steps:
+        steps.append("auto")
+    return ",".join(steps), arguments.nonlinear or "auto"
 
 
 def add_new_curves(parser: ArgumentParser, last_resort: str) -> _MutuallyExclusiveGroup:

@@ -83,7 +83,7 @@ def _contrasts_with_first(
         curves = new[position]
         return linear_table(
             fits[position],
-            matrix=curves.matrix[1:] - curves.matrix[0],
+            matrix=fits[position].features.differences(curves.matrix[1:], curves.matrix[:1]),
             fixed=np.zeros_like(curves.fixed[1:]),  # the covariates are held equal
             labels=pd.Index([f"{label} - {curves.labels[0]}" for label in curves.labels[1:]]),
             level=level,

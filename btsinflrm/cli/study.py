@@ -14,6 +14,7 @@ from btsinflrm import _options
 from btsinflrm._types import Floats, Ints
 from btsinflrm.cli import data, output
 from btsinflrm.cli.messages import flag_name, say
+from btsinflrm.cli.shared_flags import chosen_options
 from btsinflrm.engine.shrinkage.families import FAMILIES
 from btsinflrm.engine.truncation.schemes import METHODS
 from btsinflrm.fitted.scans import Scans, least_tied_share
@@ -45,7 +46,7 @@ class _Settings:
 
 
 _SETTING_FLAGS = tuple(field.name for field in fields(_Settings))
-_REAL_CURVE_FLAGS = ("data", "response", "subject", "preprocess", "truth")
+_REAL_CURVE_FLAGS = ("data", "response", "subject", "preprocess", "nonlinear", "auto", "truth")
 _PAPER_DESIGN_FLAGS = ("variance", "points")
 
 _DEFAULTS_ON_REAL_CURVES = _Settings(n_new=5, method=("estimator", "wild"))
@@ -130,21 +131,23 @@ def _designs_and_methods(
 
     methods: list[Method | Estimator] = []
     for name in settings.method:
-        methods += _methods_named(name, settings, arguments.preprocess)
+        methods += _methods_named(name, settings, *chosen_options(arguments))
     if arguments.data:
         return _real_curve_designs(settings, arguments), methods
     return _paper_designs(settings), methods
 
 
 def _methods_named(
-    name: str, settings: _Settings, preprocess: str | None
+    name: str, settings: _Settings, preprocess: str | None, nonlinear: _options.Nonlinear
 ) -> Sequence[Method | Estimator]:
     """The methods for one value of --method. Only "wild" can give several."""
     choice(name, "--method", (*METHODS, "clt", "estimator"))
     reports = ["symmetric", "simultaneous"] if settings.simultaneous else ["symmetric"]
     if name == "estimator":
         target = cast(_options.Target, settings.target)  # Estimator refuses the other targets
-        return [Estimator(target=target, reports=reports, preprocess=preprocess)]
+        return [
+            Estimator(target=target, reports=reports, preprocess=preprocess, nonlinear=nonlinear)
+        ]
 
     bootstrap = partial(Method, target=settings.target, k=settings.k, h=settings.h)
     if name == "clt":

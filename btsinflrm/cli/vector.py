@@ -3,7 +3,7 @@
 import pandas as pd
 
 from btsinflrm.fitted.separate.questions import Fits
-from btsinflrm.fitted.vector import regression_vector, vector_table
+from btsinflrm.fitted.vector import reason_for_all, regression_vector, vector_table
 
 
 def vector_with_intercepts(fits: Fits) -> pd.DataFrame:
@@ -19,7 +19,7 @@ def how_to_apply(fits: Fits) -> list[str]:
     """Say which curve the vector is for, what its sum gives, and what the covariates add."""
     vectors = [regression_vector(fit) for fit in fits]
     lines = [
-        vectors[0].reason,
+        reason_for_all(vectors),
         f"Multiply each point by its coefficient, sum, and add the intercept once: that gives "
         f"{_quantity(fits)}.",
     ]
@@ -34,4 +34,6 @@ def _quantity(fits: Fits) -> str:
     classes = fits[0].training.response.classes
     if classes is not None:
         return f"the log odds of {str(classes[1])!r}"
-    return "the estimate" if fits[0].family.is_linear else "the logarithm of the estimate"
+    family = fits[0].family
+    is_plain = family.is_linear and not family.is_log_scale
+    return "the estimate" if is_plain else "the logarithm of the estimate"

@@ -19,7 +19,8 @@ def interval_title(table: pd.DataFrame) -> str:
         return f"{title} for a measurement"
     # For probabilities and counts, the axis says what the interval is for.
     if target == "mean" and table.attrs.get("family") == "gaussian":
-        return f"{title} for the mean"
+        is_log_scale = table.attrs.get("response_scale") == "log"
+        return f"{title} for the {'geometric mean' if is_log_scale else 'mean'}"
     return title
 
 

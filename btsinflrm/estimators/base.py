@@ -13,6 +13,7 @@ from btsinflrm._options import Target
 from btsinflrm.estimators.reporting import Reporting
 from btsinflrm.estimators.validating import Validating
 from btsinflrm.estimators.vector import WithRegressionVector
+from btsinflrm.fitted.linearity import LinearityTest
 from btsinflrm.fitted.separate import questions
 from btsinflrm.fitted.separate.each import response_names
 from btsinflrm.fitted.separate.joining import joined
@@ -136,7 +137,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
     ) -> pd.DataFrame:
         """Compute confidence intervals for differences between the mean responses of curves.
 
-        For classes the difference is a log odds ratio, and for counts the log of a ratio.
+        For classes the difference is a log odds ratio. For counts, and on the log scale, it is the
+        log of a ratio.
 
         Parameters
         ----------
@@ -169,7 +171,7 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         """Compute confidence intervals for the slope function, averaged over windows of the grid.
 
         Raising the preprocessed curve by 1 throughout a window changes the response by that
-        window's effect times its length.
+        window's effect times its length. A curved model has no slope function, and is refused.
 
         Parameters
         ----------
@@ -217,6 +219,28 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
             The statistic and its bootstrap p-value. A small p-value is evidence that it matters.
         """
         return questions.slope_test_for_any(self.fits())
+
+    def linearity(self) -> LinearityTest:
+        """Test whether the response is linear in the preprocessed curve, given the covariates.
+
+        It tests the linear model, even where the fitted one is curved. A large p-value does not
+        prove that the response is linear, least of all with few curves.
+
+        Returns
+        -------
+        LinearityTest
+            The statistic and its bootstrap p-value. A small p-value is evidence that the response
+            bends, and that ``nonlinear="auto"`` would serve better than a linear model.
+
+        Examples
+        --------
+        >>> from btsinflrm import CurveRegressor, datasets
+        >>> meat = datasets.load_tecator()
+        >>> model = CurveRegressor().fit(meat.spectra, meat.fat, groups=meat.sample)
+        >>> model.linearity().pvalue < 0.05
+        True
+        """
+        return questions.linearity_for_any(self.fits())
 
     def unusual(
         self,
@@ -267,7 +291,7 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         return questions.description_of_all(self.fits())
 
     def summary(self, level: float = 0.95) -> Text:
-        """Describe the model, with the test of the curve and the covariates' coefficients.
+        """Describe the model, with its tests and the covariates' coefficients.
 
         Parameters
         ----------

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags, column_or_1d
 
-from btsinflrm._options import Policy
+from btsinflrm._options import Nonlinear, Policy
 from btsinflrm._types import Floats
 from btsinflrm.engine.shrinkage.families import FAMILIES
 from btsinflrm.errors import ReliabilityWarning, warn
@@ -42,7 +42,8 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
     preprocess : str, transformer or list of these, default=None
         Steps that every curve goes through, as a list or joined by commas: "snv", "msc",
         "detrend", "detrend:DEGREE", "smooth", "d1", "d2", "savgol:WINDOW:DEGREE:DERIVATIVE",
-        "absorbance", "crop:FROM:TO", or scikit-learn transformers.
+        "absorbance", "crop:FROM:TO", or scikit-learn transformers. The step "auto" lets the data
+        choose among no step, "snv", "d1", "d2" and "snv,d1".
     missing : {"raise", "drop", "interpolate"}, default="raise"
         What to do about missing values, in training curves and new ones: refuse them, leave out
         the curves concerned, or fill them in linearly.
@@ -61,6 +62,10 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
     positive_class : label, default=None
         The class whose probability gets intervals, and whose log odds are modelled. By default it
         is ``classes_[1]``; for a factor that `read_curves` has read, it is the later level.
+    nonlinear : bool or "auto", default=False
+        Whether the model may bend. True adds a Gaussian kernel between curves to the linear model.
+        "auto" adds it if the test of `linearity` rejects at 5%. A curved model has no `coef_` and
+        no `effects`. For prediction, use "auto" here and for `preprocess`.
 
     Attributes
     ----------
@@ -108,6 +113,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         *,
         find_scans: bool = True,
         positive_class: Hashable | None = None,
+        nonlinear: Nonlinear = False,
     ) -> None:
         self.grid = grid
         self.preprocess = preprocess
@@ -117,6 +123,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         self.covariate_columns = covariate_columns
         self.find_scans = find_scans
         self.positive_class = positive_class
+        self.nonlinear = nonlinear
 
     def fit(
         self,

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from btsinflrm._options import Policy
+from btsinflrm._options import Nonlinear, Policy
 from btsinflrm._types import Floats
 from btsinflrm.engine.shrinkage.families import Family
 from btsinflrm.engine.shrinkage.fitting import MAX_STEPS
@@ -18,7 +18,9 @@ from btsinflrm.errors import ConvergenceWarning, warn
 from btsinflrm.estimators import protocol
 from btsinflrm.estimators.protocol import RandomStateLike
 from btsinflrm.features.catalogue import PreprocessLike, requested_steps
-from btsinflrm.fitted.model import FittedModel, fit_model
+from btsinflrm.fitted.choices import Request, checked_nonlinear
+from btsinflrm.fitted.fitting import fit_model
+from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves, mean_responses, new_curves
 from btsinflrm.fitted.scoring import ScoredCurves, scored_curves
 from btsinflrm.fitted.separate.each import for_each_response, response_names
@@ -41,6 +43,7 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
     random_state: RandomStateLike
     covariate_columns: ColumnsLike | None
     find_scans: bool
+    nonlinear: Nonlinear
 
     calibration_: FittedModel | tuple[FittedModel, ...]
     notes_: str
@@ -92,7 +95,9 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
     ) -> None:
         n_resamples = scalars.whole_number(self.n_resamples, "n_resamples", minimum=2)
         seed = protocol.seed_from(self.random_state)
-        steps = requested_steps(self.preprocess)
+        request = Request(
+            tuple(requested_steps(self.preprocess)), checked_nonlinear(self.nonlinear)
+        )
         find_scans = scalars.flag(self.find_scans, "find_scans")
 
         X = protocol.checked_X(X, self, fitting=True)
@@ -120,7 +125,7 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
                 find_scans=find_scans,
                 known_scans=None if known_scans is None else known_scans[position],
             )
-            model = fit_model(training, steps, n_resamples, seed, progress)
+            model = fit_model(training, request, n_resamples, seed, progress)
             if not model.converged:
                 warn(
                     f"The fit did not converge in {MAX_STEPS} steps, so its intervals may be "

@@ -54,13 +54,16 @@ def load_model(path: str | PathLike[str]) -> CurveRegressor | CurveClassifier:
     estimator: CurveRegressor | CurveClassifier
     if training.response.classes is None:
         estimator = CurveRegressor().set_params(
-            family=model.family.name, several_responses=_several_responses(saved.fits)
+            family=model.family.name,
+            several_responses=_several_responses(saved.fits),
+            response_scale="log" if model.family.is_log_scale else "identity",
         )
     else:
         estimator = CurveClassifier(positive_class=_positive_class(training.response.classes))
     estimator.set_params(
         grid=training.curves.grid.copy() if saved.grid_was_given else None,
-        preprocess=",".join(step.name for step in model.features.preprocessing) or None,
+        preprocess=",".join(step.name for step in model.request.steps) or None,
+        nonlinear=model.request.nonlinear,
         missing=training.origin.policy,
         n_resamples=model.n_resamples,
         random_state=model.seed,

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 from sklearn.utils import Tags, column_or_1d
 
-from btsinflrm._options import Policy, SeveralResponses
+from btsinflrm._options import Nonlinear, Policy, ResponseScale, SeveralResponses
 from btsinflrm._types import Floats
-from btsinflrm.engine.shrinkage.families import FAMILIES
+from btsinflrm.engine.shrinkage.families import FAMILIES, LOG_SCALE, Family
 from btsinflrm.estimators import protocol
 from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.protocol import RandomStateLike
@@ -23,7 +23,7 @@ from btsinflrm.inputs.scalars import choice
 
 
 class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
-    """Linear regression on curves that needs no tuning, with intervals that hold on real curves.
+    """Regression on curves that needs no tuning, with intervals that hold on real curves.
 
     The mean response is an intercept, plus the integral of the curve times a slope function, plus
     any covariates. Each principal component of the curves is shrunk by an amount that the data
@@ -38,7 +38,8 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
     preprocess : str, transformer or list of these, default=None
         Steps that every curve goes through, as a list or joined by commas: "snv", "msc",
         "detrend", "detrend:DEGREE", "smooth", "d1", "d2", "savgol:WINDOW:DEGREE:DERIVATIVE",
-        "absorbance", "crop:FROM:TO", or scikit-learn transformers.
+        "absorbance", "crop:FROM:TO", or scikit-learn transformers. The step "auto" lets the data
+        choose among no step, "snv", "d1", "d2" and "snv,d1".
     family : {"gaussian", "poisson"}, default="gaussian"
         "gaussian" is for measurements, whatever their distribution. "poisson" is for counts, which
         may be overdispersed.
@@ -63,6 +64,15 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
         "auto" takes up to 20 named columns, such as fat and water, as separate. It takes as a
         curve an array, labels that are numbers, dates or times, and five or more names that
         differ only in a number.
+    nonlinear : bool or "auto", default=False
+        Whether the model may bend. True adds a Gaussian kernel between curves to the linear model.
+        "auto" adds it if the test of `linearity` rejects at 5%. A curved model has no `coef_` and
+        no `effects`. For prediction, use "auto" here and for `preprocess`.
+    response_scale : {"identity", "log"}, default="identity"
+        "log" fits the logarithm of a positive, skewed measurement, such as a concentration.
+        Estimates and their intervals come back in the original units. The estimate is then the
+        geometric mean, which is below the mean, and is the median if the errors of the logarithm
+        are symmetric. Contrasts, effects and coefficients are logs of ratios.
 
     Attributes
     ----------
@@ -109,6 +119,8 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
         *,
         find_scans: bool = True,
         several_responses: SeveralResponses = "auto",
+        nonlinear: Nonlinear = False,
+        response_scale: ResponseScale = "identity",
     ) -> None:
         self.grid = grid
         self.preprocess = preprocess
@@ -119,6 +131,8 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
         self.covariate_columns = covariate_columns
         self.find_scans = find_scans
         self.several_responses = several_responses
+        self.nonlinear = nonlinear
+        self.response_scale = response_scale
 
     def fit(
         self,
@@ -160,9 +174,7 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
             This estimator, fitted.
         """
         protocol.require_y(y, self)
-        if self.family == "binomial":  # type: ignore[comparison-overlap]
-            raise ValueError('For two classes use CurveClassifier, not family="binomial".')
-        family = FAMILIES[choice(self.family, "family", ("gaussian", "poisson"))]
+        family = self._checked_family()
         several = self.several_responses
         choice(several, "several_responses", get_args(SeveralResponses))
         if not family.is_linear and isinstance(y, np.ndarray) and y.shape[1:] == (1,):
@@ -252,9 +264,22 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
         ]
         return float(np.mean(scores))
 
+    def _checked_family(self) -> Family:
+        if self.family == "binomial":  # type: ignore[comparison-overlap]
+            raise ValueError('For classes use CurveClassifier, not family="binomial".')
+        family = FAMILIES[choice(self.family, "family", ("gaussian", "poisson"))]
+        if choice(self.response_scale, "response_scale", get_args(ResponseScale)) == "identity":
+            return family
+        if not family.is_linear:
+            raise ValueError(
+                'response_scale="log" is for measurements. Counts are fitted with a log link '
+                "already, so leave it out."
+            )
+        return LOG_SCALE
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.target_tags.multi_output = self.family == "gaussian"
-        tags.target_tags.positive_only = self.family == "poisson"
+        tags.target_tags.positive_only = self.family == "poisson" or self.response_scale == "log"
         tags.input_tags.allow_nan = self.missing != "raise"
         return tags

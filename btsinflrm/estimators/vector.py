@@ -12,6 +12,7 @@ from btsinflrm.estimators.core import EstimatorCore
 from btsinflrm.fitted.vector import (
     RegressionVector,
     preprocessed_table,
+    reason_for_all,
     regression_vector,
     response_labels,
     vector_table,
@@ -32,8 +33,9 @@ class WithRegressionVector(EstimatorCore):
     def coef_(self) -> Floats:
         """The coefficient of each column of `X`, for curves as they were measured.
 
-        ``X @ coef_.T + intercept_`` is the prediction, and for counts its logarithm. For classes it
-        is the log odds of ``classes_[1]``, as in scikit-learn, whichever class is the positive one.
+        ``X @ coef_.T + intercept_`` is the prediction; for counts, and on the log scale, it is the
+        logarithm of that. For classes it is the log odds of ``classes_[1]``, as in scikit-learn,
+        whichever class is the positive one.
         `X` must be complete, and have the columns of `fit` in their order. That includes numeric
         ``covariate_columns``. For covariates that are given apart from `X`, add their terms from
         `covariate_coef_`.
@@ -41,7 +43,7 @@ class WithRegressionVector(EstimatorCore):
         The shape is (n_columns,) for one response, (n_responses, n_columns) for several, and
         (1, n_columns) for classes. Linear preprocessing is included: detrending, Savitzky-Golay
         filters, and crops, outside which it is 0. After any other step there is no such vector,
-        and this raises an ``AttributeError``; use `preprocessed_coef_`.
+        and this raises an ``AttributeError``; use `preprocessed_coef_`. A curved model has neither.
         """
         vectors = self._raw_vectors("coef_")
         values = np.hstack([vector.values for vector in vectors])
@@ -135,8 +137,8 @@ class WithRegressionVector(EstimatorCore):
         X : array-like of shape (n_curves, n_points) or (n_points,)
             Curves in rows, as for `intervals`.
         response : str, default=None
-            The response whose preprocessing is wanted. It is needed only where responses were
-            fitted on different rows, and a step such as "msc" learns from those rows.
+            The response whose preprocessing is wanted. It is needed only where responses differ in
+            it: by "auto", or since a step such as "msc" learns from the rows that each has.
 
         Returns
         -------
@@ -163,18 +165,27 @@ class WithRegressionVector(EstimatorCore):
         return tables[0]
 
     def _raw_vectors(self, attribute: str) -> list[RegressionVector]:
-        vectors = [regression_vector(model, sorted_classes=True) for model in self.fits()]
-        if not vectors[0].is_for_raw_curve:
+        vectors = self._vectors(preprocessed=False)
+        if not all(vector.is_for_raw_curve for vector in vectors):
             raise AttributeError(
-                f"There is no {attribute} for raw curves. {vectors[0].reason} Use "
+                f"There is no {attribute} for raw curves. {reason_for_all(vectors)} Use "
                 "preprocessed_coef_ and preprocessed_intercept_ with preprocessed_curves(X), or "
                 "regression_vector()."
             )
         return vectors
 
     def _preprocessed_vectors(self) -> list[RegressionVector]:
+        return self._vectors(preprocessed=True)
+
+    def _vectors(self, preprocessed: bool) -> list[RegressionVector]:
         fits = self.fits()
-        return [regression_vector(model, preprocessed=True, sorted_classes=True) for model in fits]
+        try:
+            return [
+                regression_vector(model, preprocessed=preprocessed, sorted_classes=True)
+                for model in fits
+            ]
+        except ValueError as refusal:  # of a curved model; hasattr must give False for it
+            raise AttributeError(str(refusal)) from None
 
     def _with_covariate_columns(self, values: Floats, vectors: list[RegressionVector]) -> Floats:
         """Put the covariates' coefficients among the curve's, where their columns are in X."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from btsinflrm.features.absorbance import Absorbance
+from btsinflrm.features.automatic import Automatic
 from btsinflrm.features.crop import Crop
 from btsinflrm.features.detrend import Detrend
 from btsinflrm.features.quadrature import Quadrature
@@ -54,10 +55,14 @@ def requested_steps(preprocess: object) -> list[Step]:
             raise TypeError(
                 f"preprocess takes {_known_names()}, or a transformer; not {request!r}."
             )
+    if sum(isinstance(step, Automatic) for step in steps) > 1:
+        raise ValueError("preprocess has the step auto more than once; keep one.")
     return steps
 
 
 def _step_named(name: str) -> Step:
+    if name == Automatic.kind:
+        return Automatic()
     kind, *settings = _SHORT_NAMES.get(name, name).split(":")
     for step_class in NAMED_STEPS:
         if kind != step_class.kind or len(settings) != len(step_class.setting_names):
@@ -81,4 +86,4 @@ def _known_names() -> str:
         ":".join([step_class.kind, *map(str.upper, step_class.setting_names)])
         for step_class in NAMED_STEPS
     ]
-    return ", ".join([*full_names, *_SHORT_NAMES])
+    return ", ".join([*full_names, *_SHORT_NAMES, Automatic.kind])

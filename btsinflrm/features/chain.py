@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from btsinflrm._types import Floats
+from btsinflrm.engine.curvature.kernel import Kernel
 from btsinflrm.features.quadrature import Quadrature
 from btsinflrm.features.step import Curves, LinearStep, Step
 from btsinflrm.features.transformer import TransformerStep
@@ -15,9 +16,15 @@ _BLOCK_CELLS = 2**20
 
 @dataclass(frozen=True)
 class Features:
-    """Fitted steps: the user's preprocessing, and then the quadrature weights."""
+    """Fitted steps: the user's preprocessing, the quadrature weights, and last any kernel."""
 
     steps: tuple[Step, ...]
+    kernel: Kernel | None = None
+
+    @property
+    def without_kernel(self) -> "Features":
+        """The steps of the linear model, whose matrix holds the curves themselves."""
+        return Features(self.steps)
 
     @property
     def preprocessing(self) -> list[Step]:
@@ -62,16 +69,27 @@ class Features:
 
     def matrix(self, curves: Curves) -> Floats:
         """Return the engine's row for each curve."""
-        return _through(self.steps, curves)
+        return self._with_kernel(_through(self.steps, curves))
 
     def matrix_blocks(self, curves: Curves) -> Iterator[Floats]:
         """Yield the `matrix` in runs of rows, for work that need not hold all of it."""
         for _, block in _blocks(self.steps, curves):
-            yield _at_once(self.steps, block).values
+            yield self._with_kernel(_at_once(self.steps, block).values)
+
+    def curve_rows(self, matrix: Floats) -> Floats:
+        """Turn rows of the `matrix` into those that it would have `without_kernel`."""
+        return matrix if self.kernel is None else self.kernel.curves_of(matrix)
+
+    def differences(self, first: Floats, second: Floats) -> Floats:
+        """Return the rows that stand for contrasts between these rows of the `matrix`."""
+        return first - second if self.kernel is None else self.kernel.differences(first, second)
 
     def preprocessed(self, curves: Curves) -> Floats:
         """Return the curves after preprocessing, in the units that a user would draw."""
         return _through(self.preprocessing, curves)
+
+    def _with_kernel(self, values: Floats) -> Floats:
+        return values if self.kernel is None else self.kernel.rows(values)
 
 
 def fit_features(

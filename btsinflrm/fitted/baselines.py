@@ -126,7 +126,7 @@ def covariate_predictions(model: FittedModel, rows: HeldOutRows) -> Floats:
     predictions = np.empty((len(folds), training.response.values.shape[1]))
     for fold in np.unique(folds):
         is_fitted = model.folds != fold
-        fixed, y = training.fixed[is_fitted], training.response.values[is_fitted]
+        fixed, y = training.fixed[is_fitted], training.response.fitted_values[is_fitted]
         fold_weights = weights[is_fitted] / weights[is_fitted].mean()
         root_weights = np.sqrt(fold_weights)
         if not family.is_linear:

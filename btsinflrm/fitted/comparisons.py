@@ -31,7 +31,7 @@ def contrast_table(
     labels = pd.Index([f"{a} - {b}" for a, b in zip(first_names, second_names, strict=True)])
     return linear_table(
         model,
-        first.matrix - second.matrix,
+        model.features.differences(first.matrix, second.matrix),
         first.fixed - second.fixed,
         labels=labels,
         level=level,
@@ -55,6 +55,7 @@ def effect_table(
     model: FittedModel, windows: WindowsLike, level: float, simultaneous: bool
 ) -> pd.DataFrame:
     """Return the mean of the slope over each window, with the window's `start` and `end`."""
+    model.require_linear("effects by window")
     grid = model.features.grid_after(model.training.curves.grid)
     root_widths = model.features.root_widths
     if grid is None or root_widths is None:

@@ -10,7 +10,8 @@ from btsinflrm._types import Bools, Floats, Ints
 from btsinflrm.engine.shrinkage.measurement import fewest_subjects
 from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.features.collinearity import independent_columns
-from btsinflrm.fitted.model import FittedModel, fit_model
+from btsinflrm.fitted.fitting import fit_model
+from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.tables import Tables, interval_table, table_index
 from btsinflrm.inputs import scalars
@@ -33,7 +34,7 @@ def held_out_tables(
 ) -> Tables:
     """Return each target's intervals with the column `measured`, in the training rows' order.
 
-    The steps and the regression are fitted afresh in each fold. With `bands`, the intervals of
+    Every step, choice and regression is made afresh in each fold. With `bands`, the intervals of
     several responses hold all of a curve's at once.
     """
     model.require_residuals()
@@ -107,7 +108,7 @@ def _refit_without(model: FittedModel, fold: int) -> tuple[FittedModel, NewCurve
 
     fold_model = fit_model(
         training.subset(model.folds != fold, is_estimable),
-        model.features.preprocessing,
+        model.request,
         model.n_resamples,
         model.seed,
     )

@@ -60,14 +60,7 @@ def mean_intervals(
     # Bonferroni's share for each of the intervals that hold at once
     level_of_each = 1 - (1 - level) / on_link_scale.estimate.size if simultaneous else level
     on_link_scale = _widened(on_link_scale, added_bias(model, n_scans), level_of_each)
-    family = model.family
-    means = family.mean(on_link_scale.estimate)
-    return Intervals(
-        estimate=means,
-        lower=family.mean(on_link_scale.lower),
-        upper=family.mean(on_link_scale.upper),
-        se=on_link_scale.se * family.weight(means),  # the delta method
-    )
+    return _in_own_units(model, on_link_scale)
 
 
 def prediction_intervals(
@@ -103,7 +96,7 @@ def prediction_intervals(
     if simultaneous:  # Bonferroni's share for each response of a band
         level_of_each = 1 - (1 - level_of_each) / intervals.estimate.shape[1]
     intervals = _widened(intervals, added_noise(model, n_scans), level_of_each)
-    return _around_reported_estimates(model, intervals, matrix, fixed)
+    return _in_own_units(model, _around_reported_estimates(model, intervals, matrix, fixed))
 
 
 def level_of_each_measurement(
@@ -113,6 +106,17 @@ def level_of_each_measurement(
     if simultaneous and not model.training.response.is_several:
         return level ** (1 / n_curves)  # the errors of new measurements are independent
     return level
+
+
+def _in_own_units(model: FittedModel, on_link_scale: Intervals) -> Intervals:
+    family = model.family
+    means = family.mean(on_link_scale.estimate)
+    return Intervals(
+        estimate=means,
+        lower=family.mean(on_link_scale.lower),
+        upper=family.mean(on_link_scale.upper),
+        se=on_link_scale.se * family.weight(means),  # the delta method
+    )
 
 
 def _checked(level: float, simultaneous: bool) -> tuple[float, bool]:
@@ -125,7 +129,7 @@ def _bootstrap_intervals(
     _require_suitable_resamples(model, level)
     model.require_residuals()
     half_widths, se = bootstrap.half_widths(
-        quantities, level, simultaneous, model.n_resamples, model.seed
+        quantities, level, simultaneous, model.n_resamples, model.seed, model.is_curved
     )
     below = above = half_widths
     if model.family.known_scale:  # for classes, the ends follow the likelihood

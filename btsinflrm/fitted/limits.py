@@ -8,8 +8,7 @@ import numpy as np
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.blas import single_threaded_blas
-from btsinflrm.engine.shrinkage.design import Design
-from btsinflrm.engine.shrinkage.range_check import Projection, RangeCheck
+from btsinflrm.engine.shrinkage.range_check import Components, Projection, RangeCheck
 from btsinflrm.fitted.folds import N_FOLDS
 from btsinflrm.inputs.doubts import first_copies
 
@@ -25,14 +24,14 @@ class Limits:
     folds: Ints
 
     @classmethod
-    def in_folds(cls, projection: Projection, design: Design, folds: Ints) -> Self:
+    def in_folds(cls, projection: Projection, design: Components, folds: Ints) -> Self:
         """Cross-validate T² and Q on the training curves."""
         with single_threaded_blas():
             return cls(RangeCheck.of_projection(projection, design, folds), folds)
 
 
 def choose_limits(
-    blocks: Iterable[Floats], design: Design, held_out_folds: Callable[[], Ints]
+    blocks: Iterable[Floats], design: Components, held_out_folds: Callable[[], Ints]
 ) -> Limits:
     """Return limits from folds that suit the training matrix, which comes in `blocks` of rows.
 

@@ -37,4 +37,6 @@ def _mean_in_words(response: Response, name: str) -> str:
         return f"the probability that {name} is {second_class!r}, given the curve"
     if response.family.name == "poisson":
         return f"the expected {name} of a unit with such a curve"
+    if response.family.is_log_scale:
+        return f"the geometric mean of {name} over all units with such a curve"
     return f"the average {name} of all units with such a curve"

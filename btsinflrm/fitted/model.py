@@ -1,29 +1,25 @@
-"""The record of a fitted model, and the fitting that makes it."""
+"""The record of a fitted model."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from btsinflrm._types import Floats, Ints
-from btsinflrm.engine.blas import single_threaded_blas
-from btsinflrm.engine.shrinkage import fitting
 from btsinflrm.engine.shrinkage.families import Family
 from btsinflrm.engine.shrinkage.fit import Fit
-from btsinflrm.engine.shrinkage.range_check import Projection
+from btsinflrm.engine.shrinkage.range_check import Components, Projection
 from btsinflrm.engine.shrinkage.scale import distances
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from btsinflrm.errors import PerfectFitError
-from btsinflrm.features.absorbance import require_suitable_units
-from btsinflrm.features.chain import Features, fit_features
-from btsinflrm.features.step import Step
+from btsinflrm.features.chain import Features
+from btsinflrm.fitted.choices import LINEAR_AS_ASKED, CurvatureChoice, PreprocessingChoice, Request
 from btsinflrm.fitted.folds import assign_folds
 from btsinflrm.fitted.limits import Limits, choose_limits
 from btsinflrm.fitted.training import TrainingSet
 from btsinflrm.inputs.doubts import copied_rows, response_column
-from btsinflrm.inputs.resources import counting
 
 
 @dataclass(frozen=True)
@@ -44,6 +40,12 @@ class Coefficients:
         return matrix @ self.slope + fixed @ self.fixed
 
 
+class _CurveComponents(NamedTuple):
+    mean_curve: Floats
+    axes: Floats
+    subjects: Subjects
+
+
 @dataclass(frozen=True)
 class FittedModel:
     """All that is known after fitting. Its cached properties only save work."""
@@ -58,6 +60,20 @@ class FittedModel:
     # A saved model keeps the folds that it had.
     stored_folds: Ints | None = None
     stored_limit_folds: Ints | None = None
+    preprocessing_choice: PreprocessingChoice | None = None
+    curvature_choice: CurvatureChoice = LINEAR_AS_ASKED
+
+    @property
+    def request(self) -> Request:
+        """The options as they were given, before the data chose anything."""
+        choice = self.preprocessing_choice
+        steps = tuple(self.features.preprocessing) if choice is None else choice.steps
+        return Request(steps, self.curvature_choice.option)
+
+    @property
+    def is_curved(self) -> bool:
+        """Whether the model has a kernel, and so is not linear in the curve."""
+        return self.features.kernel is not None
 
     @property
     def family(self) -> Family:
@@ -79,9 +95,23 @@ class FittedModel:
         """Return the engine's matrix of the training curves, which is too large to keep."""
         return self.features.matrix(self.training.curves)
 
+    def curve_matrix(self) -> Floats:
+        """Return the `training_matrix` that the model would have without a kernel."""
+        return self.features.without_kernel.matrix(self.training.curves)
+
     def training_blocks(self) -> Iterator[Floats]:
         """Yield the `training_matrix` in runs of rows, which spares a copy of all the curves."""
         return self.features.matrix_blocks(self.training.curves)
+
+    def require_linear(self, wanted: str) -> None:
+        """Refuse a curved model, which has no slope and so lacks what is `wanted`."""
+        if self.is_curved:
+            raise ValueError(
+                f"The model of {self.training.response.name} is curved, so it has no {wanted}: "
+                "what a change in the curve does depends on the curve. Compare chosen curves with "
+                "contrast(), or fit with nonlinear=False (on the command, --preprocess auto in "
+                "place of --auto, and no --nonlinear)."
+            )
 
     def require_residuals(self) -> None:
         """Refuse a perfect fit, from which no interval or test can be made."""
@@ -107,8 +137,12 @@ class FittedModel:
 
     @cached_property
     def limits(self) -> Limits:
-        """The limits beyond which a curve is unusual."""
-        blocks, design = self.training_blocks(), self.fit.design
+        """The limits beyond which a curve is unusual. They are for `Features.curve_rows`."""
+        blocks = self.features.without_kernel.matrix_blocks(self.training.curves)
+        design: Components = self.fit.design
+        if self.features.kernel is not None:
+            metric = self.features.kernel.metric
+            design = _CurveComponents(metric.mean_curve, metric.axes, design.subjects)
         if self.stored_limit_folds is not None:
             return Limits.in_folds(Projection.of(blocks, design), design, self.stored_limit_folds)
         return choose_limits(blocks, design, lambda: self.folds)
@@ -137,72 +171,7 @@ class FittedModel:
         )
         if column is not None:
             return f"the response is also column {column!r} of X"
-        if self.family.is_linear and self.fit.is_perfect():
+        # A kernel has columns enough to fit any response exactly, so its fit proves nothing.
+        if self.family.is_linear and not self.is_curved and self.fit.is_perfect():
             return "its residuals are zero"
         return None
-
-
-def fit_model(
-    training: TrainingSet,
-    preprocessing: Sequence[Step],
-    n_resamples: int,
-    seed: int,
-    progress: bool = False,
-) -> FittedModel:
-    """Fit the steps, and then the regression on their output."""
-    require_suitable_units(preprocessing, training.units.values)
-    response = training.response
-    y = response.values if response.is_several else response.values[:, 0]
-    features, matrix = fit_features(preprocessing, training.curves, y.copy(), training.weights)
-
-    fit_to_repeats = None
-    with single_threaded_blas(), counting("steps", progress) as on_step:
-        fit, converged = fitting.fit_model(engine_data(training, matrix, on_step))
-        if training.repeats is not None:
-            fit_to_repeats, converged_too = _fit_to_repeats(training, matrix, on_step)
-            converged = converged and converged_too
-
-    # The curves may be the caller's array. Copying them only now keeps the peak of memory down.
-    del matrix
-    curves = replace(training.curves, values=training.curves.values.copy())
-    return FittedModel(
-        training=replace(training, curves=curves),
-        features=features,
-        fit=fit,
-        fit_to_repeats=fit_to_repeats,
-        converged=converged,
-        n_resamples=n_resamples,
-        seed=seed,
-    )
-
-
-def engine_data(
-    training: TrainingSet, matrix: Floats, on_step: Callable[[], object] | None = None
-) -> fitting.Data:
-    """Return a training set as the engine takes it."""
-    return fitting.Data(
-        curves=matrix,
-        fixed=training.fixed,
-        y=training.response.values,
-        subjects=Subjects(training.subjects),
-        family=training.response.family,
-        on_step=on_step,
-        row_weights=training.relative_weights,
-    )
-
-
-def _fit_to_repeats(
-    training: TrainingSet, matrix: Floats, on_step: Callable[[], object] | None
-) -> tuple[Coefficients, bool]:
-    assert training.repeats is not None
-    rows = np.repeat(np.arange(training.n_rows), training.repeats)
-    data = fitting.Data(
-        curves=matrix[rows],
-        fixed=training.fixed[rows],
-        y=training.response.values[rows],
-        subjects=Subjects(np.arange(len(rows))),
-        family=training.response.family,
-        on_step=on_step,
-    )
-    fit, converged = fitting.fit_model(data)
-    return Coefficients.of(fit), converged

@@ -17,6 +17,8 @@ from btsinflrm.fitted.comparisons import coefficient_table, effect_table
 from btsinflrm.fitted.figures import MOST_UNUSUAL_CURVES
 from btsinflrm.fitted.findings import Finding
 from btsinflrm.fitted.held_out import attainable_targets, held_out_tables
+from btsinflrm.fitted.linearity import advice_on_linearity, linearity_of
+from btsinflrm.fitted.log_advice import finding_on_log_scale
 from btsinflrm.fitted.meanings import meanings
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
@@ -131,6 +133,12 @@ def _content(
     is_unusual[HeldOutRows.of(model, table).positions] = marks
 
     findings = list(verdict_of(model, held_out, validations).findings)
+    linearity = None if model.is_curved else linearity_of(model)
+    if linearity is not None and (advice := advice_on_linearity(linearity)):
+        evidence = f"The test of linearity gives p = {linearity.pvalue:.3g}. {advice}"
+        findings.append(Finding("limited", "The response bends.", evidence))
+    if on_log_scale := finding_on_log_scale(model):
+        findings.append(on_log_scale)
     about_new = None
     if new is not None:
         reasons = unusual_reasons(model, new)
@@ -150,6 +158,7 @@ def _content(
         "accuracy": held_out_accuracy(model, held_out),
         "validations": [_about_validation(result, result in drawn) for result in validations],
         "test": str(slope_test_of(model)),
+        "linearity": linearity and str(linearity),
         "scale": model.family.scale_name,
         "coefficients": _coefficients(model, level),
         "vector": _vector(model),
@@ -230,7 +239,9 @@ def _coefficients(model: FittedModel, level: float) -> pd.DataFrame | None:
     return with_labels_as_columns(coefficient_table(model, level, simultaneous=False), "covariate")
 
 
-def _vector(model: FittedModel) -> dict[str, object]:
+def _vector(model: FittedModel) -> dict[str, object] | None:
+    if model.is_curved:
+        return None
     return {
         "reason": regression_vector(model).reason,
         "figures": {"The regression vector": figures.vector_figure(model, width=figures.WIDTH)},
@@ -238,7 +249,7 @@ def _vector(model: FittedModel) -> dict[str, object]:
 
 
 def _effects(model: FittedModel, level: float) -> dict[str, object] | None:
-    if model.features.root_widths is None:
+    if model.is_curved or model.features.root_widths is None:
         return None
     table = effect_table(model, _N_WINDOWS, level, simultaneous=True)
     is_several = model.training.response.is_several

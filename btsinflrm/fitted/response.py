@@ -38,6 +38,11 @@ class Response:
         return cls(values, family, responses.name, responses.points, classes)
 
     @property
+    def fitted_values(self) -> Floats:
+        """The `values`, or their logarithms where those are fitted."""
+        return self.family.as_fitted(self.values)
+
+    @property
     def is_several(self) -> bool:
         """Whether each curve has several responses, or a response curve."""
         return self.points is not None
@@ -73,6 +78,17 @@ def _ending_with(positive_class: object, classes: ClassLabels) -> ClassLabels:
     raise ValueError(f"positive_class= must be one of {listing(classes)}, not {positive_class!r}.")
 
 
+def require_positive(values: Floats, row_labels: pd.Index, cure: str) -> None:
+    """Refuse measurements that have no logarithm."""
+    has_none = np.asarray((values.reshape(len(values), -1) <= 0).any(axis=1))
+    if has_none.any():
+        raise ValueError(
+            'response_scale="log" needs measurements above 0, but y is as low as '
+            f"{values.min():g} in row(s) {listing(row_labels[has_none])}. For values below a limit "
+            f"of detection, put in a positive one, such as half of that limit. {cure}"
+        )
+
+
 def _require_suitable(values: Floats, family: Family, row_labels: pd.Index) -> None:
     n_responses = values.shape[1]
     if n_responses > 1 and not family.is_linear:
@@ -86,6 +102,8 @@ def _require_suitable(values: Floats, family: Family, row_labels: pd.Index) -> N
             f"Counts cannot be negative, but y is {values[is_negative][0, 0]:g} in row(s) "
             f'{listing(row_labels[is_negative])}. Correct them, or use family="gaussian".'
         )
+    if family.is_log_scale:
+        require_positive(values, row_labels, "Or fit on the original scale.")
     if not np.ptp(values, axis=0).any():
         problem = "has one class only" if family.name == "binomial" else "is constant"
         raise PerfectFitError(f"y {problem}, so there is nothing to fit. Check y.")

@@ -104,7 +104,8 @@ def limit_factors(model: FittedModel, n_scans: Floats | None) -> Floats:
     if excess is None:
         return np.ones((1, 2))
     pairs, check = _ScansAndMeans.of(model), model.limits.check
-    rises = (check(pairs.scans) - check(pairs.means)) / pairs.excess[:, None]
+    scans, means = map(model.features.curve_rows, (pairs.scans, pairs.means))
+    rises = (check(scans) - check(means)) / pairs.excess[:, None]
     high_rise = _MARGIN * np.quantile(rises, _QUANTILE, axis=0, method="higher")
     return 1 + excess[:, None] * np.maximum(high_rise, 0)
 

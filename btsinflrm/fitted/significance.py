@@ -1,10 +1,16 @@
 """The test of whether the curve matters at all."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from btsinflrm._types import Floats
 from btsinflrm.engine.blas import single_threaded_blas
+from btsinflrm.engine.curvature.kernel import untuned_features
+from btsinflrm.engine.shrinkage.design import Design
 from btsinflrm.engine.shrinkage.slope_test import slope_test
-from btsinflrm.fitted.model import FittedModel, engine_data
+from btsinflrm.fitted.engine_input import engine_data
+from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.preprocessing_choice import candidate_matrices
 from btsinflrm.inputs.wording import Text
 
 
@@ -52,10 +58,25 @@ class SlopeTest:
 
 def slope_test_of(model: FittedModel) -> SlopeTest:
     """Test that the model's slope is zero."""
-    data = engine_data(model.training, model.training_matrix())
+    data = engine_data(model.training, model.curve_matrix())
+    has_choices = model.preprocessing_choice is not None or model.curvature_choice.option
+    matrices = _possible_matrices(model, data.curves) if has_choices else None
     with single_threaded_blas():
         model.require_residuals()
-        statistic, pvalue = slope_test(data, model.fit, model.n_resamples, model.seed)
+        statistic, pvalue = slope_test(data, model.fit, model.n_resamples, model.seed, matrices)
     return SlopeTest(
         statistic, pvalue, model.n_resamples, given_covariates=bool(model.training.covariates)
     )
+
+
+def _possible_matrices(model: FittedModel, curve_matrix: Floats) -> Iterator[Floats]:
+    """Yield a matrix for each kind of model that the fit could have chosen."""
+    training, choice = model.training, model.preprocessing_choice
+    matrices = iter([curve_matrix]) if choice is None else candidate_matrices(training, choice)
+    plainest = next(matrices)
+    yield plainest
+    if model.curvature_choice.option:
+        fitted = model.fit.design
+        design = Design.of(plainest, training.fixed, fitted.subjects, fitted.root_weights)
+        yield untuned_features(plainest, design, model.seed)
+    yield from matrices

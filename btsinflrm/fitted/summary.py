@@ -1,7 +1,9 @@
 """A fitted model in words."""
 
 from btsinflrm.features.covariates import Covariate
+from btsinflrm.fitted.choice_wording import describe_curvature, describe_preprocessing
 from btsinflrm.fitted.comparisons import coefficient_table
+from btsinflrm.fitted.linearity import advice_on_linearity, linearity_of
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.scan_noise import DOUBT_ABOUT_SCAN_NOISE
@@ -24,9 +26,12 @@ def description(model: FittedModel) -> Text:
 
 
 def summary(model: FittedModel, level: float) -> Text:
-    """Return the description, the test of the slope, and the covariates' coefficients."""
+    """Return the description, the tests, and the covariates' coefficients."""
     level = scalars.probability(level, "level", 0.95)
     lines = [description(model), _line("Test", str(slope_test_of(model)))]
+    if not model.is_curved:
+        test = linearity_of(model)
+        lines.append(_line("Linearity", f"{test}. {advice_on_linearity(test)}".removesuffix(". ")))
     if model.training.covariates:
         table = coefficient_table(model, level, simultaneous=False)
         lines += [
@@ -49,7 +54,8 @@ def facts(model: FittedModel) -> dict[str, str]:
         "Scans": origin.scans_found,
         "Weights": _describe_weights(training),
         "Covariates": ", ".join(map(_describe_covariate, training.covariates)),
-        "Preprocessing": ", then ".join(step.name for step in model.features.preprocessing),
+        "Preprocessing": describe_preprocessing(model),
+        "Curvature": describe_curvature(model),
         "Fit": _describe_fit(model),
     }
     return {heading: text for heading, text in by_heading.items() if text}
@@ -92,11 +98,14 @@ def _describe_response(response: Response) -> str:
             f"{response.name}: the probability of {second_class!r} ({n_second} curves), against "
             f"{first_class!r} ({len(response.values) - n_second})"
         )
+    scale = "; fitted on the log scale, so estimates are geometric means"
+    if not response.family.is_log_scale:
+        scale = ""
     if response.points is not None:
-        return f"{len(response.points)} values for each curve: {listing(response.points)}"
+        return f"{len(response.points)} values for each curve: {listing(response.points)}{scale}"
     if response.family.name == "poisson":
         return f"{response.name}, a count"
-    return response.name
+    return response.name + scale
 
 
 def _describe_subjects(model: FittedModel) -> str:

@@ -128,6 +128,8 @@ def _labelled(
         "classes": response.class_names,
         "scale": response.family.scale_name,
     }
+    if response.family.is_log_scale:
+        table.attrs["response_scale"] = "log"
     return table
 
 

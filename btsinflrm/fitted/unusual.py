@@ -58,7 +58,7 @@ def _ratios_to_limits(model: FittedModel, new: NewCurves) -> Floats:
     A curve of fewer scans than the training curves had is noisier. Where that noise can explain
     why it is beyond a limit, it is put on the limit, and so is not unusual.
     """
-    ratios = model.limits.check(new.matrix)
+    ratios = model.limits.check(model.features.curve_rows(new.matrix))
     is_within_noise = ratios <= limit_factors(model, new.n_scans)
     return np.where(is_within_noise, np.minimum(ratios, 1), ratios)
 

@@ -1,5 +1,6 @@
 """The regression vector: the coefficient of each point of the curve."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
@@ -17,7 +18,8 @@ from btsinflrm.inputs.observations import Observations
 class RegressionVector:
     """A model as plain sums: ``curves @ values + intercept``, plus the terms of any covariates.
 
-    That is the prediction; for classes its log odds, and for counts its logarithm.
+    That is the prediction; for classes its log odds, and for counts or on the log scale its
+    logarithm.
     """
 
     grid: Floats | None  # None if a transformer has changed the number of columns
@@ -43,6 +45,7 @@ def regression_vector(
     With `preprocessed`, it is for the preprocessed curve in any case. For classes it gives the log
     odds of the positive class, or with `sorted_classes` of the one that sorts last.
     """
+    model.require_linear("regression vector")
     features, raw_grid = model.features, model.training.curves.grid
     predictor = model.fit_to_repeats or Coefficients.of(model.fit)
     # The engine's slope is for curves that were multiplied by the quadrature weights.
@@ -87,8 +90,10 @@ def vector_table(
     """
     tables = []
     intercepts: list[float] = []
+    vectors = []
     for model in models:
         vector = regression_vector(model, preprocessed=preprocessed, sorted_classes=sorted_classes)
+        vectors.append(vector)
         names = [vector.name]
         if len(models) > 1 or model.training.response.is_several:
             names = [f"{vector.name}[{label_text(label)}]" for label in response_labels(model)]
@@ -99,11 +104,18 @@ def vector_table(
     table = pd.concat(tables, axis=1, sort=False)
     table.attrs = {
         "intercept": dict(zip(table.columns, intercepts, strict=True)),
-        "reason": vector.reason,
+        "reason": reason_for_all(vectors),
         "family": model.family.name,
         "units": asdict(model.training.units),
     }
     return table
+
+
+def reason_for_all(vectors: Sequence[RegressionVector]) -> str:
+    """Say which curve each vector is for. Responses may each have chosen their own steps."""
+    if len({vector.reason for vector in vectors}) == 1:
+        return vectors[0].reason
+    return " ".join(f"{vector.covariate_terms.columns[0]}: {vector.reason}" for vector in vectors)
 
 
 def preprocessed_table(model: FittedModel, observations: Observations) -> pd.DataFrame:

@@ -82,7 +82,7 @@ def _of_means(
 ) -> Finding:
     """Say why no prediction intervals are judged, and how wide the confidence intervals are."""
     name, width = predictions.name, _typical_width(predictions)
-    quantity = "mean"
+    quantity = "geometric mean" if model.family.is_log_scale else "mean"
     if not model.family.is_linear:
         quantity, cause = "expected count", "Counts have no prediction intervals."
     elif "response" in attainable_targets(model, level, in_folds=True):

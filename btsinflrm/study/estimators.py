@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from btsinflrm._options import Target
+from btsinflrm._options import Nonlinear, Target
 from btsinflrm._types import Floats
+from btsinflrm.fitted.choices import checked_nonlinear
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.aliases import SeedLike
 from btsinflrm.inputs.arrays import finite_floats
@@ -26,8 +27,8 @@ if TYPE_CHECKING:
 REPORTS = ("symmetric", "simultaneous", "score", "test", "coefficients", "contrast", "effects")
 
 
-# A study's folder stores these fields by name, so renaming or adding one stops old folders from
-# resuming.
+# A study's folder stores these fields by name, so renaming one stops old folders from resuming. A
+# new one must be listed in `folder._LATER_FIELDS`.
 @dataclass(frozen=True)
 class Estimator:
     """`CurveRegressor` as a method of a study, or `CurveClassifier` if the response is a class.
@@ -55,6 +56,8 @@ class Estimator:
     use_groups : bool, default=True
         Tell the estimator which rows belong to one subject. False shows what ignoring that costs,
         so the estimator then does not search for scans either.
+    nonlinear : bool or "auto", default=False
+        Whether the model may bend, as in `CurveRegressor`. A curved model has no "effects".
 
     See Also
     --------
@@ -76,15 +79,21 @@ class Estimator:
     reports: Sequence[str] = ("symmetric",)
     preprocess: str | None = None
     use_groups: bool = True
+    nonlinear: Nonlinear = False
 
     def __post_init__(self) -> None:
         scalars.choice(self.target, "target", ("mean", "response"))
         scalars.flag(self.use_groups, "use_groups")
+        checked_nonlinear(self.nonlinear)
 
         reports = [self.reports] if isinstance(self.reports, str) else self.reports
         if not reports:
             raise ValueError(f"Estimator {self.name!r} needs at least one report.")
         checked_reports = tuple(scalars.choice(report, "reports", REPORTS) for report in reports)
+        if self.nonlinear and "effects" in checked_reports:
+            raise ValueError(
+                'A curved model has no "effects". Leave out that report, or nonlinear.'
+            )
         object.__setattr__(self, "reports", checked_reports)
 
     def rows(self, levels: Sequence[float]) -> list[Row]:
@@ -133,7 +142,7 @@ class Estimator:
             effective number of components, and two NaNs where `Method` reports on h.
         """
         model = self._unfitted_model(data, n_resamples, seed)
-        model.set_params(find_scans=self.use_groups)
+        model.set_params(find_scans=self.use_groups, nonlinear=self.nonlinear)
         groups = data.groups if self.use_groups else None
         model.fit(data.X, data.y, data.covariates, groups)
         effective_components = max(fit.effective_components for fit in model.fits())

@@ -20,6 +20,9 @@ from btsinflrm.study.simulated import Simulated
 
 FORMAT = 1
 
+# Fields of a method that the format began without. They are stored only where they are set.
+_LATER_FIELDS = {"nonlinear": False}
+
 
 class Folder:
     """The stored outcomes of one plan.
@@ -75,7 +78,7 @@ def _settings(plan: Plan) -> dict[str, object]:
     settings = {
         "format": FORMAT,
         "designs": [[name, _design_description(plan, name)] for name in plan.designs],
-        "methods": [asdict(method) for method in plan.methods],
+        "methods": [_without_unset_fields(asdict(method)) for method in plan.methods],
         "levels": plan.levels,
         "replicates": plan.n_replicates,
         "resamples": plan.n_resamples,
@@ -85,6 +88,14 @@ def _settings(plan: Plan) -> dict[str, object]:
     # The round trip turns tuples into lists and NumPy scalars into numbers, as in a stored file.
     text = json.dumps(settings, default=lambda numpy_scalar: numpy_scalar.item())
     return json.loads(text)
+
+
+def _without_unset_fields(fields: dict[str, object]) -> dict[str, object]:
+    return {
+        name: value
+        for name, value in fields.items()
+        if name not in _LATER_FIELDS or value != _LATER_FIELDS[name]
+    }
 
 
 def _design_description(plan: Plan, name: str) -> dict[str, object] | str | None:

@@ -58,8 +58,8 @@ def a_range(length):
 @pytest.mark.parametrize(
     ("version", "place", "value", "message"),
     [
-        (1, "version", 4, "format 4.*Upgrade"),
-        (2, "version", 4, "format 4.*Upgrade"),
+        (1, "version", 5, "format 5.*Upgrade"),
+        (2, "version", 5, "format 5.*Upgrade"),
         (2, "version", 0, "damaged.*another format"),
         (2, "format", "a zip", "damaged.*another format"),
         (1, f"{CALIBRATION} fit record", "os.system", "damaged.*'os.system' where 'Fit'"),
@@ -67,10 +67,10 @@ def a_range(length):
         (2, "curves", lambda curves: [*curves, {"steps": []}], "several curves.*upgrade"),
         (2, "curves 0 layout", "sparse", "not on one grid.*upgrade"),
         (2, "curves 0 steps 0 kind", "wavelet", "a preprocessing step.*upgrade"),
-        (2, "joint_steps", [{"kind": "kernel"}], "joined curves.*upgrade"),
+        (2, "joint_steps", [{"kind": "wavelets"}], "joined curves.*upgrade"),
         (2, "fits", lambda fits: [*fits, {}], "several fits.*upgrade"),
         (2, "response family", "multinomial", "kind of response.*upgrade"),
-        (2, "response scale", "log", "transformed response.*upgrade"),
+        (2, "response scale", "root", "transformed response.*upgrade"),
         (2, "response family", "binomial", "classes do not suit"),
         (2, "options missing", "ignore", "missing must be one of"),
         (2, "options seed", -1, "seed must be"),
@@ -159,7 +159,7 @@ def test_impossible_weights(place, value, message, tmp_path):
     [
         ("separate", "models", [], "holds no model"),
         ("separate", "models 1 response family", "poisson", "do not belong together"),
-        ("separate", "models 1 response scale", "log", "transformed response.*upgrade"),
+        ("separate", "models 1 response scale", "root", "transformed response.*upgrade"),
         ("separate", "models 0 curves 0 value_unit", 5, "units are not text"),
         ("separate", "models 0 curves 0 steps 1 settings to", 800, "damaged"),
         ("scanned", "models 0 curves 0 scans rows", np.full(72, 24), "scans do not suit"),

@@ -54,7 +54,7 @@ def test_effective_components_are_those_of_the_response_that_needs_most():
 def test_progress_counts_the_steps_of_both_fits_where_weights_are_counts(monkeypatch):
     steps = []
     counter = nullcontext(lambda: steps.append("step"))
-    monkeypatch.setattr("btsinflrm.fitted.model.counting", lambda unit, shown: counter)
+    monkeypatch.setattr("btsinflrm.fitted.fitting.counting", lambda unit, shown: counter)
     fitted_to("number", sample_weight=1 + ROWS % 2, progress=True)
     assert len(steps) == 4  # each has a pilot fit and a weighted one
 

@@ -91,10 +91,11 @@ def test_copies_are_cautioned_against_unless_there_are_groups():
     assert cautions(regressor().fit(X[rows], FAT.values[rows], groups=np.arange(41)).fitted()) == []
 
 
-def test_without_covariates_the_summary_is_the_description_and_the_test():
+def test_without_covariates_the_summary_is_the_description_and_the_tests():
     model = fitted_to("number")
     sentence = "Does the curve matter? p = 0.01 (the least that 99 resamples can give)"
-    assert model.summary() == f"{model.describe()}\nTest:          {sentence}"
+    tests = f"Test:          {sentence}\nLinearity:     {model.linearity()}"
+    assert model.summary() == f"{model.describe()}\n{tests}"
 
 
 def test_the_summary_lists_each_coefficients_own_interval_to_four_digits():

@@ -63,7 +63,8 @@ def test_every_response_of_an_unusual_curve_is_marked_among_the_intervals():
 def test_a_curve_on_its_limit_is_not_yet_unusual():
     ratios = np.array([[1, 1], [1.01, 0], [0, 1.01]])
     limits = SimpleNamespace(check=lambda matrix: ratios)
-    model = SimpleNamespace(limits=limits, training=fitted_to("number").fitted().training)
+    fitted = fitted_to("number").fitted()
+    model = SimpleNamespace(limits=limits, training=fitted.training, features=fitted.features)
     new = SimpleNamespace(
         matrix=NEW, fixed=np.ones((3, 1)), n_scans=None, labels=pd.Index(list("abc"))
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.engine.shrinkage import screening
-from btsinflrm.engine.shrinkage.draws import even_normals, random_normals
+from btsinflrm.engine.shrinkage.draws import REMAINDER_STREAM, even_normals, random_normals
 from btsinflrm.engine.shrinkage.fit import Fit
 from btsinflrm.engine.shrinkage.functionals import Functionals
 from btsinflrm.engine.shrinkage.resampling import Resamples
@@ -36,12 +36,20 @@ def rank_for(level: float, count: int) -> int:
 
 
 def half_widths(
-    quantities: Functionals, level: float, simultaneous: bool, n_resamples: int, seed: int
+    quantities: Functionals,
+    level: float,
+    simultaneous: bool,
+    n_resamples: int,
+    seed: int,
+    has_remainder: bool = False,
 ) -> tuple[Floats, Floats]:
     """The half-widths of confidence intervals, and the standard errors, as (quantity, response).
 
     With a single response, simultaneous intervals cover all the quantities at once. With several,
     they form a band for each quantity, which covers all its responses at once.
+
+    With `has_remainder`, the last column is a curved model's remainder. Each quantity's points in a
+    direction of its own, so their errors are drawn independently.
     """
     n_response_components, n_responses = quantities.fit.responses.rotation.shape
     normals = even_normals(n_response_components, n_resamples, seed)
@@ -51,7 +59,8 @@ def half_widths(
 
     across_quantities = simultaneous and n_responses == 1 and len(quantities) > 1
     if across_quantities:
-        hidden_root = quantities.hidden_covariance_root()
+        hidden_root = quantities.hidden_covariance_root(without_remainder=has_remainder)
+        remainder_generator = np.random.default_rng([seed, REMAINDER_STREAM])
         joint_normals = random_normals(hidden_root.shape[1], n_resamples, seed)
 
     critical_values = np.empty((len(quantities), n_responses))
@@ -72,6 +81,9 @@ def half_widths(
         # A maximum over quantities needs hidden errors that are correlated as the true ones are.
         if across_quantities:
             hidden = hidden_root[positions] @ joint_normals
+            if has_remainder:
+                own_normals = remainder_generator.standard_normal(hidden.shape)
+                hidden += block.remainder_errors()[:, None] * own_normals
             statistics = _studentise(block.fit, noise + hidden, resampled_se)
             largest_statistics = np.maximum(largest_statistics, statistics.max(axis=(0, 1)))
 

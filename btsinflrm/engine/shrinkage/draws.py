@@ -13,6 +13,9 @@ from btsinflrm.engine.shrinkage.subjects import Subjects
 _SIGN_STREAM = 0
 _EVEN_NORMAL_STREAM = 1
 _RANDOM_NORMAL_STREAM = 2
+LANDMARK_STREAM = 3
+SIGNAL_STREAM = 4
+REMAINDER_STREAM = 5
 
 _BITS_PER_WORD = 64
 

@@ -12,8 +12,13 @@ class Family:
     name = "gaussian"
     mean_name = "mean response"  # what messages call the mean
     scale_name = "the response's units"  # the scale of contrasts, coefficients and effects
-    is_linear = True  # whether the link is the identity
+    is_log_scale = False  # whether the logarithm of a measurement is fitted
+    is_linear = True  # whether least squares fits it, with no steps of reweighting
     known_scale = False  # whether the mean fixes the variance, so that sigma2 is 1
+
+    def as_fitted(self, y: Floats) -> Floats:
+        """The values that the engine is given for this response."""
+        return y
 
     def link(self, mean: Floats) -> Floats:
         """The linear predictor eta that gives this mean."""
@@ -24,7 +29,7 @@ class Family:
         return eta
 
     def weight(self, mean: Floats) -> Floats:
-        """The variance at this mean, up to sigma2. It is also the derivative of the mean in eta."""
+        """The derivative of the mean in eta. For classes and counts, it is also the variance."""
         return np.ones_like(mean)
 
 
@@ -47,14 +52,7 @@ class Binomial(Family):
         return mean * (1 - mean)
 
 
-class Poisson(Family):
-    """Counts, with the log link. Their scale is estimated, which allows for overdispersion."""
-
-    name = "poisson"
-    mean_name = "expected count"
-    scale_name = "log of the expected count"
-    is_linear = False
-
+class _WithLogLink(Family):
     def link(self, mean: Floats) -> Floats:
         return np.log(mean)
 
@@ -67,4 +65,25 @@ class Poisson(Family):
         return mean
 
 
+class Poisson(_WithLogLink):
+    """Counts, with the log link. Their scale is estimated, which allows for overdispersion."""
+
+    name = "poisson"
+    mean_name = "expected count"
+    scale_name = "log of the expected count"
+    is_linear = False
+
+
+class LogScale(_WithLogLink):
+    """A positive measurement, whose logarithm is fitted. Its "mean" is the geometric mean."""
+
+    mean_name = "geometric mean"
+    scale_name = "log of the response"
+    is_log_scale = True
+
+    def as_fitted(self, y: Floats) -> Floats:
+        return np.log(y)
+
+
+LOG_SCALE = LogScale()
 FAMILIES = {family.name: family for family in (Family(), Binomial(), Poisson())}

@@ -77,6 +77,14 @@ def fit_without_curves(data: Data) -> tuple[Floats, Floats]:
     return _linearise(data, eta)
 
 
+def correlated_subjects(data: Data) -> Subjects:
+    """The subjects, with the working correlation that suits a pilot fit of a numeric response."""
+    if data.subjects.independent:
+        return data.subjects
+    pilot = _fit_with_best_correlation(data, Responses.of(data.y), data.root_row_weights)
+    return pilot.design.subjects
+
+
 def _fit_linear(data: Data) -> Fit:
     """Make a pilot fit, model the size of its errors, and fit again with weights from that."""
     responses = Responses.of(data.y)

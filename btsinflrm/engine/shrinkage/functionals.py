@@ -158,10 +158,19 @@ class Functionals:
 
         return np.sqrt(np.maximum(noise_variances, 0) + self.hidden_variances.T @ rotation**2)
 
-    def hidden_covariance_root(self) -> Floats:
+    def remainder_errors(self) -> Floats:
+        """The standard deviation of the hidden error from the last column of a curved model.
+
+        The fit must have a single response.
+        """
+        (shrinkage,) = self.fit.shrinkages
+        return np.sqrt(shrinkage.outside_variance) * np.abs(self._outside_parts[:, -1])
+
+    def hidden_covariance_root(self, without_remainder: bool = False) -> Floats:
         """A matrix L for which LL' is the covariance of the quantities' hidden errors.
 
-        The diagonal of LL' is `hidden_variances`. The fit must have a single response.
+        The diagonal of LL' is `hidden_variances`, with or without the squares of the
+        `remainder_errors`. The fit must have a single response.
         """
         (shrinkage,) = self.fit.shrinkages
         # This part has a column for each point and not for each component, so that no seeded
@@ -169,6 +178,8 @@ class Functionals:
         within = self.component_loadings * np.sqrt(shrinkage.within_variances)
         on_grid = within @ self.fit.design.axes
         on_grid += np.sqrt(shrinkage.outside_variance) * self._outside_parts
+        if without_remainder:
+            on_grid = on_grid[:, :-1]
         root = np.hstack([on_grid, self._between_root(shrinkage), self._absorbed_root(shrinkage)])
 
         n_quantities, n_columns = root.shape

@@ -7,19 +7,32 @@ since a training curve lies closer to components that it helped to find than a n
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from btsinflrm._types import Floats, Ints
-from btsinflrm.engine.shrinkage.design import Design
 from btsinflrm.engine.shrinkage.scale import distances
+from btsinflrm.engine.shrinkage.subjects import Subjects
 
 _MOST_COMPONENTS = 10
 _SUBJECTS_PER_COMPONENT = 4
 _QUANTILE = 0.99
 _MARGIN = 1.5  # in a small sample the 99% quantile is only the largest value, which is too low
 _ROUNDING = 1e-10  # variances below this share of the curves' total are taken for rounding error
+
+
+class Components(Protocol):
+    """The principal components of the training curves, such as a linear fit's `Design` has."""
+
+    @property
+    def mean_curve(self) -> Floats: ...
+
+    @property
+    def axes(self) -> Floats: ...
+
+    @property
+    def subjects(self) -> Subjects: ...
 
 
 class Projection(NamedTuple):
@@ -34,7 +47,7 @@ class Projection(NamedTuple):
     squared_distances: Floats  # from the mean curve
 
     @classmethod
-    def of(cls, blocks: Iterable[Floats], design: Design) -> Self:
+    def of(cls, blocks: Iterable[Floats], design: Components) -> Self:
         """Reduce the training curves, which come in blocks of rows."""
         basis = design.axes[: 2 * _component_count(design)]
         scores, squared_distances = [], []
@@ -55,12 +68,12 @@ class RangeCheck:
     held_out: Floats  # T2 and Q of each training curve with its fold left out, as (row, 2)
 
     @classmethod
-    def of(cls, curves: Floats, design: Design, folds: Ints) -> Self:
+    def of(cls, curves: Floats, design: Components, folds: Ints) -> Self:
         """Learn the limits. `folds` holds each row's fold number, and needs two folds or more."""
         return cls.of_projection(Projection.of([curves], design), design, folds)
 
     @classmethod
-    def of_projection(cls, projection: Projection, design: Design, folds: Ints) -> Self:
+    def of_projection(cls, projection: Projection, design: Components, folds: Ints) -> Self:
         """Learn the limits from curves that are already reduced."""
         n_components = _component_count(design)
         basis, scores, squared_distances = projection
@@ -94,10 +107,10 @@ class RangeCheck:
         return _t2_and_q(curves, self.mean, self.axes, self.variances) / self.limits
 
 
-def _component_count(design: Design) -> int:
+def _component_count(design: Components) -> int:
     """How many components T2 uses. It takes at most half, and leaves the rest for Q."""
     supported = design.subjects.count // _SUBJECTS_PER_COMPONENT
-    return max(min(_MOST_COMPONENTS, supported, design.rank // 2), 1)
+    return max(min(_MOST_COMPONENTS, supported, len(design.axes) // 2), 1)
 
 
 def _principal_components(

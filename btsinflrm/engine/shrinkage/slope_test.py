@@ -5,6 +5,8 @@ The statistic T_h adds up the squared studentised scores of the first h. The bes
 several truncation levels are tried, and the wild bootstrap allows for taking the largest.
 """
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from btsinflrm._types import Floats, Ints
@@ -18,9 +20,47 @@ _SUBJECTS_PER_COMPONENT = 4
 _TIE = 1e-9  # a resample this close to the observed statistic counts as reaching it
 
 
-def slope_test(data: Data, fit: Fit, n_resamples: int, seed: int) -> tuple[float, float]:
-    """The test statistic, which is the largest standardised T_h, and its p-value."""
-    design, residuals = _null_model(data, fit)
+def slope_test(
+    data: Data, fit: Fit, n_resamples: int, seed: int, matrices: Iterable[Floats] | None = None
+) -> tuple[float, float]:
+    """The test statistic, which is the largest standardised T_h, and its p-value.
+
+    A matrix that the response has helped to choose would pass too easily. So all the `matrices`
+    that could have been chosen then take its place, and the largest is taken over them too.
+    """
+    by_design = [
+        _observed_and_resampled(design, residuals, n_resamples, seed)
+        for design, residuals in _null_models(data, fit, matrices)
+    ]
+    statistics = np.hstack(by_design)
+    standardised = (statistics - statistics.mean(axis=0)) / statistics.std(axis=0)
+    largest = standardised.max(axis=1)
+    observed = largest[0]
+    return float(observed), float(np.mean(largest >= observed - _TIE))
+
+
+def _null_models(
+    data: Data, fit: Fit, matrices: Iterable[Floats] | None
+) -> Iterator[tuple[Design, Floats]]:
+    """Each design, and the residuals on the fixed columns alone, as (response component, row)."""
+    if data.family.is_linear and matrices is None:
+        yield fit.design, fit.design.remove_fixed(fit.weighted_responses)
+        return
+
+    if data.family.is_linear:
+        responses, root_weights = fit.responses.components, fit.design.root_weights
+    else:
+        # For classes and counts, the fit's own weights depend on the slope that is under test.
+        responses, root_weights = fit_without_curves(data)
+    for matrix in [data.curves] if matrices is None else matrices:
+        design = Design.of(matrix, data.fixed, fit.design.subjects, root_weights)
+        yield design, design.remove_fixed(design.weigh(responses).T)
+
+
+def _observed_and_resampled(
+    design: Design, residuals: Floats, n_resamples: int, seed: int
+) -> Floats:
+    """T_h as (resample, truncation level). A seed gives the same signs for every design."""
     truncation_levels = _truncation_levels(design)
     # A contiguous copy of the leading columns of U, as (component, row), is quicker to multiply.
     vectors = np.ascontiguousarray(design.left_vectors[:, : truncation_levels[-1]].T)
@@ -30,23 +70,7 @@ def slope_test(data: Data, fit: Fit, n_resamples: int, seed: int) -> tuple[float
     batches = [_statistics(design, residuals, unflipped, vectors)]
     for _, signs in sign_batches(design.subjects, n_resamples, seed):
         batches.append(_statistics(design, residuals, signs, vectors))
-    statistics = np.vstack([batch[:, truncation_levels - 1] for batch in batches])
-
-    standardised = (statistics - statistics.mean(axis=0)) / statistics.std(axis=0)
-    largest = standardised.max(axis=1)
-    observed = largest[0]
-    return float(observed), float(np.mean(largest >= observed - _TIE))
-
-
-def _null_model(data: Data, fit: Fit) -> tuple[Design, Floats]:
-    """The design, and the residuals on the fixed columns alone, as (response component, row)."""
-    if data.family.is_linear:
-        return fit.design, fit.design.remove_fixed(fit.weighted_responses)
-
-    # For classes and counts, the fit's own weights depend on the slope that is under test.
-    working_response, root_weights = fit_without_curves(data)
-    design = Design.of(data.curves, data.fixed, fit.design.subjects, root_weights)
-    return design, design.remove_fixed(design.weigh(working_response).T)
+    return np.vstack([batch[:, truncation_levels - 1] for batch in batches])
 
 
 def _truncation_levels(design: Design) -> Ints:

@@ -36,10 +36,13 @@ def band_factors(fits: Sequence[FittedModel], level: float) -> Floats:
         return measurement.band_factors([(fit.fit, fit.training_distances) for fit in fits], level)
 
 
-def widened(table: pd.DataFrame, factor: float) -> pd.DataFrame:
-    """Return a table of intervals with both ends `factor` times as far from the estimate."""
-    estimates = table["estimate"]
+def widened(fit: FittedModel, table: pd.DataFrame, factor: float) -> pd.DataFrame:
+    """Move both ends `factor` times as far from the estimate, on the scale that was fitted."""
+    family = fit.family
+    estimates, lower, upper = (
+        family.link(table[name].to_numpy()) for name in ("estimate", "lower", "upper")
+    )
     return table.assign(
-        lower=estimates - factor * (estimates - table["lower"]),
-        upper=estimates + factor * (table["upper"] - estimates),
+        lower=family.mean(estimates - factor * (estimates - lower)),
+        upper=family.mean(estimates + factor * (upper - estimates)),
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from btsinflrm._options import Target
 from btsinflrm.fitted.comparisons import coefficient_table, contrast_table, effect_table
 from btsinflrm.fitted.held_out import held_out_tables
+from btsinflrm.fitted.linearity import LinearityTest, linearity_of
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.separate import bands
@@ -23,6 +24,7 @@ from btsinflrm.fitted.windows import WindowsLike
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.wording import Text
 
+Test = TypeVar("Test", SlopeTest, LinearityTest)
 Fits: TypeAlias = Sequence[FittedModel]
 #: Makes a table of intervals from the position of a fit, a level, and `simultaneous`.
 MakeTable: TypeAlias = Callable[[int, float, bool], pd.DataFrame]
@@ -40,7 +42,7 @@ def tables_of_each(
     level_of_each = level if is_joint else bands.bonferroni_level(level, len(fits))
     tables = for_each_response(names, lambda position: make(position, level_of_each, False))
     if is_joint:
-        tables = list(map(bands.widened, tables, bands.band_factors(fits, level)))
+        tables = list(map(bands.widened, fits, tables, bands.band_factors(fits, level)))
     for table in tables:
         table.attrs.update(level=float(level), simultaneous=True)
     return tables
@@ -141,17 +143,13 @@ def unusual_for_any(fits: Fits, new: Sequence[NewCurves | None]) -> pd.DataFrame
 
 
 def slope_test_for_any(fits: Fits) -> SlopeTest:
-    """Test that the curve matters for no response, by Bonferroni's bound on the fits' tests."""
-    names = response_names(fits)
-    tests = for_each_response(names, lambda position: slope_test_of(fits[position]))
-    if len(fits) == 1:
-        return tests[0]
-    strongest = min(tests, key=lambda test: (test.pvalue, -test.statistic))
-    return replace(
-        strongest,
-        pvalue=min(len(tests) * strongest.pvalue, 1.0),
-        by_response=tuple(zip(names, (test.pvalue for test in tests), strict=True)),
-    )
+    """Test that the curve matters for no response."""
+    return _test_for_any(fits, slope_test_of)
+
+
+def linearity_for_any(fits: Fits) -> LinearityTest:
+    """Test that every response is linear in the curve."""
+    return _test_for_any(fits, linearity_of)
 
 
 def description_of_all(fits: Fits) -> Text:
@@ -163,6 +161,20 @@ def summary_of_all(fits: Fits, level: float) -> Text:
     """Return the summary of each fit."""
     level = scalars.probability(level, "level", 0.95)
     return _in_turn(fits, lambda fit: summary(fit, level))
+
+
+def _test_for_any(fits: Fits, test_of: Callable[[FittedModel], Test]) -> Test:
+    """Join the fits' tests by Bonferroni's bound."""
+    names = response_names(fits)
+    tests = for_each_response(names, lambda position: test_of(fits[position]))
+    if len(fits) == 1:
+        return tests[0]
+    strongest = min(tests, key=lambda test: (test.pvalue, -test.statistic))
+    return replace(
+        strongest,
+        pvalue=min(len(tests) * strongest.pvalue, 1.0),
+        by_response=tuple(zip(names, (test.pvalue for test in tests), strict=True)),
+    )
 
 
 def _held_out_bands(fits: Fits, target: Target, level: float, progress: bool) -> list[pd.DataFrame]:

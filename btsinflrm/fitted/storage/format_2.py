@@ -10,9 +10,9 @@ from btsinflrm.fitted.storage import schema
 Fields: TypeAlias = dict[str, Any]
 
 
-def upgraded(old: Fields) -> schema.Document:
+def upgraded(old: Fields) -> Fields:
     """Return the same model in format 3. Format 2 kept no units and no single scans."""
-    model: schema.ModelEntry = {
+    model = {
         "origin": _origin(old["origin"], n_training_rows=len(old["rows"]["subjects"])),
         "rows": old["rows"],
         "response": old["response"],

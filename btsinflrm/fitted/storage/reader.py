@@ -5,14 +5,13 @@ what is wrong with the file, in words that follow "it is damaged".
 """
 
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 
 from btsinflrm._types import Ints
 from btsinflrm.engine.shrinkage.candidates import Shrinkage
 from btsinflrm.engine.shrinkage.design import Design
-from btsinflrm.engine.shrinkage.families import FAMILIES
+from btsinflrm.engine.shrinkage.families import FAMILIES, LOG_SCALE
 from btsinflrm.engine.shrinkage.fit import Fit, Responses
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from btsinflrm.errors import ModelFileError
@@ -24,19 +23,17 @@ from btsinflrm.fitted.folds import MOST_UNITS_ONE_BY_ONE
 from btsinflrm.fitted.kept_scans import KeptScans
 from btsinflrm.fitted.model import Coefficients, FittedModel
 from btsinflrm.fitted.response import Response
-from btsinflrm.fitted.storage import schema
+from btsinflrm.fitted.storage import choices, schema
 from btsinflrm.fitted.storage.labels import decode_classes, decode_in_full, decode_labels
 from btsinflrm.fitted.storage.record import SavedModel, check_values
+from btsinflrm.fitted.storage.shapes import ANY, shaped
 from btsinflrm.fitted.training import Origin, TrainingSet
 from btsinflrm.fitted.weights import MOST_MEAN_REPEATS
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.missing import POLICIES
 from btsinflrm.inputs.units import Units
 
-Array = TypeVar("Array", bound=np.ndarray)
-
 _CHECK_TOLERANCE = 1e-6  # as a share of the largest check value
-_ANY = -1  # length of an axis
 
 
 @dataclass(frozen=True)
@@ -76,16 +73,17 @@ def _model(entry: schema.ModelEntry, options: schema.OptionsEntry) -> FittedMode
     features = Features(tuple(map(_step, curve_entry["steps"])))
     grid_of_matrix = features.grid_after(training.curves.grid)
     assert grid_of_matrix is not None  # only a user's transformer loses it, and none is stored
+    kernel = choices.kernel_from(entry["joint_steps"], n_points=len(grid_of_matrix))
     rows = entry["rows"]
     sizes = _Sizes(
         rows=training.n_rows,
-        matrix_columns=len(grid_of_matrix),
+        matrix_columns=len(grid_of_matrix) if kernel is None else kernel.n_columns,
         fixed_columns=training.fixed.shape[1],
         responses=training.response.values.shape[1],
     )
     model = FittedModel(
         training=training,
-        features=features,
+        features=Features(features.steps, kernel),
         fit=_fit(fit_entry, training, sizes),
         fit_to_repeats=_coefficients(entry["fit_to_repeats"], sizes),
         converged=fit_entry["converged"],
@@ -93,6 +91,8 @@ def _model(entry: schema.ModelEntry, options: schema.OptionsEntry) -> FittedMode
         seed=scalars.whole_number(options["seed"], "seed", minimum=0),
         stored_folds=_codes(rows["folds"], sizes.rows, MOST_UNITS_ONE_BY_ONE),
         stored_limit_folds=_codes(rows["limit_folds"], sizes.rows, MOST_UNITS_ONE_BY_ONE),
+        preprocessing_choice=choices.preprocessing_choice_from(entry["preprocessing_choice"]),
+        curvature_choice=choices.curvature_from(entry["curvature"], kernel),
     )
 
     expected = entry["check_values"]
@@ -122,14 +122,15 @@ def _require_known_features(model: schema.ModelEntry, written_by: str) -> None:
     steps = [step for curves in model["curves"] for step in curves["steps"]]
     if len(steps) > schema.MOST_STEPS:
         raise ValueError(f"it claims {len(steps)} steps")
+    joint_kinds = [step["kind"] for step in model["joint_steps"]]
     features_used = {
         "several curves": len(model["curves"]) > 1,
         "curves that are not on one grid": model["curves"][0]["layout"] != "dense",
         "a preprocessing step": any(step["kind"] not in STEP_CLASSES for step in steps),
-        "steps on the joined curves": bool(model["joint_steps"]),
+        "steps on the joined curves": joint_kinds not in ([], [choices.KERNEL]),
         "several fits": len(model["fits"]) > 1,
         "a kind of response": model["response"]["family"] not in FAMILIES,
-        "a transformed response": model["response"]["scale"] != "identity",
+        "a transformed response": model["response"]["scale"] not in ("identity", "log"),
     }
     for feature, is_used in features_used.items():
         if is_used:
@@ -141,28 +142,28 @@ def _require_known_features(model: schema.ModelEntry, written_by: str) -> None:
 
 def _training_set(model: schema.ModelEntry, policy: str) -> TrainingSet:
     rows, (curve_entry,) = model["rows"], model["curves"]
-    n_rows, n_points = _shaped(curve_entry["values"], _ANY, _ANY).shape
+    n_rows, n_points = shaped(curve_entry["values"], ANY, ANY).shape
     column_labels = curve_entry["column_labels"]
     covariates = tuple(map(_covariate, model["covariates"]))
 
     weights, repeats = rows["weights"], rows["repeats"]
-    if weights is not None and not (_shaped(weights, n_rows) > 0).all():
+    if weights is not None and not (shaped(weights, n_rows) > 0).all():
         raise ValueError("it has weights that are not positive")
     if repeats is not None:
-        are_positive = (_shaped(repeats, n_rows, kinds="i") > 0).all()
+        are_positive = (shaped(repeats, n_rows, kinds="i") > 0).all()
         if not (are_positive and repeats.mean() <= MOST_MEAN_REPEATS):
             raise ValueError("it claims impossible repeats of its rows")
 
     return TrainingSet(
         curves=Curves(
             values=curve_entry["values"],
-            grid=_shaped(curve_entry["grid"], n_points),
+            grid=shaped(curve_entry["grid"], n_points),
             labels=decode_labels(rows["labels"], n_rows),
         ),
         column_labels=None if column_labels is None else decode_labels(column_labels, n_points),
         response=_response(model["response"], n_rows),
         covariates=covariates,
-        fixed=_shaped(model["fixed_columns"], n_rows, 1 + len(term_names(covariates))),
+        fixed=shaped(model["fixed_columns"], n_rows, 1 + len(term_names(covariates))),
         subjects=_codes(rows["subjects"], n_rows, most_codes=n_rows),
         weights=weights,
         repeats=repeats,
@@ -181,9 +182,9 @@ def _units(entry: schema.CurveEntry) -> Units:
 def _scans(entry: schema.ScansEntry | None, n_rows: int, n_points: int) -> KeptScans | None:
     if entry is None:
         return None
-    curves = _shaped(entry["values"], _ANY, n_points)
-    rows = _shaped(entry["rows"], len(curves), kinds="i")
-    counts = _shaped(entry["counts"], n_rows)
+    curves = shaped(entry["values"], ANY, n_points)
+    rows = shaped(entry["rows"], len(curves), kinds="i")
+    counts = shaped(entry["counts"], n_rows)
     are_training_rows = len(rows) > 0 and rows[0] >= 0 and rows[-1] < n_rows
     if not (are_training_rows and (np.diff(rows) >= 0).all() and (counts > 0).all()):
         raise ValueError("its scans do not suit its training curves")
@@ -210,8 +211,13 @@ def _response(entry: schema.ResponseEntry, n_rows: int) -> Response:
     classes = None if entry["classes"] is None else decode_classes(entry["classes"])
     if (classes is not None) != (entry["family"] == "binomial"):
         raise ValueError("its classes do not suit its family")
-    values = _shaped(entry["values"], n_rows, 1 if points is None else len(points))
-    return Response(values, FAMILIES[entry["family"]], entry["name"], points, classes)
+    values = shaped(entry["values"], n_rows, 1 if points is None else len(points))
+    family = FAMILIES[entry["family"]]
+    if entry["scale"] == "log":
+        if not (family.is_linear and (values > 0).all()):
+            raise ValueError("its response does not suit the log scale")
+        family = LOG_SCALE
+    return Response(values, family, entry["name"], points, classes)
 
 
 def _covariate(entry: schema.CovariateEntry) -> Covariate:
@@ -230,19 +236,19 @@ def _fit(entry: schema.FitEntry, training: TrainingSet, sizes: _Sizes) -> Fit:
     rank, n_components = len(entry["s"]), len(entry["shrinkages"])
     design = Design(
         subjects=Subjects(training.subjects, entry["correlation"]),
-        root_weights=_shaped(entry["root_weights"], sizes.rows),
-        mean_curve=_shaped(entry["mean"], sizes.matrix_columns),
-        fixed_basis=_shaped(entry["q"], sizes.rows, sizes.fixed_columns),
-        fixed_triangle=_shaped(entry["r"], sizes.fixed_columns, sizes.fixed_columns),
-        curves_on_fixed=_shaped(entry["q_t_x"], sizes.fixed_columns, sizes.matrix_columns),
-        left_vectors=_shaped(entry["u"], sizes.rows, rank),
-        singular_values=_shaped(entry["s"], rank),
-        axes=_shaped(entry["v_t"], rank, sizes.matrix_columns),
+        root_weights=shaped(entry["root_weights"], sizes.rows),
+        mean_curve=shaped(entry["mean"], sizes.matrix_columns),
+        fixed_basis=shaped(entry["q"], sizes.rows, sizes.fixed_columns),
+        fixed_triangle=shaped(entry["r"], sizes.fixed_columns, sizes.fixed_columns),
+        curves_on_fixed=shaped(entry["q_t_x"], sizes.fixed_columns, sizes.matrix_columns),
+        left_vectors=shaped(entry["u"], sizes.rows, rank),
+        singular_values=shaped(entry["s"], rank),
+        axes=shaped(entry["v_t"], rank, sizes.matrix_columns),
     )
     responses = Responses(
-        centre=_shaped(entry["response_centre"], sizes.responses),
-        components=_shaped(entry["response_components"], sizes.rows, n_components),
-        rotation=_shaped(entry["response_rotation"], n_components, sizes.responses),
+        centre=shaped(entry["response_centre"], sizes.responses),
+        components=shaped(entry["response_components"], sizes.rows, n_components),
+        rotation=shaped(entry["response_rotation"], n_components, sizes.responses),
     )
     return Fit(
         design=design,
@@ -254,12 +260,12 @@ def _fit(entry: schema.FitEntry, training: TrainingSet, sizes: _Sizes) -> Fit:
 
 def _shrinkage(entry: schema.ShrinkageEntry, rank: int) -> Shrinkage:
     return Shrinkage(
-        factors=_shaped(entry["factors"], rank),
-        response_scores=_shaped(entry["scores"], rank),
+        factors=shaped(entry["factors"], rank),
+        response_scores=shaped(entry["scores"], rank),
         noise_variance=entry["noise_variance"],
-        within_variances=_shaped(entry["within_variances"], rank),
+        within_variances=shaped(entry["within_variances"], rank),
         outside_variance=entry["outside_variance"],
-        between_loadings=_shaped(entry["between_loadings"], _ANY, rank),
+        between_loadings=shaped(entry["between_loadings"], ANY, rank),
         evidence=entry["evidence"],
     )
 
@@ -268,24 +274,14 @@ def _coefficients(entry: schema.CoefficientsEntry | None, sizes: _Sizes) -> Coef
     if entry is None:
         return None
     return Coefficients(
-        slope=_shaped(entry["slope"], sizes.matrix_columns, sizes.responses),
-        fixed=_shaped(entry["fixed"], sizes.fixed_columns, sizes.responses),
+        slope=shaped(entry["slope"], sizes.matrix_columns, sizes.responses),
+        fixed=shaped(entry["fixed"], sizes.fixed_columns, sizes.responses),
     )
-
-
-def _shaped(array: Array, *shape: int, kinds: str = "f") -> Array:
-    """Return the array, if it has this shape and a dtype of one of these kinds."""
-    lengths_fit = (
-        wanted in (length, _ANY) for length, wanted in zip(array.shape, shape, strict=True)
-    )
-    if array.dtype.kind not in kinds or array.ndim != len(shape) or not all(lengths_fit):
-        raise ValueError(f"it has an array of shape {array.shape} where {shape} belongs")
-    return array
 
 
 def _codes(codes: Ints, n_rows: int, most_codes: int) -> Ints:
     """Return the codes, if they are 0, 1, 2, ... with none skipped."""
-    distinct = np.unique(_shaped(codes, n_rows, kinds="i"))
+    distinct = np.unique(shaped(codes, n_rows, kinds="i"))
     if len(distinct) > most_codes or not np.array_equal(distinct, np.arange(len(distinct))):
         raise ValueError(f"it numbers its subjects or folds up to {distinct[-1]}")
     return codes

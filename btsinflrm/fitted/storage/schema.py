@@ -1,15 +1,15 @@
-"""Format 3 of a saved model.
+"""Format 4 of a saved model.
 
 These keys are the format. They are not the names of any class in the package, and `writer` and
 `reader` spell out each one, so renaming a field in the code changes no file. A change here needs a
-new `VERSION`, an upgrade like `format_2`, and a new fixture beside the old ones.
+new `VERSION`, an upgrade like `format_3`, and a new fixture beside the old ones.
 
 Shapes use n rows, p grid points, m columns of the engine's matrix, q fixed columns, T responses,
 K principal components of the responses, and r components of the matrix.
 
 The lists `curves`, `joint_steps` and `fits`, and the keys `layout` and `scale`, leave room for
-several curves, sparse curves, kernels, several fits of one response and transformed responses. A
-reader refuses a value there that it does not know, and asks for a newer release.
+several curves, sparse curves, and other steps, fits and scales. A reader refuses a value there that
+it does not know, and asks for a newer release.
 """
 
 from typing import TypedDict
@@ -17,7 +17,7 @@ from typing import TypedDict
 from btsinflrm._types import Floats, Ints
 from btsinflrm.fitted.storage.labels import StoredLabels
 
-VERSION = 3
+VERSION = 4
 
 # Limits that no real model reaches. They keep a damaged file from starting hours of work.
 MOST_RESAMPLES = 10**7
@@ -84,7 +84,7 @@ class ResponseEntry(TypedDict):
 
     name: str
     family: str  # "gaussian", "binomial" or "poisson"
-    scale: str  # "identity": the values are fitted as they are
+    scale: str  # "identity", or "log" if the logarithms of the values are fitted
     values: Floats  # (n, T)
     points: StoredLabels | None  # (T), if there are several
     classes: StoredLabels | None  # (2), for "binomial"; the second is the positive class
@@ -136,6 +136,22 @@ class CoefficientsEntry(TypedDict):
     fixed: Floats  # (q, T)
 
 
+class PreprocessingChoiceEntry(TypedDict):
+    """How the step "auto" was chosen."""
+
+    requested: str  # the names of the steps, with "auto" among them, joined by commas
+    evidence: list[tuple[str, float]]  # of each candidate that was tried, less that of "none"
+    left_out: list[tuple[str, str]]  # the other candidates, each with the reason
+
+
+class CurvatureEntry(TypedDict):
+    """Whether a kernel was asked for, and what spoke for it."""
+
+    option: bool | str  # false, true or "auto"
+    test: tuple[float, float] | None  # the statistic and p-value of linearity, for "auto"
+    gain: float | None  # in the evidence, if there is a kernel
+
+
 class OptionsEntry(TypedDict):
     """The estimator's options, and the form of its input."""
 
@@ -159,7 +175,9 @@ class ModelEntry(TypedDict):
     covariates: list[CovariateEntry]
     fixed_columns: Floats  # (n, q)
     curves: list[CurveEntry]  # one
-    joint_steps: list[StepEntry]  # for the joined columns of all curves; none
+    joint_steps: list[StepEntry]  # for the joined columns of all curves; none, or a "kernel"
+    preprocessing_choice: PreprocessingChoiceEntry | None
+    curvature: CurvatureEntry
     fits: list[FitEntry]  # one
     fit_to_repeats: CoefficientsEntry | None  # where the rows have repeats
     check_values: list[float]  # the linear predictor of the first five rows

@@ -8,7 +8,7 @@ from btsinflrm.features.step import Step
 from btsinflrm.fitted.kept_scans import KeptScans
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.response import Response
-from btsinflrm.fitted.storage import schema
+from btsinflrm.fitted.storage import choices, schema
 from btsinflrm.fitted.storage.archive import FORMAT
 from btsinflrm.fitted.storage.labels import encode_classes, encode_in_full, encode_labels
 from btsinflrm.fitted.storage.record import SavedModel, check_values
@@ -47,7 +47,9 @@ def _model(model: FittedModel) -> schema.ModelEntry:
         "covariates": [_covariate(covariate) for covariate in training.covariates],
         "fixed_columns": training.fixed,
         "curves": [_curves(model)],
-        "joint_steps": [],
+        "joint_steps": choices.joint_steps_of(model.features.kernel),
+        "preprocessing_choice": choices.preprocessing_choice_entry(model.preprocessing_choice),
+        "curvature": choices.curvature_entry(model.curvature_choice),
         "fits": [_fit(model)],
         "fit_to_repeats": fit_to_repeats,
         "check_values": check_values(model).tolist(),
@@ -100,7 +102,7 @@ def _response(response: Response) -> schema.ResponseEntry:
     return {
         "name": response.name,
         "family": response.family.name,
-        "scale": "identity",
+        "scale": "log" if response.family.is_log_scale else "identity",
         "values": response.values,
         "points": None if response.points is None else encode_labels(response.points),
         "classes": None if response.classes is None else encode_classes(response.classes),

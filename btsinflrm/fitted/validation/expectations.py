@@ -25,8 +25,9 @@ def left_out_estimates(model: FittedModel, columns: slice = slice(None)) -> Floa
 
 
 def left_out_errors(model: FittedModel, columns: slice) -> Floats:
-    """Return the left-out estimates of some responses, less their measurements."""
-    return left_out_estimates(model, columns) - model.training.response.values[:, columns]
+    """Return the left-out estimates of some responses, less their measurements, as fitted."""
+    estimates = model.family.as_fitted(left_out_estimates(model, columns))
+    return estimates - model.training.response.fitted_values[:, columns]
 
 
 def gain_over_mean(model: FittedModel, columns: slice) -> Comparison:

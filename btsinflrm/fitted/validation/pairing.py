@@ -9,7 +9,7 @@ from btsinflrm._types import Floats, Ints
 from btsinflrm.features.covariates import as_text
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
-from btsinflrm.fitted.response import Response
+from btsinflrm.fitted.response import Response, require_positive
 from btsinflrm.fitted.scoring import sampled
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.observations import Observations
@@ -38,6 +38,8 @@ def paired(model: FittedModel, observations: Observations, find_scans: bool) -> 
         used = replace(used, responses=replace(responses, values=codes))
     elif response.family.name == "poisson":
         _require_counts(responses.as_numbers(), used.row_labels)
+    elif response.family.is_log_scale:
+        require_positive(responses.as_numbers(), used.row_labels, "Or leave those rows out.")
 
     samples = sampled(model, used, find_scans=find_scans)
     measured = np.array(samples.measured, dtype=float)

@@ -193,8 +193,13 @@ def _of_measurements(trial: _Trial, name: str, columns: slice) -> _Outcome:
     is_covered = test.is_covered
     if is_covered is None:
         is_covered = expectations.are_usual_counts(model, test.measured, test.predicted, level)
+    # A geometric mean is below the mean by design, so a bias is looked for on the scale of the fit.
+    family = model.family
+    as_fitted = Measurements(
+        family.as_fitted(test.measured), family.as_fitted(test.predicted), None
+    )
     signs = checks.measurement_signs(
-        test.errors,
+        as_fitted.errors,
         is_covered.astype(float),
         resampler,
         level=level,
@@ -206,7 +211,11 @@ def _of_measurements(trial: _Trial, name: str, columns: slice) -> _Outcome:
     if metrics["upper"]["r2"] < 0:
         signs = checks.against_mean(signs, metrics, expectations.gain_over_mean(model, columns))
 
-    evidence = wording.Evidence(test, is_covered, level, metrics, model.training.response.points)
+    points = model.training.response.points
+    evidence = wording.Evidence(test, is_covered, level, metrics, points)
+    if family.is_log_scale:
+        log_bias = measurement_metrics(as_fitted, resampler, checks.VERDICT_LEVEL).T["bias"]
+        evidence = replace(evidence, log_bias=log_bias)
     is_pooled = test.measured.shape[1] > 1
     return _Outcome(
         metrics=shown_metrics,
@@ -214,6 +223,7 @@ def _of_measurements(trial: _Trial, name: str, columns: slice) -> _Outcome:
         verdict=wording.measurement_verdict(name, evidence, signs),
         legend=wording.measurement_legend(trial.level, shown.limits is not None, is_pooled),
         notes=[
+            *wording.notes_on_scale(model.training.response),
             *wording.notes_on_constants(test),
             *wording.notes_on_dominant_error(test, trial.pairs.new.labels),
         ],

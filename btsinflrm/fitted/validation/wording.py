@@ -29,6 +29,7 @@ class Evidence:
     level: float  # the share that should be covered
     metrics: pd.DataFrame
     points: pd.Index | None  # the labels of a response curve
+    log_bias: pd.Series | None = None  # on the log scale, the row "bias" of the logarithms' metrics
 
 
 def heading(name: str, n_curves: int, n_subjects: int) -> str:
@@ -84,9 +85,13 @@ def measurement_verdict(name: str, evidence: Evidence, signs: Signs) -> str:
 
 def _no_sign(name: str, evidence: Evidence) -> str:
     bias, coverage, r2 = (evidence.metrics.T[metric] for metric in ("bias", "coverage", "r2"))
+    ends = [f"{bias[end]:.3g}" for end in ("lower", "upper")]
+    if evidence.log_bias is not None:
+        bias = evidence.log_bias
+        ends = [f"{np.expm1(bias[end]):+.1%}" for end in ("lower", "upper")]
     text = (
         f"There is no sign that the model no longer holds for {name}. This test set leaves "
-        f"room for a bias from {bias['lower']:.3g} to {bias['upper']:.3g}"
+        f"room for a bias from {ends[0]} to {ends[1]}"
     )
     if evidence.test.limits is None:
         text += ". Large errors are no more common than cross-validation allows."
@@ -104,11 +109,11 @@ def _no_sign(name: str, evidence: Evidence) -> str:
 
 def _faults(evidence: Evidence, signs: Signs) -> list[str]:
     """Return a sentence for each test that the model fails."""
-    errors, is_covered, points = evidence.test.errors, evidence.is_covered, evidence.points
+    is_covered, points = evidence.is_covered, evidence.points
     level = f"{100 * evidence.level:.3g}%"
     sentences = []
     if signs.is_biased:
-        sentences.append(f"Its predictions have a bias: they are {_too_far(errors.mean())}.")
+        sentences.append(f"Its predictions have a bias: they are {_too_far(evidence)}.")
     if signs.is_overconfident and evidence.test.limits is None:
         sentences.append(
             f"Its errors are too large: only {_percent(is_covered.mean())} are within the size "
@@ -122,7 +127,7 @@ def _faults(evidence: Evidence, signs: Signs) -> list[str]:
     if points is not None and signs.biased_point is not None:
         sentences.append(
             f"The bias is clearest at the point {listing(points[[signs.biased_point]])}, where "
-            f"the predictions are {_too_far(errors[:, signs.biased_point].mean())}."
+            f"the predictions are {_too_far(evidence, signs.biased_point)}."
         )
     if points is not None and signs.overconfident_point is not None:
         sentences.append(
@@ -138,8 +143,25 @@ def _faults(evidence: Evidence, signs: Signs) -> list[str]:
     return sentences
 
 
-def _too_far(bias: float) -> str:
-    return f"too {'high' if bias > 0 else 'low'} by {abs(bias):.3g} on average"
+def _too_far(evidence: Evidence, points: int | slice = slice(None)) -> str:
+    test = evidence.test
+    if evidence.log_bias is None:
+        bias = test.errors[:, points].mean()
+        size = f"{abs(bias):.3g}"
+    else:
+        bias = np.expm1(np.log(test.predicted / test.measured)[:, points].mean())
+        size = f"{abs(bias):.1%}"
+    return f"too {'high' if bias > 0 else 'low'} by {size} on average"
+
+
+def notes_on_scale(response: Response) -> list[str]:
+    """Say what the metrics mean for a model on the log scale."""
+    if not response.family.is_log_scale:
+        return []
+    return [
+        "The metrics are in the original units, where geometric means are below the measurements "
+        "on average. So the verdict judges the bias on the log scale, as a percentage."
+    ]
 
 
 def class_verdict(

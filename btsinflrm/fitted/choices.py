@@ -1,0 +1,59 @@
+"""What a fit was asked to do, and what it chose from the data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from btsinflrm._options import Nonlinear
+from btsinflrm.features.automatic import NO_STEP
+from btsinflrm.features.step import Step
+
+#: In the evidence. A step must earn its place, since the plain curves are easier to interpret.
+HEAD_START_OF_NO_STEP = 2.0
+#: With ``nonlinear="auto"``, the kernel is added if the test of linearity has at most this p-value.
+LINEARITY_LEVEL = 0.05
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options that shape the engine's matrix. A refit to other rows starts from these."""
+
+    steps: tuple[Step, ...] = ()  # one may be `Automatic`
+    nonlinear: Nonlinear = False
+
+
+@dataclass(frozen=True)
+class PreprocessingChoice:
+    """The outcome of ``preprocess="auto"``."""
+
+    steps: tuple[Step, ...]  # as requested, with `Automatic` holding the candidates that were tried
+    evidence: Mapping[str, float]  # of each of those, less that of no step
+    left_out: Mapping[str, str] = field(default_factory=dict)  # why the others were not tried
+
+    @property
+    def ranking(self) -> list[str]:
+        """The candidates, from the chosen one down."""
+        merits = {**self.evidence, NO_STEP: HEAD_START_OF_NO_STEP}
+        return sorted(merits, key=lambda name: -merits[name])
+
+
+@dataclass(frozen=True)
+class CurvatureChoice:
+    """The outcome of the option `nonlinear`."""
+
+    option: Nonlinear = False
+    test: tuple[float, float] | None = None  # statistic and p-value, if the test has decided
+    gain: float | None = None  # in the evidence, from the kernel if there is one
+
+
+LINEAR_AS_ASKED = CurvatureChoice()
+
+
+def checked_nonlinear(option: object) -> Nonlinear:
+    """Return the option `nonlinear`, or refuse it."""
+    if isinstance(option, bool | np.bool_):
+        return bool(option)
+    if isinstance(option, str) and option == "auto":
+        return "auto"
+    raise ValueError(f'nonlinear must be False, True or "auto", not {option!r}.')

@@ -1,0 +1,91 @@
+"""From a training set to a fitted model, with every choice that is left to the data."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from btsinflrm._options import Nonlinear
+from btsinflrm.engine.blas import single_threaded_blas
+from btsinflrm.engine.curvature.kernel import CURVED_RECIPE, Kernel
+from btsinflrm.engine.curvature.linearity import linearity_test
+from btsinflrm.engine.curvature.tuning import best_kernel
+from btsinflrm.engine.shrinkage import fitting
+from btsinflrm.engine.shrinkage.fit import Fit
+from btsinflrm.engine.shrinkage.subjects import Subjects
+from btsinflrm.features.absorbance import require_suitable_units
+from btsinflrm.fitted.choices import LINEARITY_LEVEL, CurvatureChoice, Request
+from btsinflrm.fitted.engine_input import engine_data, training_features
+from btsinflrm.fitted.model import Coefficients, FittedModel
+from btsinflrm.fitted.preprocessing_choice import choose_preprocessing, with_candidate
+from btsinflrm.fitted.training import TrainingSet
+from btsinflrm.inputs.resources import counting
+
+
+def fit_model(
+    training: TrainingSet, request: Request, n_resamples: int, seed: int, progress: bool = False
+) -> FittedModel:
+    """Choose and fit the steps, then the regression on their output, and then any kernel."""
+    require_suitable_units(request.steps, training.units.values)
+    with counting("steps", progress) as on_step:
+        with single_threaded_blas():
+            choice = choose_preprocessing(training, request.steps, on_step)
+        steps = with_candidate(request.steps, choice.ranking[0]) if choice else request.steps
+        features, matrix = training_features(training, steps)
+        data = engine_data(training, matrix, on_step)
+        del matrix
+
+        with single_threaded_blas():
+            fit, converged = fitting.fit_model(data)
+            kernel, curvature = _choose_kernel(data, fit, request.nonlinear, seed)
+            if kernel is not None:
+                del fit  # it is as large as the curves
+                data = replace(data, curves=kernel.rows_to_fit(data.curves), recipe=CURVED_RECIPE)
+                fit, converged = fitting.fit_model(data)
+            fit_to_repeats, converged_too = _fit_to_repeats(training, data)
+
+    # The curves may be the caller's array. Copying them only now keeps the peak of memory down.
+    del data
+    curves = replace(training.curves, values=training.curves.values.copy())
+    return FittedModel(
+        training=replace(training, curves=curves),
+        features=replace(features, kernel=kernel),
+        fit=fit,
+        fit_to_repeats=fit_to_repeats,
+        converged=converged and converged_too,
+        n_resamples=n_resamples,
+        seed=seed,
+        preprocessing_choice=choice,
+        curvature_choice=curvature,
+    )
+
+
+def _choose_kernel(
+    data: fitting.Data, linear_fit: Fit, option: Nonlinear, seed: int
+) -> tuple[Kernel | None, CurvatureChoice]:
+    """Return the kernel, if there is to be one, and the record of that choice."""
+    if not option or (data.family.is_linear and linear_fit.is_perfect()):
+        return None, CurvatureChoice(option)
+    test = None
+    if option == "auto":
+        test = _, pvalue = linearity_test(linear_fit, data.curves, seed)
+        if pvalue > LINEARITY_LEVEL:
+            return None, CurvatureChoice(option, test)
+    kernel, gain = best_kernel(linear_fit, data.curves, data.fixed, seed, data.on_step)
+    return kernel, CurvatureChoice(option, test, gain)
+
+
+def _fit_to_repeats(training: TrainingSet, data: fitting.Data) -> tuple[Coefficients | None, bool]:
+    """Return the fit to repeated rows, if the weights are counts, and whether it converged."""
+    if training.repeats is None:
+        return None, True
+    rows = np.repeat(np.arange(training.n_rows), training.repeats)
+    repeated = replace(
+        data,
+        curves=data.curves[rows],
+        fixed=data.fixed[rows],
+        y=data.y[rows],
+        subjects=Subjects(np.arange(len(rows))),
+        row_weights=None,
+    )
+    fit, converged = fitting.fit_model(repeated)
+    return Coefficients.of(fit), converged
