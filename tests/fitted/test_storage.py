@@ -14,6 +14,7 @@ from btsinflrm.fitted.storage.archive import read_document
 from tests import FIXTURES
 from tests.fixtures import write_declared_models as declared
 from tests.fixtures import write_labelled_models as labelled
+from tests.fixtures.nearly_separated import as_recorded
 from tests.fixtures.write_models import COVARIATES, FAMILIES, SUBJECTS, X, Y, intervals
 
 pytestmark = pytest.mark.filterwarnings("ignore::btsinflrm.MissingDataWarning")
@@ -39,7 +40,8 @@ def test_a_loaded_model_answers_identically(family, tmp_path):
 def test_stored_files_give_the_intervals_that_they_gave(family, version):
     expected = json.loads((FOLDERS[version] / "intervals.json").read_text())[family]
     model = load_model(FOLDERS[version] / f"{family}.model")
-    np.testing.assert_allclose(intervals(model).to_numpy(float), expected, rtol=1e-8)
+    with as_recorded(family):
+        np.testing.assert_allclose(intervals(model).to_numpy(float), expected, rtol=1e-8)
     assert model.notes_ == "A fixture"
     assert model.feature_names_in_.tolist() == list(X.columns)
     assert model.feature_names_in_.dtype == object
@@ -55,7 +57,7 @@ def test_stored_files_keep_their_options_labels_and_folds_also_when_saved_again(
     load_model(FOLDERS[version] / f"{name}.model").save(tmp_path / "again")
     model, fresh = load_model(tmp_path / "again"), clone(estimator).fit(curves, y)
 
-    with np.load(FOLDERS[version] / "labelled.npz") as recorded:
+    with np.load(FOLDERS[version] / "labelled.npz") as recorded, as_recorded(name):
         assert model.describe() == recorded[f"{name}: description"]
         for table, numbers in labelled.answers(model, curves).items():
             np.testing.assert_allclose(numbers, recorded[f"{name}: {table}"], rtol=1e-8)
@@ -71,7 +73,7 @@ def test_stored_files_keep_their_scans_steps_and_responses_also_when_saved_again
     load_model(FOLDERS[3] / f"{name}.model").save(tmp_path / "again")
     model = load_model(tmp_path / "again")
 
-    with np.load(FOLDERS[3] / "declared.npz") as recorded:
+    with np.load(FOLDERS[3] / "declared.npz") as recorded, as_recorded(name):
         for table, numbers in declared.answers(model, curves).items():
             np.testing.assert_allclose(numbers, recorded[f"{name}: {table}"], rtol=1e-7)
     assert model.get_params() == estimator.get_params()

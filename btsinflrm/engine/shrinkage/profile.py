@@ -4,6 +4,8 @@ Where classes are well separated, the likelihood falls steeply towards even odds
 away from them, so an interval that is symmetric in the log odds is wrong at both ends. Each end is
 moved to where the penalised likelihood has fallen as far as its quadratic approximation falls at
 the symmetric end (Venzon and Moolgavkar 1988). With much data, nothing moves.
+
+The penalty must not bound what the data do not, so `steepness` may then move the ends further out.
 """
 
 import numpy as np
@@ -11,6 +13,7 @@ from scipy.special import expit
 
 from btsinflrm._types import Bools, Floats
 from btsinflrm.engine.shrinkage.functionals import Functionals
+from btsinflrm.engine.shrinkage.steepness import Steepness
 
 _NEGLIGIBLE_FACTOR = 0.02  # the data say next to nothing about a component shrunk this far
 _NEARLY_QUADRATIC = 0.02  # an end stays if the true fall is within this share of the quadratic's
@@ -30,8 +33,19 @@ def reaches(
     """How far each interval reaches below and above its estimate, each as (quantity, 1).
 
     `half_widths` are those of the symmetric intervals. `eta` holds the fitted log odds of the
-    training rows, and `row_weights` their sample weights.
+    training rows, and `row_weights` their sample weights. Every reach is finite.
     """
+    if row_weights is None:
+        row_weights = np.ones(len(eta))
+    below, above = likelihood_reaches(quantities, half_widths, eta, row_weights)
+    steepness = Steepness.of(quantities.fit, eta, row_weights)
+    return steepness.opened(quantities.estimates, below, above)
+
+
+def likelihood_reaches(
+    quantities: Functionals, half_widths: Floats, eta: Floats, row_weights: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """The `reaches` that the penalised likelihood alone gives."""
     if row_weights is None:
         row_weights = np.ones(len(eta))
     regressors, penalties, loadings = _as_penalised_regression(quantities)

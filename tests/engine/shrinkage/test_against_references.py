@@ -10,7 +10,7 @@ from btsinflrm.engine.shrinkage.design import Design
 from btsinflrm.engine.shrinkage.families import FAMILIES
 from btsinflrm.engine.shrinkage.fitting import Data, fit_model
 from btsinflrm.engine.shrinkage.functionals import Functionals
-from btsinflrm.engine.shrinkage.profile import reaches
+from btsinflrm.engine.shrinkage.profile import likelihood_reaches
 from btsinflrm.engine.shrinkage.recipe import Recipe
 from btsinflrm.engine.shrinkage.subjects import Subjects
 
@@ -158,7 +158,7 @@ def test_the_ends_for_classes_are_where_a_constrained_optimiser_finds_them(side)
     best = minimize(
         lambda change: -side * row @ change, np.zeros(P + 2), constraints=within, tol=1e-10
     )
-    below, above = reaches(
+    below, above = likelihood_reaches(
         Functionals(fit, row[None, 2:], row[None, :2]), np.array([[2 * se]]), eta
     )
     assert (above if side > 0 else below).item() == pytest.approx(-best.fun, rel=1e-4)

@@ -11,7 +11,7 @@ from scipy.special import expit
 from btsinflrm.engine.shrinkage import profile
 from btsinflrm.engine.shrinkage.fit import Fit
 from btsinflrm.engine.shrinkage.functionals import Functionals
-from btsinflrm.engine.shrinkage.profile import reaches
+from btsinflrm.engine.shrinkage.profile import likelihood_reaches
 from tests.engine.shrinkage.cases import N, data_of, fit_of, new_means, new_rows
 
 
@@ -68,7 +68,7 @@ def test_each_end_is_the_furthest_within_the_allowed_fall(name, faint, monkeypat
     half_widths = 3 * quantities.standard_errors
     eta = fit.evaluate(data.curves, data.fixed)[:, 0]
 
-    actual = np.hstack(reaches(quantities, half_widths, eta, data.row_weights))
+    actual = np.hstack(likelihood_reaches(quantities, half_widths, eta, data.row_weights))
     for i in range(2):
         expected = literal_reaches(data, fit, curves[i], fixed[i], half_widths[i, 0])
         assert_allclose(actual[i], expected, rtol=1e-5)
@@ -78,25 +78,29 @@ def test_an_end_stays_put_only_where_it_would_barely_move(monkeypatch):
     half_widths = np.geomspace(0.05, 3, 12)[:, None]
     curves, fixed = (matrix[[0] * 12] for matrix in new_rows("classes"))
     arguments = Functionals(fit_of("classes"), curves, fixed), half_widths
-    quick = np.hstack(reaches(*arguments, fitted_log_odds("classes")))
+    quick = np.hstack(likelihood_reaches(*arguments, fitted_log_odds("classes")))
     assert 0 < np.isclose(quick, half_widths, rtol=1e-12).mean() < 1
     monkeypatch.setattr(profile, "_NEARLY_QUADRATIC", 0)
-    assert_allclose(quick, np.hstack(reaches(*arguments, fitted_log_odds("classes"))), rtol=0.02)
+    assert_allclose(
+        quick, np.hstack(likelihood_reaches(*arguments, fitted_log_odds("classes"))), rtol=0.02
+    )
 
 
 def test_short_intervals_stay_symmetric():
     half_widths = np.linspace(0.01, 0.02, 5)[:, None]
-    actual = reaches(new_means("classes"), half_widths, fitted_log_odds("classes"))
+    actual = likelihood_reaches(new_means("classes"), half_widths, fitted_log_odds("classes"))
     assert_allclose(actual, [half_widths, half_widths], rtol=1e-12)
 
 
 def test_a_quantity_that_is_known_exactly_reaches_nowhere():
     zeros = Functionals(fit_of("classes"), np.zeros((1, 8)), np.zeros((1, 2)))
-    assert_array_equal(reaches(zeros, np.zeros((1, 1)), fitted_log_odds("classes")), 0)
+    assert_array_equal(likelihood_reaches(zeros, np.zeros((1, 1)), fitted_log_odds("classes")), 0)
 
 
 def test_probabilities_of_exactly_one_give_finite_ends():
-    assert np.isfinite(reaches(new_means("classes"), np.ones((5, 1)), np.full(N, 40.0))).all()
+    assert np.isfinite(
+        likelihood_reaches(new_means("classes"), np.ones((5, 1)), np.full(N, 40.0))
+    ).all()
 
 
 @pytest.mark.parametrize("slope", [12, 30])
