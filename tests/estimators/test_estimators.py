@@ -215,7 +215,8 @@ def test_separated_classes_give_finite_and_sensible_probabilities(data):
     model = CurveClassifier().fit(X, labels)
     table = model.intervals(X)
     assert model.predict(X).tolist() == labels.tolist()
-    assert ((table.lower > 0) & (table.lower < table.estimate) & (table.upper < 1)).all()
+    assert ((table.lower < table.estimate) & (table.estimate < table.upper)).all()
+    assert (np.where(labels == "yes", table.upper, 1 - table.lower) > 1 - 1e-9).all()  # open ends
     np.testing.assert_allclose(table.estimate, model.predict_proba(X)[:, 1])
     means = model.intervals(bts.group_means(X, labels))
     assert means.upper["no"] < 0.3 < 0.7 < means.lower["yes"]

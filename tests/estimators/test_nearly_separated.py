@@ -21,6 +21,7 @@ def tables(model):
 def test_in_the_recorded_cases_only_the_ends_move_and_only_outwards(name):
     path = FIXTURES / "models_v3" / f"{name}.model"
     model = CASES[name]()[0] if name in CASES else load_model(path)
+    model.set_params(covariate_columns=None)  # a contrast is given the curves alone
     with as_recorded(name):
         unopened = tables(model)
 
