@@ -18,6 +18,7 @@ from btsinflrm.features.catalogue import requested_steps
 from btsinflrm.features.covariates import as_text
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.names import listing
+from btsinflrm.inputs.responses import DECLARED_ORDER
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -110,9 +111,8 @@ def _family(y: pd.Series | pd.DataFrame, requested: str | None) -> tuple[str, st
     if is_text and requested not in (None, "binomial"):
         raise ValueError(f"The response is text, so --family {requested} cannot be; leave it out.")
 
-    if is_text and isinstance(y, pd.Series):
-        _require_two_classes(y)
-
+    if is_text and isinstance(y, pd.Series) and y.nunique() > 2:
+        return "binomial", _remark_on_classes(y, is_asked_for=bool(requested))
     if requested:
         return requested, ""
     if is_text:
@@ -123,18 +123,17 @@ def _family(y: pd.Series | pd.DataFrame, requested: str | None) -> tuple[str, st
     return "gaussian", ""
 
 
-def _require_two_classes(y: pd.Series) -> None:
+def _remark_on_classes(y: pd.Series, is_asked_for: bool) -> str:
+    """Say that three or more labels are classes, or ask where one may be a missing value."""
     classes = [str(label) for label in y.dropna().unique()]
-    if len(classes) <= 2:
-        return
-    message = (
-        f"The response {str(y.name)!r} has {len(classes)} classes: {listing(classes)}. Only two "
-        "are supported; merge them into two."
-    )
+    found = f"The response {str(y.name)!r} has {len(classes)} classes: {listing(classes)}."
     for label in classes:
-        if label.lower() == "none":
-            message += f" If {label!r} means a missing value, give --na {label}."
-    raise ValueError(message)
+        if label.lower() == "none" and not is_asked_for and not y.attrs.get(DECLARED_ORDER):
+            raise ValueError(
+                f"{found} If {label!r} means a missing value, give --na {label}. If it is a class, "
+                "give --family binomial."
+            )
+    return f"\n{found} Each gets a probability."
 
 
 def _positive_class(y: pd.Series | pd.DataFrame, arguments: argparse.Namespace) -> Hashable | None:

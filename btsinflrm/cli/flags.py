@@ -160,8 +160,8 @@ def _add_kinds_of_response(parser: ArgumentParser) -> None:
     responses.add_argument(
         "--positive-class",
         metavar="LABEL",
-        help="the class whose probability is estimated (default: the later level of a factor, or "
-        "else the later in sorted order)",
+        help="of two classes, the one whose probability is estimated (default: the later level of "
+        "a factor, or else the later in sorted order)",
     )
 
 

@@ -4,18 +4,23 @@ import argparse
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import repeat
 
 import pandas as pd
 
+from btsinflrm._options import Target
 from btsinflrm.cli import data, fit, output
+from btsinflrm.cli.classes import chosen_class_table
 from btsinflrm.cli.messages import say
 from btsinflrm.cli.new_rows import chosen_rows
 from btsinflrm.cli.second_file import read_for_model
-from btsinflrm.cli.showing import chosen_table
+from btsinflrm.cli.showing import Shown, chosen_table
 from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.estimators.base import CurveEstimator
+from btsinflrm.estimators.core import by_pairs, intakes
 from btsinflrm.estimators.loading import load_model
+from btsinflrm.fitted.multiclass.report import write_class_report
 from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.report import ReportPart, write_report
 from btsinflrm.fitted.separate.questions import Fits
@@ -61,32 +66,58 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.output, arguments.plot, data.input_files(arguments), arguments.report
     )
     task = _load_saved(arguments) if is_model_file(arguments.data) else _fit_now(arguments)
-    fits, new = task.estimator.fits(), task.new
-    shown = chosen_table(fits, new, arguments)
+    estimator, new = task.estimator, task.new
+    model = by_pairs(estimator, _target(arguments))
+    if model is None:
+        shown = chosen_table(estimator.fits(), new, arguments)
+    else:
+        shown = chosen_class_table(model, new[0] if new else None, arguments)
 
-    say(f"{task.heading}\n{task.estimator.summary(arguments.level)}")
+    say(f"{task.heading}\n{estimator.summary(arguments.level)}")
     flat_table = with_labels_as_columns(shown.table, shown.row_name)
+    flat_table = flat_table.rename(columns={"point": shown.second_name})
     # The terms of a regression vector nearly cancel, so a rounded one predicts something else.
     output.emit(
         flat_table, arguments.format, arguments.output, all_digits=arguments.show == "vector"
     )
     sys.stdout.flush()
     say("\n".join(shown.explanation))
-    if new is not None:
-        _warn_of_unusual_rows(shown.table, fits, new)
+    if new is not None and model is not None:
+        _warn_of_unusual_rows(shown.table, [model.overall], [model.for_overall_fit(new[0])])
+    elif new is not None:
+        _warn_of_unusual_rows(shown.table, estimator.fits(), new)
 
     if arguments.plot:
         output.save_figure(shown.draw(), arguments.plot)
     if arguments.report:
-        write_report(
-            list(map(ReportPart, fits, new or repeat(None), shown.intervals or repeat(None))),
-            arguments.report,
-            level=arguments.level,
-            notes=task.notes,
-            command=arguments.command_line,
-            progress=sys.stderr.isatty(),
-        )
+        _write_report(task, shown, arguments)
     return 0
+
+
+def _target(arguments: argparse.Namespace) -> Target:
+    """Return "response" if the table is to be of prediction intervals or sets alone."""
+    is_asked_for = arguments.target in ("response", "measurement")
+    return "response" if is_asked_for and arguments.show == "predictions" else "mean"
+
+
+def _write_report(task: _Task, shown: Shown, arguments: argparse.Namespace) -> None:
+    estimator, new = task.estimator, task.new
+    if (model := by_pairs(estimator)) is not None:
+        write = partial(write_class_report, model, new[0] if new else None)
+    else:
+        two_classes = by_pairs(estimator, _target(arguments))
+        if two_classes is not None and new is not None:
+            new = [two_classes.for_overall_fit(new[0])]
+        fits = estimator.fits()
+        parts = map(ReportPart, fits, new or repeat(None), shown.intervals or repeat(None))
+        write = partial(write_report, list(parts))
+    write(
+        arguments.report,
+        level=arguments.level,
+        notes=task.notes,
+        command=arguments.command_line,
+        progress=sys.stderr.isatty(),
+    )
 
 
 def _fit_now(arguments: argparse.Namespace) -> _Task:
@@ -99,7 +130,7 @@ def _fit_now(arguments: argparse.Namespace) -> _Task:
     if inputs.new is None:
         return _Task(estimator, None, heading=inputs.understood() + remark, notes=inputs.notes)
 
-    new, on_ids = _new_curves(estimator.fits(), inputs.new, arguments.subject)
+    new, on_ids = _new_curves(estimator, inputs.new, arguments)
     heading = inputs.understood(len(new[0].labels)) + remark + on_ids
     return _Task(estimator, new, heading, notes=inputs.notes + on_ids)
 
@@ -114,14 +145,16 @@ def _load_saved(arguments: argparse.Namespace) -> _Task:
         return _Task(estimator, None, heading, estimator.notes_)
 
     rows = read_for_model(arguments, estimator)
-    new, on_ids = _new_curves(estimator.fits(), rows, arguments.subject)
+    new, on_ids = _new_curves(estimator, rows, arguments)
     as_read = f"\n{rows}{on_ids}"
     return _Task(estimator, new, heading + as_read, notes=f"{estimator.notes_}{as_read}".strip())
 
 
-def _new_curves(fits: Fits, rows: CurveData, subject: str | None) -> tuple[list[NewCurves], str]:
+def _new_curves(
+    estimator: CurveEstimator, rows: CurveData, arguments: argparse.Namespace
+) -> tuple[list[NewCurves], str]:
     """Return the same curves for each fit, and a further line on any ids that repeat."""
-    new, remark = chosen_rows(fits, rows, subject)
+    new, remark = chosen_rows(intakes(estimator, _target(arguments)), rows, arguments.subject)
     return new, f"\n{remark}" if remark else ""
 
 

@@ -14,6 +14,7 @@ import pandas as pd
 
 from btsinflrm.cli.gaps import without_gaps
 from btsinflrm.errors import ReadError
+from btsinflrm.estimators.core import intakes
 from btsinflrm.inputs.groups import as_guess, is_guess
 from btsinflrm.inputs.names import point_names
 from btsinflrm.reading import CurveData, read_curves
@@ -53,7 +54,7 @@ def read_for_model(
     With `response`, the measured responses are read too. Rows where they are empty are kept.
     """
     path = path or arguments.new
-    training = estimator.fits()[0].training
+    training = intakes(estimator)[0].training
     arguments.missing = arguments.missing or training.origin.policy
     like = _training_curves(estimator)
 
@@ -244,7 +245,7 @@ def _require_named_subject(new: CurveData, name: str | None, path: Path) -> None
 
 def _training_curves(estimator: CurveEstimator) -> CurveData | None:
     """The model's curves, for the reader to match a file to; None if their grid is unknown."""
-    training = estimator.fits()[0].training
+    training = intakes(estimator)[0].training
     grid = training.curves.grid
     if training.column_labels is not None:
         names = [str(label) for label in training.column_labels]

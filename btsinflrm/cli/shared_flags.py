@@ -33,7 +33,7 @@ def add_model(parser: ArgumentParser, response_required: bool) -> None:
         action="append",
         required=response_required,
         metavar="COLUMN",
-        help="the column of the response, which holds numbers or two classes; for several "
+        help="the column of the response, which holds numbers or classes; for several "
         "responses, a list a,b, a range FIRST:LAST or the name of a matrix",
     )
     model.add_argument(
@@ -72,7 +72,7 @@ def add_model(parser: ArgumentParser, response_required: bool) -> None:
     model.add_argument(
         "--family",
         choices=get_args(_options.FamilyName),
-        help="the kind of response: gaussian for measurements, binomial for two classes, poisson "
+        help="the kind of response: gaussian for measurements, binomial for classes, poisson "
         "for counts",
     )
     model.add_argument(

@@ -35,6 +35,7 @@ class Shown:
     explanation: list[str]
     draw: Callable[[], Figure]
     intervals: Sequence[Tables] | None = None  # each fit's predictions, for a report to use again
+    second_name: str = "point"  # the header of any second level of labels
 
 
 def chosen_table(
@@ -51,9 +52,7 @@ def chosen_table(
             predicted.tables_by_fit,
         )
     if arguments.show == "unusual":
-        table = questions.unusual_for_any(fits, new or [None] * len(fits))
-        explanation = "t2 and q are multiples of their limits; above 1 is unusual."
-        return Shown(table, "curve", [explanation], partial(_drawn, estimates.unusual, table))
+        return shown_as_unusual(questions.unusual_for_any(fits, new or [None] * len(fits)))
     if arguments.show == "vector":
         return Shown(
             vector_with_intercepts(fits), "point", how_to_apply(fits), partial(vector_figure, *fits)
@@ -62,15 +61,21 @@ def chosen_table(
     level, simultaneous = arguments.level, arguments.simultaneous
     if arguments.show == "effects":
         table = questions.effects(fits, arguments.windows, level, simultaneous)
-        explanation = _explained(table, "the mean slope over each window")
+        explanation = explained(table, "the mean slope over each window")
         return Shown(table, "window", [explanation], partial(_drawn, estimates.effects, table))
     if arguments.show == "coefficients":
         table = questions.coefficients(fits, level, simultaneous)
-        explanation = _explained(table, "each covariate's coefficient")
+        explanation = explained(table, "each covariate's coefficient")
         return Shown(table, "covariate", [explanation], partial(picture_of, table))
     table = _contrasts_with_first(fits, new, level, simultaneous)
-    explanation = _explained(table, "the difference that the curves make, other things equal")
+    explanation = explained(table, "the difference that the curves make, other things equal")
     return Shown(table, "curve", [explanation], partial(picture_of, table))
+
+
+def shown_as_unusual(table: pd.DataFrame) -> Shown:
+    """Return a table of T² and Q with what goes with it."""
+    explanation = "t2 and q are multiples of their limits; above 1 is unusual."
+    return Shown(table, "curve", [explanation], partial(_drawn, estimates.unusual, table))
 
 
 def _contrasts_with_first(
@@ -93,7 +98,8 @@ def _contrasts_with_first(
     return questions.confidence_table(fits, make, level, simultaneous)
 
 
-def _explained(table: pd.DataFrame, quantity: str) -> str:
+def explained(table: pd.DataFrame, quantity: str) -> str:
+    """Say what the intervals of a table are for."""
     return (
         f"lower to upper: {100 * table.attrs['level']:g}% confidence intervals for {quantity}, in "
         f"{table.attrs['scale']}, {scope(table)}."

@@ -14,11 +14,14 @@ from btsinflrm.cli import data, output
 from btsinflrm.cli.gaps import has_no_response, select_rows
 from btsinflrm.cli.messages import say
 from btsinflrm.cli.second_file import read_for_model
+from btsinflrm.display.class_pictures import reliability_picture
 from btsinflrm.errors import MissingDataWarning, ReadError, warn
 from btsinflrm.estimators.base import CurveEstimator
+from btsinflrm.estimators.core import by_pairs, intakes
 from btsinflrm.estimators.loading import load_model
 from btsinflrm.features.covariates import as_text
 from btsinflrm.fitted.figures import validation_figure
+from btsinflrm.fitted.multiclass.tables import for_reading
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.response_order import response_order
 from btsinflrm.fitted.storage.archive import is_model_file
@@ -54,7 +57,9 @@ def run(arguments: argparse.Namespace) -> int:
     sys.stdout.flush()
     say(_explanation(result, arguments.show, [str(caution.message) for caution in cautions]))
 
-    if arguments.plot:
+    if arguments.plot and by_pairs(estimator) is not None:
+        output.save_figure(reliability_picture(result.predictions), arguments.plot)
+    elif arguments.plot:
         drawn = Validation(worth_drawing(result.responses))
         output.save_figure(validation_figure(drawn), arguments.plot)
     if arguments.report:
@@ -76,14 +81,14 @@ def _saved_model(arguments: argparse.Namespace) -> CurveEstimator:
             cure = "Give the model first, and then the test set."
         raise ValueError(f"{arguments.model} is not a saved model. {cure}")
     estimator = load_model(arguments.model)
-    if arguments.show == "confusion" and estimator.fits()[0].training.response.classes is None:
+    if arguments.show == "confusion" and intakes(estimator)[0].training.response.classes is None:
         raise ValueError("--show confusion needs a model of classes; leave it out.")
     return estimator
 
 
 def _test_set(arguments: argparse.Namespace, estimator: CurveEstimator) -> tuple[CurveData, str]:
     """Return the rows of the file that have a response, and how the file was understood."""
-    responses = [fit.training.response for fit in estimator.fits()]
+    responses = [fit.training.response for fit in intakes(estimator)]
     if arguments.response:
         columns = ",".join(arguments.response)
         test_set = read_for_model(copy(arguments), estimator, arguments.data, columns)
@@ -186,7 +191,7 @@ def _validated(
     estimator: CurveEstimator, test_set: CurveData, arguments: argparse.Namespace
 ) -> Validation:
     # The reader has put the points in the model's order, and has found the covariates by name.
-    labels = estimator.fits()[0].training.column_labels
+    labels = intakes(estimator)[0].training.column_labels
     curves = test_set.X.set_axis(
         pd.RangeIndex(test_set.X.shape[1]) if labels is None else labels, axis=1
     )
@@ -210,6 +215,8 @@ def _chosen_table(result: Validation, show: str) -> pd.DataFrame:
         return result.metrics.reset_index()
     if show == "predictions":
         table = result.predictions
+        if result.confusion is not None and len(result.confusion) > 2:
+            return for_reading(table)
         return with_labels_as_columns(side_by_side({table.attrs["target"]: table}))
     assert result.confusion is not None
     table = result.confusion.add_prefix("predicted ").rename_axis(columns=None)

@@ -36,4 +36,6 @@ def _quantity(fits: Fits) -> str:
         return f"the log odds of {str(classes[1])!r}"
     family = fits[0].family
     is_plain = family.is_linear and not family.is_log_scale
+    if fits[0].family.name == "binomial":  # the pairs of three or more classes
+        return "the log odds of each pair"
     return "the estimate" if is_plain else "the logarithm of the estimate"

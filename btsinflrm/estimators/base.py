@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -10,10 +10,14 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm._options import Target
+from btsinflrm.estimators.core import by_pairs, intakes
 from btsinflrm.estimators.reporting import Reporting
 from btsinflrm.estimators.validating import Validating
 from btsinflrm.estimators.vector import WithRegressionVector
 from btsinflrm.fitted.linearity import LinearityTest
+from btsinflrm.fitted.multiclass import comparisons, significance, summary
+from btsinflrm.fitted.multiclass.tables import table_for, unusual_curves
+from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.separate import questions
 from btsinflrm.fitted.separate.each import response_names
 from btsinflrm.fitted.separate.joining import joined
@@ -52,12 +56,14 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
             training curves.
         target : {"mean", "response"}, default="mean"
             "mean" gives a confidence interval for the average response, or the probability, of all
-            units with such a curve. "response" gives a prediction interval for one new measurement.
+            units with such a curve. "response" gives a prediction interval for one new measurement,
+            or for classes a prediction set: the classes that the curve may belong to.
         level : float, default=0.95
             The confidence level.
         simultaneous : bool, default=False
             Whether the level holds for all new curves at once. With several responses, each curve
-            gets a band that holds for all its responses at once.
+            gets a band that holds for all its responses at once, and likewise for the probabilities
+            of three or more classes.
         covariates : table, dict or array-like, default=None
             The covariates of these curves, if the model has any. A single row, or a dict of single
             values, serves for all.
@@ -77,6 +83,11 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
             If a covariate of some row is far outside its training range, that row is unusual too,
             and a further column ``reason`` says why each unusual row is.
 
+            The probabilities of three or more classes have a row for each curve and class.
+            Prediction sets have a row for each curve, with the likeliest class as ``estimate``,
+            the set as a tuple in ``classes``, from the likeliest down, its ``size``, and
+            ``unusual``. The first call for sets runs a cross-validation.
+
         See Also
         --------
         held_out : The same for the training curves, by cross-validation.
@@ -90,7 +101,9 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         >>> ((table.lower < meat.fat[:2]) & (meat.fat[:2] < table.upper)).tolist()
         [True, True]
         """
-        new = self._new_curves(X_new, covariates, groups, n_scans=n_scans)
+        new = self._new_curves(X_new, covariates, groups, n_scans=n_scans, target=target)
+        if (model := by_pairs(self, target)) is not None:
+            return table_for(model, new[0], target, level, simultaneous=simultaneous)
         fits = self.fits()
         tables = questions.intervals_of_each(fits, new, target, level, simultaneous)
         return joined(tables, response_names(fits))
@@ -108,7 +121,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         ----------
         target : {"mean", "response"}, default="mean"
             "mean" gives a confidence interval for the average response, or the probability, of all
-            units with such a curve. "response" gives a prediction interval for one new measurement.
+            units with such a curve. "response" gives a prediction interval for one new measurement,
+            or for classes a prediction set: the classes that the curve may belong to.
         level : float, default=0.95
             The confidence level.
         progress : bool, default=False
@@ -118,9 +132,12 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         -------
         pandas.DataFrame
             The columns of `intervals`, and the response as ``measured``, in the order of the
-            training rows. For classes, ``measured`` is 1 for ``positive_class_``, and otherwise 0.
+            training rows. For probabilities, ``measured`` is 1 for ``positive_class_``, or with
+            more classes for the row's own, and otherwise 0. For prediction sets it is the label.
             Responses that were measured on different curves follow each other.
         """
+        if (model := by_pairs(self, target)) is not None:
+            return table_for(model, None, target, level, progress=progress)
         fits = self.fits()
         of_each = questions.held_out_of_each(fits, [target], level, progress=progress)
         return joined([tables[target] for tables in of_each], response_names(fits))
@@ -138,7 +155,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         """Compute confidence intervals for differences between the mean responses of curves.
 
         For classes the difference is a log odds ratio. For counts, and on the log scale, it is the
-        log of a ratio.
+        log of a ratio. Three or more classes get a row for each pair, such as "B vs A" for the log
+        odds of B against A, as they do in `effects` and `coefficients`.
 
         Parameters
         ----------
@@ -163,6 +181,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
             raise ValueError("Give both covariates_a and covariates_b, or neither.")
         first = self._new_curves(X_a, covariates_a, name="X_a", covariates_optional=True)
         second = self._new_curves(X_b, covariates_b, name="X_b", covariates_optional=True)
+        if (model := by_pairs(self)) is not None:
+            return comparisons.contrasts(model, first[0], second[0], level, simultaneous)
         return questions.contrasts(self.fits(), first, second, level, simultaneous)
 
     def effects(
@@ -189,6 +209,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
             A row for each window, with the columns ``estimate``, ``lower``, ``upper`` and ``se``,
             and its first and last grid points as ``start`` and ``end``.
         """
+        if (model := by_pairs(self)) is not None:
+            return comparisons.effects(model, windows, level, simultaneous)
         return questions.effects(self.fits(), windows, level, simultaneous)
 
     def coefficients(self, level: float = 0.95, simultaneous: bool = False) -> pd.DataFrame:
@@ -208,6 +230,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
             A row for each numeric covariate, and one for each category's difference from the first
             category, with the columns ``estimate``, ``lower``, ``upper`` and ``se``.
         """
+        if (model := by_pairs(self)) is not None:
+            return comparisons.coefficients(model, level, simultaneous)
         return questions.coefficients(self.fits(), level, simultaneous)
 
     def test(self) -> SlopeTest:
@@ -218,6 +242,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         SlopeTest
             The statistic and its bootstrap p-value. A small p-value is evidence that it matters.
         """
+        if (model := by_pairs(self)) is not None:
+            return significance.slope_test(model)
         return questions.slope_test_for_any(self.fits())
 
     def linearity(self) -> LinearityTest:
@@ -240,6 +266,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         >>> model.linearity().pvalue < 0.05
         True
         """
+        if (model := by_pairs(self)) is not None:
+            return significance.linearity_test(model)
         return questions.linearity_for_any(self.fits())
 
     def unusual(
@@ -272,13 +300,16 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
             ``unusual`` says whether either is above 1. A covariate far outside its training range
             also makes a row unusual, and a further column ``reason`` then says why each is.
         """
-        fits = self.fits()
-        if X_new is None and covariates is not None:
+        new: Sequence[NewCurves | None] = [None] * len(intakes(self))
+        if X_new is not None:
+            new = self._new_curves(
+                X_new, covariates, groups, covariates_optional=True, n_scans=n_scans
+            )
+        elif covariates is not None:
             raise ValueError("covariates= describes new curves; give X_new too, or leave it out.")
-        if X_new is None:
-            return questions.unusual_for_any(fits, [None] * len(fits))
-        new = self._new_curves(X_new, covariates, groups, covariates_optional=True, n_scans=n_scans)
-        return questions.unusual_for_any(fits, new)
+        if (model := by_pairs(self)) is not None:
+            return unusual_curves(model, new[0])
+        return questions.unusual_for_any(self.fits(), new)
 
     def describe(self) -> Text:
         """Describe the training set, and what was done with it.
@@ -288,6 +319,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         str
             A few lines, which also begin `summary`.
         """
+        if (model := by_pairs(self)) is not None:
+            return summary.description(model)
         return questions.description_of_all(self.fits())
 
     def summary(self, level: float = 0.95) -> Text:
@@ -303,12 +336,15 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         str
             The text, which shows as itself at the prompt and in a notebook.
         """
+        if (model := by_pairs(self)) is not None:
+            return summary.summary(model, level)
         return questions.summary_of_all(self.fits(), level)
 
     def save(self, path: str | PathLike[str], *, notes: str = "") -> None:
         """Write the model to a file, for `load_model`.
 
         The file holds the training curves and responses, so share it as you would share those.
+        For three or more classes it also holds a cross-validation, which is run now if need be.
 
         Parameters
         ----------
@@ -322,10 +358,11 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         ModelFileError
             If ``preprocess`` has a scikit-learn transformer, since the file holds no code.
         """
-        fits = self.fits()
+        model = by_pairs(self)
         input_names = getattr(self, "feature_names_in_", None)
         saved = SavedModel(
-            fits=fits,
+            fits=self.fits() if model is None else (model.overall,),
+            classes=model,
             notes=str(notes or self.notes_),
             grid_was_given=self.grid is not None,
             covariate_columns=_as_plain_values(self.covariate_columns),

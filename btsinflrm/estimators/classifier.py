@@ -1,8 +1,9 @@
-"""Two classes, told apart by a curve."""
+"""Classes, told apart by a curve."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from itertools import combinations
 from typing import ClassVar, Self
 
 import numpy as np
@@ -17,9 +18,13 @@ from btsinflrm.engine.shrinkage.families import FAMILIES
 from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.estimators import protocol
 from btsinflrm.estimators.base import CurveEstimator
+from btsinflrm.estimators.core import by_pairs, intakes
 from btsinflrm.estimators.protocol import RandomStateLike
 from btsinflrm.features.catalogue import PreprocessLike
 from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.multiclass.model import MulticlassModel
+from btsinflrm.fitted.multiclass.tables import probabilities_of
+from btsinflrm.fitted.scoring import sampled, scored_curves
 from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
 from btsinflrm.inputs.covariates import ColumnsLike
 from btsinflrm.inputs.frames import as_labelled
@@ -30,9 +35,10 @@ from btsinflrm.inputs.responses import DECLARED_ORDER, ClassLabels, as_class_lab
 class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
     """Logistic regression on curves, with confidence intervals for the probability of a class.
 
-    It is the method of `CurveRegressor`, on the scale of log odds. Intervals are for the
-    probability of ``positive_class_``. Classes that the curves separate perfectly give finite
-    results.
+    It is the method of `CurveRegressor`, on the scale of log odds. With two classes, intervals are
+    for the probability of ``positive_class_``. Three or more get a fit for each pair of classes,
+    and an interval for each probability. Classes that the curves separate perfectly give finite
+    probabilities.
 
     Parameters
     ----------
@@ -60,8 +66,8 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         responses, whose curves are much closer to each other than to the rest. It averages them,
         and says so in a warning.
     positive_class : label, default=None
-        The class whose probability gets intervals, and whose log odds are modelled. By default it
-        is ``classes_[1]``; for a factor that `read_curves` has read, it is the later level.
+        Of two classes, the one whose probability gets intervals, and whose log odds are modelled.
+        By default it is ``classes_[1]``; for a factor that `read_curves` has read, the later level.
     nonlinear : bool or "auto", default=False
         Whether the model may bend. True adds a Gaussian kernel between curves to the linear model.
         "auto" adds it if the test of `linearity` rejects at 5%. A curved model has no `coef_` and
@@ -69,11 +75,13 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
 
     Attributes
     ----------
-    classes_ : ndarray of shape (2,)
-        The two labels, sorted, as scikit-learn requires.
-    positive_class_ : label
-        The one of them whose probability gets intervals.
-    coef_ : ndarray of shape (1, n_columns)
+    classes_ : ndarray of shape (n_classes,)
+        The labels, sorted, as scikit-learn requires.
+    positive_class_ : label or None
+        Of two classes, the one whose probability gets intervals. With more it is None.
+    class_pairs_ : list of (label, label)
+        For each row of `coef_`, the class whose log odds it gives, and the class they are against.
+    coef_ : ndarray of shape (n_pairs, n_columns)
         The regression vector for raw curves, where the preprocessing is linear. With it go
         `intercept_` and `covariate_coef_`; after other steps, use `preprocessed_coef_`.
     n_features_in_ : int
@@ -145,7 +153,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         X : array-like of shape (n_curves, n_points)
             The training curves, one in each row.
         y : array-like of shape (n_curves,)
-            The class of each curve, as any two labels.
+            The class of each curve, as any labels. There may be from 2 to 30 classes.
         covariates : table, dict or array-like, default=None
             Numbers or categories that also explain the response. They are never shrunk.
         groups : array-like of shape (n_curves,), default=None
@@ -167,9 +175,6 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         """
         protocol.require_y(y, self)
         labels = _as_one_column(y)
-        positive_class = self.positive_class
-        if positive_class is None:
-            positive_class = _later_declared_class(labels)
         self._fit(
             X,
             labels,
@@ -179,7 +184,8 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
             groups=groups,
             sample_weight=sample_weight,
             progress=progress,
-            positive_class=positive_class,
+            positive_class=self.positive_class,
+            declared_order=_declared_order(labels),
         )
         return self
 
@@ -204,12 +210,10 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
 
         Returns
         -------
-        ndarray of shape (n_curves, 2)
+        ndarray of shape (n_curves, n_classes)
             A column for each of ``classes_``. A curve that is dropped for missing values gets NaN.
         """
-        of_positive_class = self._means(X, covariates, groups)
-        probabilities = np.hstack([1 - of_positive_class, of_positive_class])
-        return probabilities[:, np.argsort(self._modelled_classes())]
+        return self._probabilities(X, covariates, groups)[:, np.argsort(self._modelled_classes())]
 
     def predict(
         self,
@@ -217,7 +221,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         covariates: CovariatesLike | None = None,
         groups: LabelsLike | None = None,
     ) -> ClassLabels:
-        """Predict the likelier class of each curve.
+        """Predict the likeliest class of each curve.
 
         Parameters
         ----------
@@ -235,9 +239,9 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         ndarray of shape (n_curves,)
             The labels. A curve that is dropped for missing values gets None.
         """
-        probabilities = self._means(X, covariates, groups)[:, 0]
-        labels = self._likelier_classes(probabilities)
-        is_dropped = np.isnan(probabilities)
+        probabilities = self._probabilities(X, covariates, groups)
+        labels = self._modelled_classes()[probabilities.argmax(axis=1)]
+        is_dropped = np.isnan(probabilities[:, 0])
         if not is_dropped.any():
             return labels
         labels_or_none = labels.astype(object)
@@ -276,23 +280,29 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         float
             The accuracy, from 0 to 1.
         """
-        (scored,) = self._scored_curves(
+        (observations,) = self._observe_measured(
             X, y, covariates=covariates, groups=groups, sample_weight=sample_weight
         )
-        true_classes = scored.measured[:, 0]
+        if (model := by_pairs(self)) is not None:
+            samples = sampled(model.intake, observations, find_scans=False)
+            positions = model.log_probabilities(samples.new).argmax(axis=1)
+            true_classes, weights = samples.measured[:, 0], samples.weights
+        else:
+            scored = scored_curves(self.fitted(), observations)
+            positions = (scored.means[:, 0] > 0.5).astype(int)
+            true_classes, weights = scored.measured[:, 0], scored.weights
         self._check_labels(true_classes)
-        is_correct = true_classes == self._likelier_classes(scored.means[:, 0])
-        return float(np.average(is_correct, weights=scored.weights))
+        is_correct = true_classes == self._modelled_classes()[positions]
+        return float(np.average(is_correct, weights=weights))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.classifier_tags.multi_class = False
         tags.input_tags.allow_nan = self.missing != "raise"
         return tags
 
     def _check_labels(self, labels: ClassLabels) -> None:
         """Warn of labels that are not the model's classes, and refuse them if there is no other."""
-        is_known = (labels == self.classes_[:1]) | (labels == self.classes_[1:])
+        is_known = (labels[:, None] == self.classes_).any(axis=1)
         if is_known.all():
             return
         mismatch = (
@@ -303,27 +313,36 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
             raise ValueError(f"{mismatch} Give labels of the same type and spelling.")
         warn(f"{mismatch} Their curves count as wrongly classified.", ReliabilityWarning)
 
-    def _keep(self, fits: Sequence[FittedModel], notes: str) -> None:
+    def _keep(self, fits: Sequence[FittedModel] | MulticlassModel, notes: str) -> None:
         super()._keep(fits, notes)
-        self.classes_ = np.sort(self._modelled_classes())
-        self.positive_class_ = self._modelled_classes()[1]
+        classes = self._modelled_classes()
+        self.classes_ = np.sort(classes)
+        self.positive_class_ = classes[1] if len(classes) == 2 else None
+        # For two classes, coef_ follows scikit-learn, whichever is the positive one.
+        labels = (self.classes_ if len(classes) == 2 else classes).tolist()
+        self.class_pairs_ = [(later, earlier) for earlier, later in combinations(labels, 2)]
 
     def _modelled_classes(self) -> ClassLabels:
-        """Return the two labels, with the positive class last."""
-        classes = self.fitted().training.response.classes
+        """Return the labels in the model's own order. Of two, the positive class is last."""
+        classes = intakes(self)[0].training.response.classes
         assert classes is not None
         return classes
 
-    def _likelier_classes(self, of_positive_class: Floats) -> ClassLabels:
-        return self._modelled_classes()[(of_positive_class > 0.5).astype(int)]
+    def _probabilities(self, X: object, covariates: object, groups: object) -> Floats:
+        """Return a column for each of `_modelled_classes`, with NaN for a dropped curve."""
+        if (model := by_pairs(self)) is None:
+            of_positive_class = self._means(X, covariates, groups)
+            return np.hstack([1 - of_positive_class, of_positive_class])
+        X = protocol.checked_X(X, self, fitting=False)
+        (new,) = self._new_curves(X, covariates, groups, name="X")
+        return probabilities_of(model, new)
 
 
-def _later_declared_class(y: pd.Series | ClassLabels) -> Hashable | None:
-    """Return the later of the two classes, if a file declared their order."""
+def _declared_order(y: pd.Series | ClassLabels) -> list[Hashable]:
+    """Return the levels of a factor, if a file declared their order."""
     if not isinstance(y, pd.Series) or not isinstance(y.dtype, pd.CategoricalDtype):
-        return None
-    levels = y.cat.remove_unused_categories().cat.categories
-    return levels[-1] if y.attrs.get(DECLARED_ORDER) and len(levels) == 2 else None
+        return []
+    return y.cat.categories.tolist() if y.attrs.get(DECLARED_ORDER) else []
 
 
 def _as_one_column(y: object) -> pd.Series | ClassLabels:

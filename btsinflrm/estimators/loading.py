@@ -49,7 +49,8 @@ def load_model(path: str | PathLike[str]) -> CurveRegressor | CurveClassifier:
     True
     """
     saved = read_model(Path(path))
-    model, training = saved.fits[0], saved.fits[0].training  # all fits have the same options
+    model = (saved.fits if saved.classes is None else saved.classes.fits)[0]
+    training = model.training  # all fits have the same options
 
     estimator: CurveRegressor | CurveClassifier
     if training.response.classes is None:
@@ -58,6 +59,8 @@ def load_model(path: str | PathLike[str]) -> CurveRegressor | CurveClassifier:
             several_responses=_several_responses(saved.fits),
             response_scale="log" if model.family.is_log_scale else "identity",
         )
+    elif saved.classes is not None:
+        estimator = CurveClassifier()
     else:
         estimator = CurveClassifier(positive_class=_positive_class(training.response.classes))
     estimator.set_params(
@@ -71,7 +74,7 @@ def load_model(path: str | PathLike[str]) -> CurveRegressor | CurveClassifier:
         find_scans=saved.find_scans,
     )
 
-    estimator._keep(saved.fits, saved.notes)
+    estimator._keep(saved.classes or saved.fits, saved.notes)
     estimator._covariate_positions = saved.covariate_positions
     estimator.n_features_in_ = saved.n_input_columns
     if saved.input_names is not None:

@@ -90,7 +90,7 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
 
     See Also
     --------
-    CurveClassifier : The same for two classes.
+    CurveClassifier : The same for classes.
     FLRM : The method of Yeon, Dai and Nordman, which cuts components off instead.
     load_model : Load a model that `save` wrote.
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
-from btsinflrm.estimators.core import EstimatorCore
-from btsinflrm.fitted.new_curves import new_curves
+from btsinflrm.estimators.core import EstimatorCore, by_pairs, intakes
+from btsinflrm.fitted.multiclass.report import write_class_report
+from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.report import ReportPart, write_report
 from btsinflrm.fitted.validation.record import Validation
 from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
@@ -57,13 +60,14 @@ class Reporting(EstimatorCore):
         progress : bool, default=False
             Whether to show progress on standard error, if the work takes a while.
         """
-        if X_new is None:
-            parts = [ReportPart(fit) for fit in self.fits()]
+        new: Sequence[NewCurves | None] = [None] * len(intakes(self))
+        if X_new is not None:
+            new = self._new_curves(X_new, covariates, groups)
+        if (model := by_pairs(self)) is not None:
+            write = partial(write_class_report, model, new[0])
         else:
-            observations = self._observe_new(X_new, "X_new", covariates=covariates, groups=groups)
-            parts = [ReportPart(fit, new_curves(fit, observations)) for fit in self.fits()]
-        write_report(
-            parts,
+            write = partial(write_report, list(map(ReportPart, self.fits(), new)))
+        write(
             Path(path),
             level=level,
             notes=notes or self.notes_,

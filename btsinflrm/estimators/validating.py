@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from btsinflrm._options import Policy
-from btsinflrm.estimators.core import EstimatorCore
+from btsinflrm.estimators.core import EstimatorCore, by_pairs, intakes
+from btsinflrm.fitted.multiclass.validation import validation_of
 from btsinflrm.fitted.separate.each import for_each_response, response_names
 from btsinflrm.fitted.validation.record import Validation
 from btsinflrm.fitted.validation.testing import validations_of
@@ -71,8 +72,9 @@ class Validating(EstimatorCore):
             - ``coverage``: the share of measurements within their prediction intervals.
             - ``width``: the mean width of those intervals.
 
-            For classes the rows are ``auc``, ``log_loss`` and ``accuracy``, and ``confusion``
-            counts the curves by measured and predicted class.
+            For two classes the rows are ``auc``, ``log_loss`` and ``accuracy``, and ``confusion``
+            counts the curves by measured and predicted class. For more they are ``log_loss``,
+            ``accuracy``, and the ``coverage`` and mean ``size`` of the prediction sets.
 
         Warns
         -----
@@ -97,10 +99,13 @@ class Validating(EstimatorCore):
         """
         level = scalars.probability(level, "level", 0.95)
         tested = self._with_responses_of(y)
-        fits = tested.fits()
         observations = tested._observe_measured(
             X, y, covariates=covariates, groups=groups, sample_weight=None, missing=missing
         )
+        if (model := by_pairs(self)) is not None:
+            result = validation_of(model, observations[0], level, find_scans=self.find_scans)
+            return Validation((result,))
+        fits = tested.fits()
         by_fit = for_each_response(
             response_names(fits),
             lambda position: validations_of(
@@ -115,7 +120,7 @@ class Validating(EstimatorCore):
 
     def _with_responses_of(self, y: object) -> Self:
         """Return this model, or if `y` names only some of its responses, the model of those."""
-        fits = self.fits()
+        fits = intakes(self)
         labels = [y.name] if isinstance(y, pd.Series) else getattr(y, "columns", ())
         names = set(map(str, labels))
         if not names or not names < set(response_names(fits)):

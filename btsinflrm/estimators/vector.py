@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Floats
-from btsinflrm.estimators.core import EstimatorCore
+from btsinflrm.estimators.core import EstimatorCore, by_pairs
+from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.multiclass.comparisons import fits_for_vectors
 from btsinflrm.fitted.vector import (
     RegressionVector,
     preprocessed_table,
@@ -36,12 +38,13 @@ class WithRegressionVector(EstimatorCore):
         ``X @ coef_.T + intercept_`` is the prediction; for counts, and on the log scale, it is the
         logarithm of that. For classes it is the log odds of ``classes_[1]``, as in scikit-learn,
         whichever class is the positive one.
+        With three or more classes, each row gives the log odds of one of ``class_pairs_``.
         `X` must be complete, and have the columns of `fit` in their order. That includes numeric
         ``covariate_columns``. For covariates that are given apart from `X`, add their terms from
         `covariate_coef_`.
 
         The shape is (n_columns,) for one response, (n_responses, n_columns) for several, and
-        (1, n_columns) for classes. Linear preprocessing is included: detrending, Savitzky-Golay
+        (n_pairs, n_columns) for classes. Linear preprocessing is included: detrending, smoothing
         filters, and crops, outside which it is 0. After any other step there is no such vector,
         and this raises an ``AttributeError``; use `preprocessed_coef_`. A curved model has neither.
         """
@@ -55,8 +58,8 @@ class WithRegressionVector(EstimatorCore):
     def intercept_(self) -> float | Floats:
         """The constant that goes with `coef_`, where that exists.
 
-        It is a number for one response. It has the shape (n_responses,) for several, and (1,) for
-        classes. It holds where numeric covariates are 0, and for the first of any categories.
+        It is a number for one response. It has the shape (n_responses,) for several, and (n_pairs,)
+        for classes. It holds where numeric covariates are 0, and for the first of any categories.
         """
         return self._intercepts(self._raw_vectors("intercept_"))
 
@@ -100,7 +103,8 @@ class WithRegressionVector(EstimatorCore):
         It is for the raw curve if all preprocessing is linear, and otherwise for the preprocessed
         one. Single coefficients are often large and cancel each other, so keep all their digits,
         and use `effects` to judge which parts of the curve matter. The scale is that of `coef_`, so
-        for classes it gives the log odds of ``classes_[1]``.
+        for two classes it gives the log odds of ``classes_[1]``. More have a column for each pair,
+        such as ``raw_coefficient[B vs A]``, which is also how `preprocessed_curves` names them.
 
         Parameters
         ----------
@@ -125,7 +129,9 @@ class WithRegressionVector(EstimatorCore):
         >>> np.allclose(meat.spectra @ vector + model.intercept_, model.predict(meat.spectra))
         True
         """
-        return vector_table(*self.fits(), preprocessed=preprocessed, sorted_classes=True)
+        return vector_table(
+            *self._fits_with_vectors(), preprocessed=preprocessed, sorted_classes=True
+        )
 
     def preprocessed_curves(
         self, X: CurvesLike, *, response: Hashable | None = None
@@ -146,7 +152,7 @@ class WithRegressionVector(EstimatorCore):
             A row for each curve, and a column for each point that preprocessing keeps. A curve
             that is dropped for missing values has no row.
         """
-        fits = self.fits()
+        fits = self._fits_with_vectors()
         names = [name for model in fits for name in response_labels(model)]
         if response is not None and response not in names:
             raise ValueError(f"response is {response!r}, but the model has {listing(names)}.")
@@ -164,6 +170,10 @@ class WithRegressionVector(EstimatorCore):
             )
         return tables[0]
 
+    def _fits_with_vectors(self) -> Sequence[FittedModel]:
+        model = by_pairs(self)
+        return self.fits() if model is None else fits_for_vectors(model)
+
     def _raw_vectors(self, attribute: str) -> list[RegressionVector]:
         vectors = self._vectors(preprocessed=False)
         if not all(vector.is_for_raw_curve for vector in vectors):
@@ -178,7 +188,7 @@ class WithRegressionVector(EstimatorCore):
         return self._vectors(preprocessed=True)
 
     def _vectors(self, preprocessed: bool) -> list[RegressionVector]:
-        fits = self.fits()
+        fits = self._fits_with_vectors()
         try:
             return [
                 regression_vector(model, preprocessed=preprocessed, sorted_classes=True)
@@ -189,7 +199,7 @@ class WithRegressionVector(EstimatorCore):
 
     def _with_covariate_columns(self, values: Floats, vectors: list[RegressionVector]) -> Floats:
         """Put the covariates' coefficients among the curve's, where their columns are in X."""
-        for covariate in self.fits()[0].training.covariates:
+        for covariate in self._fits_with_vectors()[0].training.covariates:
             if covariate.categories is not None:
                 raise AttributeError(
                     f"There is no coef_, since the column {covariate.name!r} of X holds "
@@ -218,12 +228,14 @@ class WithRegressionVector(EstimatorCore):
             ) from None
 
     def _has_several_responses(self) -> bool:
-        fits = self.fits()
+        fits = self._fits_with_vectors()
         return len(fits) > 1 or fits[0].training.response.is_several
 
     def _has_response_axis(self) -> bool:
         """Follow scikit-learn, whose classifiers keep that axis for two classes too."""
-        return self._has_several_responses() or self.fits()[0].family.name == "binomial"
+        return (
+            self._has_several_responses() or self._fits_with_vectors()[0].family.name == "binomial"
+        )
 
     def _shaped_like_coef(self, values: Floats) -> Floats:
         return values.T if self._has_response_axis() else values[:, 0]

@@ -117,7 +117,7 @@ def test_an_unusual_new_curve_is_named(run, table):
         (f"{BASIC} --covariates agee", "Did you mean 'age'"),
         (f"{BASIC} --report data.csv", "already an input"),
         ("predict data.csv --response ripe --family poisson", "response is text"),
-        ("predict data.csv --response ripe --target response", "not supported"),
+        ("predict data.csv --response ripe --target response --level 0.99", "takes 99"),
         ("fit data.csv --response y --output data.csv", "already an input"),
         ("intervals data.csv --response ripe", "use btsinflrm predict"),
         ("study --data data.csv", "need --data and --response"),

@@ -94,8 +94,8 @@ def test_intervals_widen_with_level_target_and_scope(data):
         ),
         (lambda X, y: CurveRegressor(family="poisson").fit(X, np.arange(45) - 1), "-1 in row.*'0'"),
         (lambda X, y: CurveRegressor(family="poisson").fit(X, X**2), "several responses are not"),
-        (lambda X, y: CurveClassifier().fit(X, np.arange(45) % 3), "3 classes"),
-        (lambda X, y: CurveClassifier().fit(X, y > 1).intervals(X, "response"), "not supported"),
+        (lambda X, y: CurveClassifier().fit(X, np.arange(45)), "45 classes"),
+        (lambda X, y: CurveClassifier().fit(X, y > 1).intervals(X, "response", 0.99), "takes 99"),
         (lambda X, y: CurveRegressor(preprocess="sg").fit(X, y), "the steps are snv"),
     ],
 )

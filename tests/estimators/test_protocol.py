@@ -96,7 +96,7 @@ def test_the_tags_say_which_responses_can_be_fitted():
     counts = get_tags(CurveRegressor(family="poisson")).target_tags
     assert (numbers.multi_output, numbers.positive_only) == (True, False)
     assert (counts.multi_output, counts.positive_only) == (False, True)
-    assert not get_tags(CurveClassifier()).classifier_tags.multi_class
+    assert get_tags(CurveClassifier()).classifier_tags.multi_class
 
 
 @pytest.mark.parametrize("estimator", [CurveRegressor, CurveClassifier])

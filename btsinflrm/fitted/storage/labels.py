@@ -58,12 +58,12 @@ def encode_classes(classes: ClassLabels) -> StoredLabels:
     return {"kind": "array", "values": classes}
 
 
-def decode_classes(stored: StoredLabels) -> ClassLabels:
-    """Return the two classes that `encode_classes` was given."""
+def decode_classes(stored: StoredLabels, count: int = 2) -> ClassLabels:
+    """Return the `count` classes that `encode_classes` was given."""
     classes = stored["values"]
     if stored["kind"] == "list":
         classes = np.fromiter(map(decode_label, classes), dtype=object)
-    if classes.shape != (2,):
+    if classes.shape != (count,):
         raise ValueError(f"it has {classes.size} classes")
     return classes
 

@@ -4,11 +4,11 @@ Every size is checked against the others before anything is computed. A `ValueEr
 what is wrong with the file, in words that follow "it is damaged".
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from btsinflrm._types import Ints
+from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.shrinkage.candidates import Shrinkage
 from btsinflrm.engine.shrinkage.design import Design
 from btsinflrm.engine.shrinkage.families import FAMILIES, LOG_SCALE
@@ -22,6 +22,11 @@ from btsinflrm.features.step import Curves, Step, StoredStep
 from btsinflrm.fitted.folds import MOST_UNITS_ONE_BY_ONE
 from btsinflrm.fitted.kept_scans import KeptScans
 from btsinflrm.fitted.model import Coefficients, FittedModel
+from btsinflrm.fitted.multiclass.coupling import pairs_of
+from btsinflrm.fitted.multiclass.fitting import MOST_CLASSES, MULTINOMIAL
+from btsinflrm.fitted.multiclass.folds import HeldOut
+from btsinflrm.fitted.multiclass.model import MulticlassModel
+from btsinflrm.fitted.multiclass.pairs import Pair, PairRows
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.storage import choices, schema
 from btsinflrm.fitted.storage.labels import decode_classes, decode_in_full, decode_labels
@@ -60,21 +65,72 @@ def model_from(document: schema.Document) -> SavedModel:
         find_scans=options["find_scans"],
         n_input_columns=options["n_input_columns"],
         input_names=options["input_names"],
+        classes=_classes(document, fits) if "classes" in document else None,
     )
 
 
 def _model(entry: schema.ModelEntry, options: schema.OptionsEntry) -> FittedModel:
+    training = _training_set(entry, scalars.choice(options["missing"], "missing", POLICIES))
+    (curve_entry,), rows = entry["curves"], entry["rows"]
+    return replace(
+        _fitted(training, curve_entry["steps"], entry, options),
+        stored_folds=_codes(rows["folds"], training.n_rows, MOST_UNITS_ONE_BY_ONE),
+        stored_limit_folds=_codes(rows["limit_folds"], training.n_rows, MOST_UNITS_ONE_BY_ONE),
+    )
+
+
+def _classes(document: schema.Document, fits: tuple[FittedModel, ...]) -> MulticlassModel:
+    entry, (overall,) = document["classes"], fits
+    training = overall.training
+    positions = _codes(entry["of_rows"], training.n_rows, MOST_CLASSES)
+    n_classes = int(positions.max()) + 1
+    if n_classes < 3 or training.response.classes is None:
+        raise ValueError("its classes do not suit its model")
+    response = replace(
+        training.response,
+        values=positions[:, None].astype(float),
+        family=MULTINOMIAL,
+        classes=decode_classes(entry["labels"], n_classes),
+    )
+    training = replace(training, response=response)
+
+    pairs = []
+    for pair_entry, classes in zip(entry["pairs"], pairs_of(n_classes), strict=True):
+        _require_known_steps(pair_entry["steps"], pair_entry, document["written_by"])
+        rows = PairRows.of(training, classes)
+        model = _fitted(rows.training, pair_entry["steps"], pair_entry, document["options"])
+        pairs.append(Pair(model, rows.columns))
+
+    of_scans = None
+    if training.scans is not None:
+        of_scans = _log_probabilities(entry["held_out_scans"], len(training.scans.rows), n_classes)
+    held_out = HeldOut(_log_probabilities(entry["held_out"], training.n_rows, n_classes), of_scans)
+    return MulticlassModel(training, tuple(pairs), overall, held_out)
+
+
+def _log_probabilities(values: Floats | None, n_rows: int, n_classes: int) -> Floats:
+    if values is None or not (shaped(values, n_rows, n_classes) <= 0).all():
+        raise ValueError("its held-out probabilities are no probabilities")
+    if not np.allclose(np.exp(values).sum(axis=1), 1):
+        raise ValueError("its held-out probabilities do not sum to 1")
+    return values
+
+
+def _fitted(
+    training: TrainingSet,
+    steps: list[schema.StepEntry],
+    entry: schema.PredictorEntry,
+    options: schema.OptionsEntry,
+) -> FittedModel:
     n_resamples = scalars.whole_number(options["n_resamples"], "n_resamples", minimum=2)
     if n_resamples > schema.MOST_RESAMPLES:
         raise ValueError(f"it claims {n_resamples} resamples")
 
-    training = _training_set(entry, scalars.choice(options["missing"], "missing", POLICIES))
-    (curve_entry,), (fit_entry,) = entry["curves"], entry["fits"]
-    features = Features(tuple(map(_step, curve_entry["steps"])))
+    (fit_entry,) = entry["fits"]
+    features = Features(tuple(map(_step, steps)))
     grid_of_matrix = features.grid_after(training.curves.grid)
     assert grid_of_matrix is not None  # only a user's transformer loses it, and none is stored
     kernel = choices.kernel_from(entry["joint_steps"], n_points=len(grid_of_matrix))
-    rows = entry["rows"]
     sizes = _Sizes(
         rows=training.n_rows,
         matrix_columns=len(grid_of_matrix) if kernel is None else kernel.n_columns,
@@ -89,8 +145,6 @@ def _model(entry: schema.ModelEntry, options: schema.OptionsEntry) -> FittedMode
         converged=fit_entry["converged"],
         n_resamples=n_resamples,
         seed=scalars.whole_number(options["seed"], "seed", minimum=0),
-        stored_folds=_codes(rows["folds"], sizes.rows, MOST_UNITS_ONE_BY_ONE),
-        stored_limit_folds=_codes(rows["limit_folds"], sizes.rows, MOST_UNITS_ONE_BY_ONE),
         preprocessing_choice=choices.preprocessing_choice_from(entry["preprocessing_choice"]),
         curvature_choice=choices.curvature_from(entry["curvature"], kernel),
     )
@@ -119,19 +173,31 @@ def _require_one_model(fits: tuple[FittedModel, ...]) -> None:
 
 def _require_known_features(model: schema.ModelEntry, written_by: str) -> None:
     """Refuse what the format has room for, but this release cannot use."""
-    steps = [step for curves in model["curves"] for step in curves["steps"]]
-    if len(steps) > schema.MOST_STEPS:
-        raise ValueError(f"it claims {len(steps)} steps")
-    joint_kinds = [step["kind"] for step in model["joint_steps"]]
     features_used = {
         "several curves": len(model["curves"]) > 1,
         "curves that are not on one grid": model["curves"][0]["layout"] != "dense",
-        "a preprocessing step": any(step["kind"] not in STEP_CLASSES for step in steps),
-        "steps on the joined curves": joint_kinds not in ([], [choices.KERNEL]),
-        "several fits": len(model["fits"]) > 1,
         "a kind of response": model["response"]["family"] not in FAMILIES,
         "a transformed response": model["response"]["scale"] not in ("identity", "log"),
     }
+    _refuse_any(features_used, written_by)
+    _require_known_steps(model["curves"][0]["steps"], model, written_by)
+
+
+def _require_known_steps(
+    steps: list[schema.StepEntry], predictor: schema.PredictorEntry, written_by: str
+) -> None:
+    if len(steps) > schema.MOST_STEPS:
+        raise ValueError(f"it claims {len(steps)} steps")
+    joint_kinds = [step["kind"] for step in predictor["joint_steps"]]
+    features_used = {
+        "a preprocessing step": any(step["kind"] not in STEP_CLASSES for step in steps),
+        "steps on the joined curves": joint_kinds not in ([], [choices.KERNEL]),
+        "several fits": len(predictor["fits"]) > 1,
+    }
+    _refuse_any(features_used, written_by)
+
+
+def _refuse_any(features_used: dict[str, bool], written_by: str) -> None:
     for feature, is_used in features_used.items():
         if is_used:
             raise ModelFileError(

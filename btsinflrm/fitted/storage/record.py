@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from btsinflrm._types import Floats
 from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.multiclass.model import MulticlassModel
 
 _N_CHECKED_ROWS = 5
 
@@ -20,6 +21,7 @@ class SavedModel:
     find_scans: bool
     n_input_columns: int  # of X, with any covariates among them
     input_names: list[str] | None  # of those columns, if they are all text
+    classes: MulticlassModel | None = None  # three or more; `fits` is then their `overall` fit
 
 
 def check_values(model: FittedModel) -> Floats:

@@ -12,7 +12,7 @@ several curves, sparse curves, and other steps, fits and scales. A reader refuse
 it does not know, and asks for a newer release.
 """
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.fitted.storage.labels import StoredLabels
@@ -166,7 +166,18 @@ class OptionsEntry(TypedDict):
     input_names: list[str] | None
 
 
-class ModelEntry(TypedDict):
+class PredictorEntry(TypedDict):
+    """What follows the steps of a curve."""
+
+    joint_steps: list[StepEntry]  # for the joined columns of all curves; none, or a "kernel"
+    preprocessing_choice: PreprocessingChoiceEntry | None
+    curvature: CurvatureEntry
+    fits: list[FitEntry]  # one
+    fit_to_repeats: CoefficientsEntry | None  # where the rows have repeats
+    check_values: list[float]  # the linear predictor of the first five rows
+
+
+class ModelEntry(PredictorEntry):
     """The model of one response, or of a response curve."""
 
     origin: OriginEntry
@@ -175,12 +186,23 @@ class ModelEntry(TypedDict):
     covariates: list[CovariateEntry]
     fixed_columns: Floats  # (n, q)
     curves: list[CurveEntry]  # one
-    joint_steps: list[StepEntry]  # for the joined columns of all curves; none, or a "kernel"
-    preprocessing_choice: PreprocessingChoiceEntry | None
-    curvature: CurvatureEntry
-    fits: list[FitEntry]  # one
-    fit_to_repeats: CoefficientsEntry | None  # where the rows have repeats
-    check_values: list[float]  # the linear predictor of the first five rows
+
+
+class PairEntry(PredictorEntry):
+    """The fit of two classes, to their rows and to the fixed columns that those can estimate."""
+
+    steps: list[StepEntry]
+
+
+class ClassesEntry(TypedDict):
+    """Three or more classes, C in all."""
+
+    labels: StoredLabels  # (C)
+    of_rows: Ints  # (n), the position of each row's class among the labels
+    pairs: list[PairEntry]  # of the classes (0, 1), (0, 2), ..., (1, 2), ...
+    # The logarithms of the probabilities that cross-validation gives, for the prediction sets
+    held_out: Floats  # (n, C)
+    held_out_scans: Floats | None  # (scans, C)
 
 
 class Document(TypedDict):
@@ -192,3 +214,5 @@ class Document(TypedDict):
     notes: str
     options: OptionsEntry
     models: list[ModelEntry]  # one, or one for each response that is fitted separately
+    # With this, the one model is of the commonest class against the rest, and holds the rows.
+    classes: NotRequired[ClassesEntry]

@@ -7,6 +7,7 @@ from btsinflrm.features.covariates import Covariate
 from btsinflrm.features.step import Step
 from btsinflrm.fitted.kept_scans import KeptScans
 from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.storage import choices, schema
 from btsinflrm.fitted.storage.archive import FORMAT
@@ -17,7 +18,7 @@ from btsinflrm.fitted.training import Origin
 
 def document_of(saved: SavedModel) -> schema.Document:
     """Return the model as plain values and arrays."""
-    return {
+    document: schema.Document = {
         "format": FORMAT,
         "version": schema.VERSION,
         "written_by": __version__,
@@ -25,14 +26,13 @@ def document_of(saved: SavedModel) -> schema.Document:
         "options": _options(saved),
         "models": [_model(model) for model in saved.fits],
     }
+    if saved.classes is not None:
+        document["classes"] = _classes(saved.classes)
+    return document
 
 
 def _model(model: FittedModel) -> schema.ModelEntry:
-    training = model.training
-    _require_within_limits(model)
-    fit_to_repeats: schema.CoefficientsEntry | None = None
-    if model.fit_to_repeats is not None:
-        fit_to_repeats = {"slope": model.fit_to_repeats.slope, "fixed": model.fit_to_repeats.fixed}
+    training, predictor = model.training, _predictor(model)
     return {
         "origin": _origin(training.origin),
         "rows": {
@@ -47,6 +47,30 @@ def _model(model: FittedModel) -> schema.ModelEntry:
         "covariates": [_covariate(covariate) for covariate in training.covariates],
         "fixed_columns": training.fixed,
         "curves": [_curves(model)],
+        **predictor,
+    }
+
+
+def _classes(model: MulticlassModel) -> schema.ClassesEntry:
+    pairs: list[schema.PairEntry] = [
+        {"steps": [_step(step) for step in fit.features.steps], **_predictor(fit)}
+        for fit in model.fits
+    ]
+    return {
+        "labels": encode_classes(model.classes),
+        "of_rows": model.true_classes,
+        "pairs": pairs,
+        "held_out": model.held_out().of_curves,
+        "held_out_scans": model.held_out().of_scans,
+    }
+
+
+def _predictor(model: FittedModel) -> schema.PredictorEntry:
+    _require_within_limits(model)
+    fit_to_repeats: schema.CoefficientsEntry | None = None
+    if model.fit_to_repeats is not None:
+        fit_to_repeats = {"slope": model.fit_to_repeats.slope, "fixed": model.fit_to_repeats.fixed}
+    return {
         "joint_steps": choices.joint_steps_of(model.features.kernel),
         "preprocessing_choice": choices.preprocessing_choice_entry(model.preprocessing_choice),
         "curvature": choices.curvature_entry(model.curvature_choice),

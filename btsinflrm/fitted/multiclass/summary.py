@@ -1,0 +1,120 @@
+"""A fitted model of classes in words."""
+
+from collections import Counter
+
+import numpy as np
+
+from btsinflrm.features.automatic import NO_STEP
+from btsinflrm.fitted import summary as of_one_fit
+from btsinflrm.fitted.linearity import advice_on_linearity
+from btsinflrm.fitted.multiclass import comparisons, significance
+from btsinflrm.fitted.multiclass.fitting import doubts_about_classes
+from btsinflrm.fitted.multiclass.model import MulticlassModel
+from btsinflrm.inputs import scalars
+from btsinflrm.inputs.names import listing
+from btsinflrm.inputs.wording import Text
+
+_HEADING_WIDTH = 15
+_MOST_COEFFICIENTS_SHOWN = 60
+
+
+def description(model: MulticlassModel) -> Text:
+    """Return the `facts`, one in each line."""
+    return Text(_lines(facts(model)))
+
+
+def summary(model: MulticlassModel, level: float) -> Text:
+    """Return the description, the tests, and the covariates' coefficients in each pair."""
+    level = scalars.probability(level, "level", 0.95)
+    by_heading = {**facts(model), "Test": str(significance.slope_test(model))}
+    if not model.fits[0].request.nonlinear:
+        test = significance.linearity_test(model)
+        by_heading["Linearity"] = f"{test}. {advice_on_linearity(test)}".removesuffix(". ")
+    text = _lines(by_heading)
+    if model.training.covariates:
+        table = comparisons.coefficients(model, level, simultaneous=False)
+        text += f"\nCoefficients, in log odds, with {100 * level:g}% confidence intervals:\n"
+        text += table.to_string(max_rows=_MOST_COEFFICIENTS_SHOWN, float_format="{:.4g}".format)
+    return Text(text)
+
+
+def facts(model: MulticlassModel) -> dict[str, str]:
+    """Return what was fitted and how, under headings. Those that do not apply are left out."""
+    of_all_rows = of_one_fit.facts(model.overall)
+    by_heading = {
+        "Data": of_all_rows["Data"],
+        "Response": _describe_classes(model),
+        "Subjects": _describe_subjects(model),
+        **{heading: of_all_rows.get(heading, "") for heading in ("Scans", "Weights", "Covariates")},
+        "Preprocessing": _describe_preprocessing(model),
+        "Curvature": _describe_curvature(model),
+        "Fit": _describe_fits(model),
+    }
+    return {heading: text for heading, text in by_heading.items() if text}
+
+
+def cautions(model: MulticlassModel) -> list[str]:
+    """Return what fitting warned of, for a reader who did not see it."""
+    doubts = of_one_fit.cautions(model.overall) + doubts_about_classes(model.training)
+    unconverged = [pair.name for pair in model.pairs if not pair.model.converged]
+    if unconverged:
+        doubts.append(f"The fit of {listing(unconverged)} did not converge.")
+    return doubts
+
+
+def _lines(by_heading: dict[str, str]) -> str:
+    return "\n".join(f"{name}:".ljust(_HEADING_WIDTH) + text for name, text in by_heading.items())
+
+
+def _describe_classes(model: MulticlassModel) -> str:
+    response = model.training.response
+    counts = zip(response.class_names, np.bincount(model.true_classes), strict=True)
+    each = ", ".join(f"{name!r} ({count})" for name, count in counts)
+    return f"{response.name}: the probability of each class, of {each}"
+
+
+def _describe_subjects(model: MulticlassModel) -> str:
+    training = model.training
+    remarks = []
+    if training.origin.n_rows > training.n_rows:
+        remarks.append(f"replicate scans averaged, from {training.origin.n_rows} rows")
+    if training.has_visits:
+        correlations = [fit.fit.design.subjects.correlation for fit in model.fits]
+        remarks.append(f"repeated visits have a working correlation of {_span(correlations, 'g')}")
+    return "; ".join([str(training.n_subjects), *remarks]) if remarks else ""
+
+
+def _describe_preprocessing(model: MulticlassModel) -> str:
+    chosen = [
+        ", then ".join(step.name for step in fit.features.preprocessing) for fit in model.fits
+    ]
+    if model.fits[0].preprocessing_choice is None:
+        return chosen[0]
+    counts = Counter(steps or NO_STEP for steps in chosen).most_common()
+    each = ", ".join(f"{steps!r} for {count}" for steps, count in counts)
+    return f"auto chose for each of the {len(chosen)} pairs: {each}"
+
+
+def _describe_curvature(model: MulticlassModel) -> str:
+    option = model.fits[0].request.nonlinear
+    curved = [pair.name for pair in model.pairs if pair.model.is_curved]
+    if not option:
+        return ""
+    if option != "auto":
+        return "a kernel in every pair, as asked"
+    if not curved:
+        return "none, since the test of linearity rejects in no pair"
+    return f"a kernel where the test of linearity rejects: {listing(curved)}"
+
+
+def _describe_fits(model: MulticlassModel) -> str:
+    sizes = _span([fit.effective_components for fit in model.fits], ".1f")
+    text = f"one for each of {len(model.pairs)} pairs of classes, with {sizes} effective components"
+    if all(fit.converged for fit in model.fits):
+        return text
+    return f"{text}; NOT ALL CONVERGED"
+
+
+def _span(values: list[float], form: str) -> str:
+    least, most = format(min(values), form), format(max(values), form)
+    return least if least == most else f"{least} to {most}"
