@@ -20,6 +20,7 @@ from btsinflrm import CurveClassifier
 from btsinflrm._options import Truth
 from btsinflrm._types import Floats
 from btsinflrm.engine.shrinkage import profile
+from btsinflrm.fitted.separation import separation_doubt
 from btsinflrm.inputs.grid import cell_widths
 from btsinflrm.study import RealCurves, Simulated
 
@@ -46,6 +47,10 @@ SDS = (1.5, 3, 6, 15)
 GROUPS = {
     "usual": [Cell(name, n, sd) for (name, n), sd in product(USUAL.items(), SDS)],
     "small": [Cell(name, 25, sd) for name, sd in product(USUAL, (3, 6))],
+    "hardest": [
+        Cell("peach", n, sd, truth)
+        for n, sd, truth in product((15, 25, 35, 45), (6, 15), ("ridge", "smooth"))
+    ],
     "none": [Cell(name, n, 0) for name, n in USUAL.items()],
     "slopes": [
         Cell(name, SIZES[name], 6, truth) for name, truth in product(SIZES, ("smooth", "pcr"))
@@ -139,6 +144,8 @@ def study(folder: Path, cell: Cell, n_data_sets: int) -> dict[str, object]:
         row["unopened means"] = holds(unopened, data.truth["mean"]).mean()
         row["unopened width"] = np.mean(unopened.upper - unopened.lower)
         row["opened"] = 100 * (row["width"] != row["unopened width"])
+        row["warned"] = 100 * (separation_doubt(model.fits()[0]) is not None)
+        row["means if not warned"] = np.nan if row["warned"] else row["means"]
         rows.append(row)
     return {**vars(cell), **pd.DataFrame(rows).mean()}
 
