@@ -10,6 +10,8 @@ import numpy as np
 from scipy import stats
 
 from btsinflrm._types import Bools, Floats, Ints
+from btsinflrm.fitted.findings import percent
+from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.validation.checks import FALSE_ALARM_RATE, VERDICT_LEVEL
 from btsinflrm.fitted.validation.resampling import Resampler, means_with_extra_subject
 
@@ -46,6 +48,11 @@ class Outcomes:
         """Minus the logarithm of the probability that was given to the true class."""
         return -self.log_probabilities[self.is_true]
 
+    @property
+    def expected_losses(self) -> Floats:
+        """The mean of `losses`, if the probabilities are right."""
+        return -(self.probabilities * self.log_probabilities).sum(axis=1)
+
 
 def biased_classes(test: Outcomes, resampler: Resampler, training_variance: float) -> list[int]:
     """Return the classes that are commoner or rarer than their probabilities say."""
@@ -62,13 +69,36 @@ def biased_classes(test: Outcomes, resampler: Resampler, training_variance: floa
     return np.flatnonzero(is_biased).tolist()
 
 
-def is_overconfident(test: Outcomes, resampler: Resampler, training_variance: float) -> bool:
-    """Say whether the log loss is larger than the model itself expects."""
-    probabilities, possible_losses = test.probabilities, -test.log_probabilities
-    expected = (probabilities * possible_losses).sum(axis=1)
-    variances = (probabilities * (possible_losses - expected[:, None]) ** 2).sum(axis=1)
-    chance = _chance_of_larger(test.losses - expected, variances, resampler, training_variance)
+def optimism_of(model: MulticlassModel) -> float:
+    """Return by how much a sound model underrates its own log loss, having been fitted to a sample.
+
+    Cross-validation shows that, but noisily. So it is at least what Akaike's criterion gives, 1 / n
+    for each coefficient that is not shrunk: those of the fixed columns and the first component.
+    """
+    training, held_out = model.training, Outcomes(model.held_out().of_curves, model.true_classes)
+    n_unshrunk = (len(model.classes) - 1) * (training.fixed.shape[1] + 1)
+    in_folds = float(np.mean(held_out.losses - held_out.expected_losses))
+    return max(in_folds, n_unshrunk / training.n_subjects)
+
+
+def is_overconfident(
+    test: Outcomes, resampler: Resampler, training_variance: float, optimism: float
+) -> bool:
+    """Say whether the log loss is larger than the model expects, by more than its `optimism`."""
+    expected = test.expected_losses
+    variances = (test.probabilities * (test.log_probabilities + expected[:, None]) ** 2).sum(axis=1)
+    excess = test.losses - expected - optimism
+    chance = _chance_of_larger(excess, variances, resampler, training_variance)
     return chance < FALSE_ALARM_RATE / 2
+
+
+def describe_confidence(test: Outcomes) -> str:
+    """Return a sentence that sets the accuracy beside the one that the model expects."""
+    return (
+        f"It expects to classify {percent(test.probabilities.max(axis=1).mean())} of the curves "
+        f"correctly, and its accuracy is {percent(test.is_correct.mean())}, with a log loss of "
+        f"{test.losses.mean():.3g}."
+    )
 
 
 def covers_too_few(is_covered: Bools, resampler: Resampler, n_training_subjects: int) -> bool:

@@ -169,8 +169,8 @@ def _verdict(
     _, least_accuracy, _ = share_interval(test.is_correct.astype(float), resampler, VERDICT_LEVEL)
     verdict = (
         f"There is no sign that the model no longer holds for {name}: as far as this test set "
-        "shows, its probabilities are neither biased nor too extreme. It leaves room for an "
-        f"accuracy as low as {least_accuracy:.1%}."
+        "shows, its probabilities are not biased, and are as reliable as in cross-validation. It "
+        f"leaves room for an accuracy as low as {least_accuracy:.1%}."
     )
     if least_accuracy <= test.is_true.mean(axis=0).max():
         verdict += " It does not show that the model beats always answering the commonest class."
@@ -189,13 +189,8 @@ def _faults(
         f"{training.response.class_names[each]!r}, and {percent(observed[each])} are."
         for each in checks.biased_classes(test, resampler, training_variance)
     ]
-    if checks.is_overconfident(test, resampler, training_variance):
-        faults.append(
-            "Its probabilities are too extreme. It expects to classify "
-            f"{percent(test.probabilities.max(axis=1).mean())} of these curves correctly, and its "
-            f"accuracy is {percent(test.is_correct.mean())}, with a log loss of "
-            f"{test.losses.mean():.3g}."
-        )
+    if checks.is_overconfident(test, resampler, training_variance, checks.optimism_of(model)):
+        faults.append(f"Its probabilities are too extreme. {checks.describe_confidence(test)}")
     members = _members(model, new, test, VERDICT_LEVEL)
     if members is not None:
         is_covered = members[test.is_true]

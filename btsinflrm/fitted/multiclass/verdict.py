@@ -10,10 +10,11 @@ from btsinflrm.fitted.baselines import Comparison, HeldOutRows
 from btsinflrm.fitted.findings import Finding, number, percent
 from btsinflrm.fitted.gains import _against_covariates, _claim, _gain_in_words
 from btsinflrm.fitted.multiclass import coupling, sets
-from btsinflrm.fitted.multiclass.checks import Outcomes
+from btsinflrm.fitted.multiclass.checks import Outcomes, describe_confidence, is_overconfident
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.multiclass.pairs import PairRows, UnfittedPair
 from btsinflrm.fitted.validation.record import ResponseValidation
+from btsinflrm.fitted.validation.resampling import Resampler
 from btsinflrm.fitted.verdict import _of_validation, _reservations
 from btsinflrm.inputs.names import listing
 
@@ -54,6 +55,10 @@ def findings_on(
         losses = Comparison.of(outcomes.losses, _losses_of_covariates(model), rows)
         name = training.response.name
         findings.append(_against_covariates(name, losses.widened_for_folds(), "log loss"))
+    subjects = Resampler(rows.subjects, model.overall.n_resamples, model.overall.seed)
+    if subjects.has_enough_subjects and is_overconfident(outcomes, subjects, 0, optimism=0):
+        evidence = f"{describe_confidence(outcomes)} Go by the intervals and the sets."
+        findings.append(Finding("limited", "Its probabilities are too extreme.", evidence))
     findings += [_on_sets(model, outcomes, level), *_reservations(model.overall, rows)]
     if validation is not None:
         position = 0 if validation.holds is False else len(findings)
