@@ -15,7 +15,7 @@ from btsinflrm._options import Nonlinear, Policy, Target
 from btsinflrm._types import Floats
 from btsinflrm.engine.shrinkage.families import Family
 from btsinflrm.engine.shrinkage.fitting import MAX_STEPS
-from btsinflrm.errors import ConvergenceWarning, warn
+from btsinflrm.errors import ConvergenceWarning, ReliabilityWarning, warn
 from btsinflrm.estimators import protocol
 from btsinflrm.estimators.protocol import RandomStateLike
 from btsinflrm.features.catalogue import PreprocessLike, requested_steps
@@ -29,6 +29,7 @@ from btsinflrm.fitted.scoring import ScoredCurves, scored_curves
 from btsinflrm.fitted.separate.each import for_each_response, response_names
 from btsinflrm.fitted.separate.shared_scans import scans_shown_by_any
 from btsinflrm.fitted.separate.splitting import measured_observations, training_observations
+from btsinflrm.fitted.separation import separation_doubt
 from btsinflrm.fitted.training import TrainingSet, training_set
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.covariates import ColumnsLike, covariate_positions
@@ -174,6 +175,8 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
                     "wrong. Look for extreme curves, counts or covariates.",
                     ConvergenceWarning,
                 )
+            if doubt := separation_doubt(model):
+                warn(doubt, ReliabilityWarning)
             return model
 
         names = [each.responses.name for each in observations_by_fit if each.responses is not None]

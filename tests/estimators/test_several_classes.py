@@ -157,6 +157,16 @@ def test_many_classes_can_still_give_a_small_p_value():
     assert test.pvalue < 0.05
 
 
+@pytest.mark.filterwarnings("ignore::btsinflrm.ReliabilityWarning")
+def test_pairs_of_very_few_curves_are_not_tested():
+    one_pair = classifier().fit(X[:8], list("aaaabbbc")).test()
+    assert list(dict(one_pair.by_response)) == ["b vs a"]
+    no_pair = classifier().fit(X[:6], list("aabbcc"))
+    assert "curves enough for a test" in no_pair.summary()
+    with pytest.raises(ValueError, match="No two classes have curves enough"):
+        no_pair.test()
+
+
 def test_each_pair_makes_its_own_choices():
     chosen = classifier(preprocess="auto", nonlinear=True).fit(X[:60], Y[:60])
     assert "auto chose for each of the 3 pairs" in chosen.describe()
@@ -254,6 +264,14 @@ def test_a_class_of_one_curve_is_fitted_with_a_warning_and_is_never_found_when_h
 def test_what_cannot_be_fitted_is_refused(y, options, message):
     with pytest.raises(ValueError, match=message):
         classifier(**options).fit(X, y)
+
+
+@pytest.mark.parametrize(("n_classes", "message"), [(2, "overlap, but 24"), (3, "in '1 vs 0', ")])
+def test_few_curves_of_many_points_get_one_warning_of_hidden_separation(n_classes, message):
+    curves = np.random.default_rng(0).normal(size=(12 * n_classes, 40)).cumsum(axis=1)
+    with pytest.warns(ReliabilityWarning, match=message) as caught:
+        classifier().fit(curves, np.arange(len(curves)) % n_classes)
+    assert len(caught) == 1
 
 
 def test_the_model_does_not_keep_the_callers_array():

@@ -16,6 +16,7 @@ from btsinflrm.fitted.multiclass.folds import folds_by_class
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.multiclass.pairs import Pair, PairRows
 from btsinflrm.fitted.separate.each import for_each_response
+from btsinflrm.fitted.separation import separation_doubt
 from btsinflrm.fitted.training import TrainingSet, training_set
 from btsinflrm.inputs.doubts import warn_if_spelled_alike
 from btsinflrm.inputs.names import listing
@@ -95,6 +96,8 @@ def fit_classes(
     pairs = for_each_response(names, fit_next)
     training = replace(training, curves=overall.training.curves)  # a copy of the caller's array
     overall = replace(overall, stored_folds=folds_by_class(training, seed))
+    for doubt in doubts_about_separation(pairs):
+        warn(doubt, ReliabilityWarning)
     return MulticlassModel(training, tuple(pairs), overall)
 
 
@@ -121,6 +124,18 @@ def doubts_about_classes(training: TrainingSet) -> list[str]:
         f"The class(es) {listing(np.array(training.response.class_names)[is_rare])} have fewer "
         f"than {_FEWEST_SUBJECTS_WITHOUT_WARNING} independent curves, so the model will seldom "
         f"recognise them, and their intervals may not keep their level. {_CURE_FOR_RARE_CLASSES}"
+    ]
+
+
+def doubts_about_separation(pairs: Sequence[Pair]) -> list[str]:
+    """Return one caution on the pairs that may be better separated than they seem, if any are."""
+    doubtful = [pair.name for pair in pairs if separation_doubt(pair.model)]
+    if not doubtful:
+        return []
+    return [
+        f"The classes seem to overlap in {listing(doubtful)}, but have too few independent curves "
+        "to rule out that they are nearly separated. If they are, true probabilities lie nearer to "
+        "0 or 1 than the intervals reach. Use more curves of those classes."
     ]
 
 

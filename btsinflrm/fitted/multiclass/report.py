@@ -49,11 +49,9 @@ def write_class_report(
     is_unusual = tables.unusual_curves(model, None)["unusual"].to_numpy()
 
     findings = verdict.findings_on(model, level, tested)
-    tests = [str(significance.slope_test(model))]
-    if not model.fits[0].request.nonlinear:
-        linearity = significance.linearity_test(model)
-        tests.append(str(linearity))
-        if advice := advice_on_linearity(linearity):
+    if significance.tested_fits(model) and not model.fits[0].request.nonlinear:
+        advice = advice_on_linearity(significance.linearity_test(model))
+        if advice:
             findings.append(Finding("limited", "The log odds bend.", advice))
     reasons = None if new is None else unusual_reasons(model.overall, model.for_overall_fit(new))
     if reasons is not None and len(reasons):
@@ -76,7 +74,7 @@ def write_class_report(
         accuracy=verdict.accuracy_by_class(model, level),
         confusion=_for_reading(confusion_table(model, outcomes)),
         validation=None if tested is None else _about_validation(tested),
-        tests=tests,
+        tests=[text.removesuffix(".") for text in summary.tests_in_words(model).values()],
         coefficients=_coefficients(model, level),
         effects=_effects(model, level),
         n_pairs=len(model.pairs),

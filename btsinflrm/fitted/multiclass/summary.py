@@ -8,8 +8,9 @@ from btsinflrm.features.automatic import NO_STEP
 from btsinflrm.fitted import summary as of_one_fit
 from btsinflrm.fitted.linearity import advice_on_linearity
 from btsinflrm.fitted.multiclass import comparisons, significance
-from btsinflrm.fitted.multiclass.fitting import doubts_about_classes
+from btsinflrm.fitted.multiclass.fitting import doubts_about_classes, doubts_about_separation
 from btsinflrm.fitted.multiclass.model import MulticlassModel
+from btsinflrm.fitted.separation import separation_doubt
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.wording import Text
@@ -26,11 +27,7 @@ def description(model: MulticlassModel) -> Text:
 def summary(model: MulticlassModel, level: float) -> Text:
     """Return the description, the tests, and the covariates' coefficients in each pair."""
     level = scalars.probability(level, "level", 0.95)
-    by_heading = {**facts(model), "Test": str(significance.slope_test(model))}
-    if not model.fits[0].request.nonlinear:
-        test = significance.linearity_test(model)
-        by_heading["Linearity"] = f"{test}. {advice_on_linearity(test)}".removesuffix(". ")
-    text = _lines(by_heading)
+    text = _lines(facts(model) | tests_in_words(model))
     if model.training.covariates:
         table = comparisons.coefficients(model, level, simultaneous=False)
         text += f"\nCoefficients, in log odds, with {100 * level:g}% confidence intervals:\n"
@@ -53,9 +50,23 @@ def facts(model: MulticlassModel) -> dict[str, str]:
     return {heading: text for heading, text in by_heading.items() if text}
 
 
+def tests_in_words(model: MulticlassModel) -> dict[str, str]:
+    """Return the test of the curve, and unless curvature is allowed for, that of linearity."""
+    if not significance.tested_fits(model):
+        return {"Test": "No two classes have curves enough for a test"}
+    by_heading = {"Test": str(significance.slope_test(model))}
+    if not model.fits[0].request.nonlinear:
+        test = significance.linearity_test(model)
+        by_heading["Linearity"] = f"{test}. {advice_on_linearity(test)}".removesuffix(". ")
+    return by_heading
+
+
 def cautions(model: MulticlassModel) -> list[str]:
     """Return what fitting warned of, for a reader who did not see it."""
-    doubts = of_one_fit.cautions(model.overall) + doubts_about_classes(model.training)
+    # Whether the overall fit is separated does not matter, since it gives no probability.
+    doubts = of_one_fit.cautions(model.overall)
+    doubts = [doubt for doubt in doubts if doubt != separation_doubt(model.overall)]
+    doubts += doubts_about_classes(model.training) + doubts_about_separation(model.pairs)
     unconverged = [pair.name for pair in model.pairs if not pair.model.converged]
     if unconverged:
         doubts.append(f"The fit of {listing(unconverged)} did not converge.")
