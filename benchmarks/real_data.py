@@ -38,6 +38,11 @@ def _file(name: str, response: str, **options: str) -> Any:
     return read
 
 
+def _potato(folder: Path, curves: str) -> tuple[Floats, Floats]:
+    data = read_curves(folder / "potato.rda", "Sensory", curves=curves)
+    return np.asarray(data.X), np.asarray(data.y)[:, 0]
+
+
 def _tecator(*names: str) -> tuple[Floats, Floats]:
     meat = load_tecator()
     first = np.unique(meat.sample) - 1
@@ -82,6 +87,16 @@ _LOADERS = {
     "canada": lambda folder: (_canada(folder, 1), np.log(_canada(folder, 2).sum(axis=1))),
     "growth": _growth,
     "sofa": _file("sofa.RData", "death", curves="sofa$SOFA[, 1:7]"),
+    "soil": _file("NIRsoil.RData", "Nt", curves="spc"),
+    "fishoil": _file("fishoil.rda", "Iodine", curves="Raman", group="replicates"),
+    "fuel": _file("fuelSubset.RData", "heatan", curves="NIR"),
+    "potato": lambda folder: _potato(folder, "NIRraw"),
+    "tecator water": lambda folder: _tecator("water"),
+    "tecator protein": lambda folder: _tecator("protein"),
+    "soil carbon": _file("NIRsoil.RData", "Ciso", curves="spc"),
+    "soil exchange": _file("NIRsoil.RData", "CEC", curves="spc"),
+    "fuel ultraviolet": _file("fuelSubset.RData", "heatan", curves="UVVIS"),
+    "potato relaxation": lambda folder: _potato(folder, "CPMGraw"),
     "tecator curves": lambda folder: _tecator("fat", "water", "protein"),
     "weather curves": lambda folder: _us_weather(folder, True),
     "bike curves": lambda folder: (_bike(folder, "temp"), np.log(_bike(folder, "cnt"))),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from btsinflrm.engine.blas import single_threaded_blas
-from btsinflrm.engine.curvature.linearity import N_RESAMPLES, linearity_test
+from btsinflrm.engine.curvature.linearity import linearity_test, resample_count
 from btsinflrm.engine.shrinkage import fitting
 from btsinflrm.fitted.choices import LINEARITY_LEVEL
 from btsinflrm.fitted.engine_input import engine_data
@@ -25,7 +25,7 @@ class LinearityTest:
     pvalue : float
         The share of resamples, counting the data as one, with a statistic at least as large.
     n_resamples : int
-        The number of bootstrap resamples. It does not follow the estimator's ``n_resamples``.
+        The number of bootstrap resamples: 999, or 199 for more than 5,000 curves.
     by_response : tuple of (str, float), default=()
         Where a model has several fits, the name and p-value of each. `pvalue` is then the smallest
         of them times their number, and tests that all are linear.
@@ -51,15 +51,16 @@ class LinearityTest:
 
 def linearity_of(model: FittedModel) -> LinearityTest:
     """Test the linear model of the training set, whether or not `model` is that one."""
+    n_resamples = resample_count(model.training.n_rows)
     with single_threaded_blas():
         model.require_residuals()
         if model.curvature_choice.test is not None:
-            return LinearityTest(*model.curvature_choice.test, N_RESAMPLES)
+            return LinearityTest(*model.curvature_choice.test, n_resamples)
         matrix = model.curve_matrix()
         linear_fit = model.fit
         if model.is_curved:
             linear_fit, _ = fitting.fit_model(engine_data(model.training, matrix))
-        return LinearityTest(*linearity_test(linear_fit, matrix, model.seed), N_RESAMPLES)
+        return LinearityTest(*linearity_test(linear_fit, matrix, model.seed), n_resamples)
 
 
 def advice_on_linearity(test: LinearityTest) -> str:

@@ -2,7 +2,8 @@
 
 A linear fit comes first. It gives a `metric`, which says how far apart two curves are. The `kernel`
 turns each curve's closeness to some training curves, the landmarks, into columns. `tuning` chooses
-the kernel's width and weight, and `linearity` tests whether it is needed at all.
+the kernel's width and weight, and `linearity` tests whether it is needed at all, with its `probes`
+and its `null_model`.
 
 The symbols are those of the package `shrinkage`, and further:
 
