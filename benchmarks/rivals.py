@@ -71,7 +71,9 @@ class TunedPLS:
         splitter = GroupKFold(INNER_FOLDS, shuffle=True, random_state=1)
         mapie = CrossConformalRegressor(self.pls, confidence_level=0.95, cv=splitter)
         mapie.fit_conformalize(preprocessed(X, self.steps), y, groups=subjects)
-        _, ends = mapie.predict_interval(preprocessed(X_new, self.steps), allow_infinite_bounds=True)
+        _, ends = mapie.predict_interval(
+            preprocessed(X_new, self.steps), allow_infinite_bounds=True
+        )
         return ends[:, :, 0]
 
 

@@ -18,6 +18,7 @@ from btsinflrm.fitted.engine_input import engine_data, training_features
 from btsinflrm.fitted.model import Coefficients, FittedModel
 from btsinflrm.fitted.preprocessing_choice import choose_preprocessing, with_candidate
 from btsinflrm.fitted.training import TrainingSet
+from btsinflrm.inputs.doubts import copied_rows
 from btsinflrm.inputs.resources import counting
 
 
@@ -39,7 +40,7 @@ def fit_model(
             kernel, curvature = _choose_kernel(data, fit, request.nonlinear, seed)
             if kernel is not None:
                 del fit  # it is as large as the curves
-                data = replace(data, curves=kernel.rows_to_fit(data.curves), recipe=CURVED_RECIPE)
+                data = replace(_for_a_kernel(data), curves=kernel.rows_to_fit(data.curves))
                 fit, converged = fitting.fit_model(data)
             fit_to_repeats, converged_too = _fit_to_repeats(training, data)
 
@@ -70,8 +71,19 @@ def _choose_kernel(
         test = _, pvalue = linearity_test(linear_fit, data.curves, seed)
         if pvalue > LINEARITY_LEVEL:
             return None, CurvatureChoice(option, test)
-    kernel, gain = best_kernel(linear_fit, data.curves, data.fixed, seed, data.on_step)
+    kernel, gain = best_kernel(linear_fit, _for_a_kernel(data), seed)
     return kernel, CurvatureChoice(option, test, gain)
+
+
+def _for_a_kernel(data: fitting.Data) -> fitting.Data:
+    """Give the data the recipe of a curved model.
+
+    Exact copies of rows look like measurements without error, and a kernel could follow every one.
+    So they add nothing to the degrees of freedom that it may use.
+    """
+    distinct_share = 1 - copied_rows(data.curves, data.y).mean()
+    largest_share = float(distinct_share * CURVED_RECIPE.largest_share)
+    return replace(data, recipe=replace(CURVED_RECIPE, largest_share=largest_share))
 
 
 def _fit_to_repeats(training: TrainingSet, data: fitting.Data) -> tuple[Coefficients | None, bool]:

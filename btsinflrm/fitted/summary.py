@@ -7,6 +7,7 @@ from btsinflrm.fitted.linearity import advice_on_linearity, linearity_of
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.scan_noise import DOUBT_ABOUT_SCAN_NOISE
+from btsinflrm.fitted.separation import separation_doubt
 from btsinflrm.fitted.significance import slope_test_of
 from btsinflrm.fitted.training import TrainingSet, doubt_about_size
 from btsinflrm.fitted.weights import DOUBT_ABOUT_REPEATS
@@ -78,6 +79,7 @@ def cautions(model: FittedModel) -> list[str]:
         doubt_about_size(training.n_subjects, training.fixed.shape[1], "independent curves"),
         doubt_about_filling(share_interpolated, "X"),
         origin.scans_doubt,
+        separation_doubt(model),
     ]
     if origin.groups_name is None:
         possible_doubts.append(

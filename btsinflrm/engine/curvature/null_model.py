@@ -20,7 +20,7 @@ class Samples(NamedTuple):
 
     residuals: Floats  # e, for each row
     residual_scores: Floats  # U'e, for each component
-    index: Floats  # what the curve adds to each row's fitted value, and not weighted
+    fitted: Floats  # the index: what the curve adds to each fitted value, not weighted
 
 
 @dataclass(frozen=True)
@@ -69,5 +69,5 @@ class NullModel:
         return Samples(
             residuals=design.remove_fixed(rest) + (signal - self.factors * scores) @ vectors.T,
             residual_scores=(1 - self.factors) * scores,
-            index=design.unweigh(vectors @ (self.fitted_factors * scores).T).T,
+            fitted=design.unweigh(vectors @ (self.fitted_factors * scores).T).T,
         )

@@ -83,7 +83,7 @@ class IndexProbe:
 
         They are (sample, term). Each resample has its own index, since the index depends on y.
         """
-        index = _standardised(samples.index)
+        index = _standardised(samples.fitted)
         bounded = _bounded(index)
         by_term = []
         for factor in (bounded, bounded**2, *self.leading_scores):

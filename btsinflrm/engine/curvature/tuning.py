@@ -1,6 +1,6 @@
 """Choosing the kernel's width and weight by the evidence."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -9,7 +9,6 @@ import scipy.linalg
 
 from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.curvature.kernel import (
-    CURVED_RECIPE,
     N_SCORES,
     Kernel,
     Landmarks,
@@ -18,6 +17,7 @@ from btsinflrm.engine.curvature.kernel import (
 from btsinflrm.engine.curvature.metric import Metric
 from btsinflrm.engine.shrinkage.evidence import MOST_RESPONSE_COMPONENTS, Spectrum, evidence
 from btsinflrm.engine.shrinkage.fit import Fit
+from btsinflrm.engine.shrinkage.fitting import Data
 from btsinflrm.engine.shrinkage.subjects import Subjects
 
 _RELATIVE_WIDTHS = (1 / 4, 1, 4, 16)
@@ -65,12 +65,14 @@ class _Sample:
         return weighted - self.fixed_basis @ (self.fixed_basis.T @ weighted)
 
 
-def best_kernel(
-    fit: Fit, curves: Floats, fixed: Floats, seed: int, on_step: Callable[[], object] | None = None
-) -> tuple[Kernel, float]:
-    """The likeliest kernel for the data of a linear fit, and its evidence less that without it."""
+def best_kernel(fit: Fit, data: Data, seed: int) -> tuple[Kernel, float]:
+    """The likeliest kernel for the data of a linear fit, and its evidence less that without it.
+
+    The recipe of `data` is that of the curved model.
+    """
+    curves = data.curves
     metric = Metric.of_fit(fit)
-    sample = _Sample.of(fit, fixed, seed)
+    sample = _Sample.of(fit, data.fixed, seed)
     scores = metric.scores(curves[sample.positions], _MOST_LINEAR_SCORES)
     linear_part = sample.projected(scores)
     y = sample.projected(fit.responses.components[sample.positions, :MOST_RESPONSE_COMPONENTS])
@@ -80,7 +82,7 @@ def best_kernel(
 
     def evidences(features: Floats, weights: tuple[float, ...]) -> list[float]:
         spectra = _spectra(linear_part, features, weights, y, sample.degrees_of_freedom)
-        return [evidence(spectrum, fit.known_scale, CURVED_RECIPE) for spectrum in spectra]
+        return [evidence(spectrum, fit.known_scale, data.recipe) for spectrum in spectra]
 
     kernels: list[Kernel] = []
     kernel_evidences: list[float] = []
@@ -89,8 +91,8 @@ def best_kernel(
         features = sample.projected(landmarks.features(scores[:, :N_SCORES]))
         kernels += [Kernel(metric, landmarks, weight) for weight in _WEIGHTS]
         kernel_evidences += evidences(features, _WEIGHTS)
-        if on_step is not None:
-            on_step()
+        if data.on_step is not None:
+            data.on_step()
 
     (without_kernel,) = evidences(np.empty((len(y), 0)), (0,))
     best = int(np.argmax(kernel_evidences))

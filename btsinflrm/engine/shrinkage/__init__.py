@@ -5,9 +5,9 @@ one for the intercept, then the covariates). The slope beta is shrunk, and gamma
 
 To follow a fit, read `design` (the decomposition of the curves), `candidates` (how far to shrink),
 `fit` (the estimates) and `fitting` (the weights of the rows). To follow an interval, read
-`functionals` (standard errors) and `bootstrap`, then `profile` for two classes and `measurement`
-for prediction intervals. The bootstrap's sums are in `resampling` and `stacks`, and `screening`
-skips those that cannot change an interval.
+`functionals` (standard errors) and `bootstrap`, then `profile` and `steepness` for two classes, and
+`measurement` for prediction intervals. The bootstrap's sums are in `resampling` and `stacks`, and
+`screening` skips those that cannot change an interval. `evidence` compares matrices.
 
 The formulas in the comments use these symbols, and a prime for the transpose:
 

@@ -23,6 +23,9 @@ class Recipe:
     # How much signal to allow for beyond what the candidates expect, in noise variances.
     extra_signal: float = 5.0
 
+    # The variance of the bias from shrinking is multiplied by this.
+    bias_allowance: float = 1.0
+
     # Rows are divided by the estimated size of their error, raised to this power.
     weight_power: float = 0.5
 
