@@ -44,9 +44,9 @@ def _how_it_won(choice: PreprocessingChoice) -> str:
         return f"{_margin(choice.evidence[chosen] - choice.evidence[other])} {other!r}"
 
     text = f"auto chose {chosen!r}, with a log evidence {against(others[0])}"
-    if chosen == NO_STEP:
+    if choice.evidence[chosen] < choice.evidence[others[0]]:
         return f"{text} (a step must win by {HEAD_START_OF_NO_STEP:g})"
-    return text if others[0] == NO_STEP else f"{text} and {against(NO_STEP)}"
+    return text if NO_STEP in (chosen, others[0]) else f"{text} and {against(NO_STEP)}"
 
 
 def _margin(difference: float) -> str:

@@ -68,6 +68,6 @@ def advice_on_linearity(test: LinearityTest) -> str:
     if test.pvalue > LINEARITY_LEVEL:
         return ""
     return (
-        "A linear model does not suit these data, so its confidence intervals may miss the mean. "
+        "A linear model seems too simple, so its confidence intervals may miss the mean. "
         'Fit with nonlinear="auto" (on the command, --auto or --nonlinear).'
     )

@@ -27,8 +27,9 @@ def finding_on_log_scale(model: FittedModel) -> Finding | None:
         "note",
         f"The log scale may suit {response.name} better.",
         f"Its residuals are more like even, normal errors on that scale, by {gain:,.1f} in log "
-        'evidence. Try response_scale="log" (on the command, --response-scale log), and compare '
-        "the prediction intervals. The estimate is then a geometric mean.",
+        'evidence. Try response_scale="log" with nonlinear="auto" (on the command, '
+        "--response-scale log --auto), and compare the prediction intervals. The estimate is then "
+        "a geometric mean.",
     )
 
 

@@ -136,7 +136,7 @@ def _content(
     linearity = None if model.is_curved else linearity_of(model)
     if linearity is not None and (advice := advice_on_linearity(linearity)):
         evidence = f"The test of linearity gives p = {linearity.pvalue:.3g}. {advice}"
-        findings.append(Finding("limited", "The response bends.", evidence))
+        findings.append(Finding("limited", "The response seems to bend.", evidence))
     if on_log_scale := finding_on_log_scale(model):
         findings.append(on_log_scale)
     about_new = None

@@ -31,7 +31,7 @@ def width_findings(
     if attrs["target"] == "mean":
         return [_of_means(model, predictions, level, level_name)]
 
-    width = _of_measurements(predictions, level, level_name)
+    width = _of_measurements(predictions, level, level_name, model.family.is_log_scale)
     shortfall = _coverage_shortfall(predictions, level)
     if shortfall is None:
         return [width]
@@ -41,12 +41,15 @@ def width_findings(
     return [replace(shortfall, evidence=f"{shortfall.evidence} {width.evidence}")]
 
 
-def _of_measurements(predictions: Predictions, level: float, level_name: str) -> Finding:
+def _of_measurements(
+    predictions: Predictions, level: float, level_name: str, is_log_scale: bool
+) -> Finding:
     name, width = predictions.name, _typical_width(predictions)
     spread, whole_range = _spread(predictions, level), _range(predictions)
+    reach = "wider for high values" if is_log_scale else f"about ±{number(width / 2)}"
     evidence = (
         f"A {level_name} prediction interval is typically {number(width)} wide "
-        f"(about ±{number(width / 2)}). {_spread_in_words(predictions, level)}"
+        f"({reach}). {_spread_in_words(predictions, level)}"
     )
 
     grade: Grade
