@@ -50,7 +50,7 @@ def gain_findings(response: Response, predictions: Predictions) -> list[Finding]
     if predictions.from_covariates is not None:
         against_covariates = compared(predictions, predictions.from_covariates, are_classes)
         error_name = "log loss" if are_classes else "RMSE"
-        finding = _against_covariates(predictions.name, against_covariates, error_name)
+        finding = finding_against_covariates(predictions.name, against_covariates, error_name)
         # Covariates that only add noise are a weaker rival than the mean, and no test of the curve.
         are_useless = against_covariates.baseline_loss >= against_mean.baseline_loss
         if are_useless and finding.grade != "poor" and not against_mean.is_gain:
@@ -77,12 +77,12 @@ def compared(predictions: Predictions, baseline: Floats, are_classes: bool) -> C
 
 def _against_mean(predictions: Predictions, rmse: Comparison) -> Finding:
     baseline = "the mean curve" if predictions.measured.shape[1] > 1 else "the mean"
-    grade, claim = _claim(rmse, predictions.name, f"always guessing {baseline}")
+    grade, claim = graded_claim(rmse, predictions.name, f"always guessing {baseline}")
     return Finding(
         grade,
         f"{_subject(predictions)} {claim}.",
         f"In cross-validation the RMSE is {number(rmse.loss)}, against "
-        f"{number(rmse.baseline_loss)} for {baseline}{_gain_in_words(rmse)}. "
+        f"{number(rmse.baseline_loss)} for {baseline}{gain_in_words(rmse)}. "
         f"R² is {1 - rmse.ratio**2:.3f}.",
     )
 
@@ -90,12 +90,14 @@ def _against_mean(predictions: Predictions, rmse: Comparison) -> Finding:
 def _probabilities_against_shares(predictions: Predictions, log_loss: Comparison) -> Finding:
     # The root of a log loss is on the scale of an RMSE, for which the grades are set.
     what = f"the probability of {predictions.name}"
-    grade, claim = _claim(log_loss.rooted(), what, "always giving the classes' overall shares")
+    grade, claim = graded_claim(
+        log_loss.rooted(), what, "always giving the classes' overall shares"
+    )
     return Finding(
         grade,
         f"{_subject(predictions)} {claim}.",
         f"In cross-validation the log loss is {number(log_loss.loss)}, against "
-        f"{number(log_loss.baseline_loss)} for those shares{_gain_in_words(log_loss)}.",
+        f"{number(log_loss.baseline_loss)} for those shares{gain_in_words(log_loss)}.",
     )
 
 
@@ -105,7 +107,7 @@ def _classes_against_commonest(predictions: Predictions, class_names: tuple[str,
     commonest = int(predictions.means[0] > 0.5)
     errors = Comparison.of(1.0 * is_wrong, 1.0 * (classes != commonest), predictions.rows)
     errors = errors.widened_for_folds()
-    grade, claim = _claim(
+    grade, claim = graded_claim(
         errors.rooted(), "the class", f"always answering {class_names[commonest]!r}"
     )
 
@@ -123,10 +125,10 @@ def _classes_against_commonest(predictions: Predictions, class_names: tuple[str,
     return Finding(grade, f"It {claim}.", f"{evidence}. It recognises {hits[0]}, and {hits[1]}.")
 
 
-def _against_covariates(name: str, errors: Comparison, error_name: str) -> Finding:
+def finding_against_covariates(name: str, errors: Comparison, error_name: str) -> Finding:
     evidence = (
         f"For {name}, the {error_name} is {number(errors.loss)} with the curve, against "
-        f"{number(errors.baseline_loss)} from the covariates alone{_gain_in_words(errors)}."
+        f"{number(errors.baseline_loss)} from the covariates alone{gain_in_words(errors)}."
     )
     if errors.ratio >= 1:
         return Finding("poor", "The curve adds nothing to the covariates' predictions.", evidence)
@@ -145,7 +147,7 @@ def _subject(predictions: Predictions) -> str:
     return "With curve and covariates together, the model"
 
 
-def _claim(errors: Comparison, what: str, baseline: str) -> tuple[Grade, str]:
+def graded_claim(errors: Comparison, what: str, baseline: str) -> tuple[Grade, str]:
     """Return a grade, and the rest of a sentence that begins "The model"."""
     if errors.ratio >= 1:
         return "poor", f"predicts {what} no better than {baseline}"
@@ -160,7 +162,7 @@ def _claim(errors: Comparison, what: str, baseline: str) -> tuple[Grade, str]:
     return "good", f"predicts {what} far better than {baseline}"
 
 
-def _gain_in_words(errors: Comparison) -> str:
+def gain_in_words(errors: Comparison) -> str:
     """Return a clause on how much lower the model's error is, or nothing if it is not lower."""
     if errors.ratio >= 1:
         return ""

@@ -66,14 +66,14 @@ def verdict_of(
         )
         findings += gain_findings(training.response, predictions)
         findings += width_findings(model, predictions, table.attrs)
-    findings += _reservations(model, rows)
+    findings += reservations(model, rows)
 
-    failures = [_of_validation(result) for result in validations if result.holds is False]
-    others = [_of_validation(result) for result in validations if result.holds is not False]
+    failures = [finding_of_validation(result) for result in validations if result.holds is False]
+    others = [finding_of_validation(result) for result in validations if result.holds is not False]
     return Verdict((*failures, *findings, *others))
 
 
-def _of_validation(result: ResponseValidation) -> Finding:
+def finding_of_validation(result: ResponseValidation) -> Finding:
     evidence = f"{_validation_accuracy(result)} {result.verdict}"
     if result.n_repeated and result.holds:
         evidence += (
@@ -104,7 +104,7 @@ def _validation_accuracy(result: ResponseValidation) -> str:
     return f"On {result.n_curves} test curve{'' if result.n_curves == 1 else 's'}, {accuracy}."
 
 
-def _reservations(model: FittedModel, rows: HeldOutRows) -> list[Finding]:
+def reservations(model: FittedModel, rows: HeldOutRows) -> list[Finding]:
     """Say where the figures are for something other than a plain row of the user's."""
     training = model.training
     remarks = []

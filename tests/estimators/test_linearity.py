@@ -52,6 +52,14 @@ def test_curvature_is_found(kind):
     assert model.fit(X, y).linearity().pvalue <= 0.005
 
 
+@pytest.mark.parametrize("n_rows", [100, 400])
+def test_separated_classes_are_not_taken_to_bend(n_rows):
+    rng = np.random.default_rng(0)
+    y = np.arange(n_rows) % 2
+    X = rng.normal(size=(n_rows, 12)) + np.outer(4 * y, np.arange(12) > 5)
+    assert CurveClassifier().fit(X, y).linearity().pvalue > 0.2
+
+
 def test_every_kind_of_model_gives_the_test_of_the_linear_one():
     rng = np.random.default_rng(0)
     X, index = curves(rng)

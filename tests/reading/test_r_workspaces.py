@@ -315,9 +315,9 @@ def test_the_other_columns_of_a_data_frame_with_a_matrix_are_left_out():
 
 def test_a_factor_of_five_numbers_is_not_regressed(data_dir, run):
     path = data_dir / "phoneme.rda"
-    status, _, errors = run(f"predict {path} --response classlearn --curves learn")
-    assert status != 0
-    assert "has 5 classes" in errors
+    status, _, errors = run(f"predict {path} --response classlearn --curves learn --show unusual")
+    assert status == 0
+    assert "5 classes" in errors
 
 
 def test_what_is_left_out_of_the_fish_oils(data_dir):

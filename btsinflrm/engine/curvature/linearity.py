@@ -32,11 +32,13 @@ def linearity_test(fit: Fit, curves: Floats, seed: int) -> tuple[float, float]:
 
     # All response components have the same signs in a resample, so their statistics can be added.
     n_components = min(len(fit.shrinkages), MOST_RESPONSE_COMPONENTS)
-    by_component = [
-        _statistics(NullModel.of(fit, component), scores, landmarks, seed)
-        for component in range(n_components)
-    ]
+    nulls = [NullModel.of(fit, component) for component in range(n_components)]
+    by_component = [_statistics(null, scores, landmarks, seed) for null in nulls]
     largest = _standardised(np.sum(by_component, axis=0)).max(axis=1)
+    if fit.known_scale and largest[0] > 0:
+        # Separated classes leave minute residuals, which follow the fitted values and are no noise.
+        # A pattern in them counts only by its size beside the noise that classes should have.
+        largest[0] *= min(nulls[0].residual_size, 1)
     observed = largest[0]
     return float(observed), float(np.mean(largest >= observed - _ROUNDING))
 

@@ -45,6 +45,14 @@ class NullModel:
         factors[: min(np.count_nonzero(fitted_factors > _MOSTLY_SIGNAL), most)] = 1
         return cls(design, fit.weighted_responses[response_component], fitted_factors, factors)
 
+    @property
+    def residual_size(self) -> float:
+        """The standard deviation of the noise that the residuals suggest."""
+        residuals = self.design.residuals(self.y, self.factors)
+        return float(
+            np.sqrt(residuals @ residuals / (1 - self.design.leverage(self.factors)).sum())
+        )
+
     def observed_then_resampled(self, n_resamples: int, seed: int) -> Iterator[Samples]:
         """The data as a batch of one, and then the resamples in batches."""
         design = self.design

@@ -8,14 +8,14 @@ from btsinflrm.engine.shrinkage import fitting
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from btsinflrm.fitted.baselines import Comparison, HeldOutRows
 from btsinflrm.fitted.findings import Finding, number, percent
-from btsinflrm.fitted.gains import _against_covariates, _claim, _gain_in_words
+from btsinflrm.fitted.gains import finding_against_covariates, graded_claim, gain_in_words
 from btsinflrm.fitted.multiclass import coupling, sets
 from btsinflrm.fitted.multiclass.checks import Outcomes, describe_confidence, is_overconfident
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.multiclass.pairs import PairRows, UnfittedPair
 from btsinflrm.fitted.validation.record import ResponseValidation
 from btsinflrm.fitted.validation.resampling import Resampler
-from btsinflrm.fitted.verdict import _of_validation, _reservations
+from btsinflrm.fitted.verdict import finding_of_validation, reservations
 from btsinflrm.inputs.names import listing
 
 _SELDOM_BELOW = 0.5  # the share of a class's curves that are recognised
@@ -54,15 +54,15 @@ def findings_on(
     if training.covariates:
         losses = Comparison.of(outcomes.losses, _losses_of_covariates(model), rows)
         name = training.response.name
-        findings.append(_against_covariates(name, losses.widened_for_folds(), "log loss"))
+        findings.append(finding_against_covariates(name, losses.widened_for_folds(), "log loss"))
     subjects = Resampler(rows.subjects, model.overall.n_resamples, model.overall.seed)
     if subjects.has_enough_subjects and is_overconfident(outcomes, subjects, 0, optimism=0):
         evidence = f"{describe_confidence(outcomes)} Go by the intervals and the sets."
         findings.append(Finding("limited", "Its probabilities are too extreme.", evidence))
-    findings += [_on_sets(model, outcomes, level), *_reservations(model.overall, rows)]
+    findings += [_on_sets(model, outcomes, level), *reservations(model.overall, rows)]
     if validation is not None:
         position = 0 if validation.holds is False else len(findings)
-        findings.insert(position, _of_validation(validation))
+        findings.insert(position, finding_of_validation(validation))
     return findings
 
 
@@ -78,10 +78,10 @@ def _against_shares(model: MulticlassModel, outcomes: Outcomes, rows: HeldOutRow
     losses = losses.widened_for_folds()
     what = f"the probabilities of {model.training.response.name}"
     # The root of a log loss is on the scale of an RMSE, for which the grades are set.
-    grade, claim = _claim(losses.rooted(), what, "always giving the classes' overall shares")
+    grade, claim = graded_claim(losses.rooted(), what, "always giving the classes' overall shares")
     evidence = (
         f"In cross-validation the log loss is {number(losses.loss)}, against "
-        f"{number(losses.baseline_loss)} for those shares{_gain_in_words(losses)}."
+        f"{number(losses.baseline_loss)} for those shares{gain_in_words(losses)}."
     )
     if model.training.covariates:
         return Finding(grade, f"With curve and covariates together, the model {claim}.", evidence)
@@ -94,7 +94,7 @@ def _against_commonest(model: MulticlassModel, outcomes: Outcomes, rows: HeldOut
     errors = Comparison.of(1.0 * ~outcomes.is_correct, 1.0 * (classes != commonest), rows)
     errors = errors.widened_for_folds()
     baseline = f"always answering {str(names[commonest])!r}"
-    grade, claim = _claim(errors.rooted(), "the class", baseline)
+    grade, claim = graded_claim(errors.rooted(), "the class", baseline)
     evidence = (
         f"Taking the likeliest class, it is right for {1 - errors.loss:.1%} of curves, against "
         f"{1 - errors.baseline_loss:.1%}."
