@@ -54,6 +54,26 @@ class KnownMeans:
         return Simulated(self.X[fitted], y[: self.n], self.X[new], {"mean": self.means[new]})
 
 
+def random_walks(rng: np.random.Generator, n: int) -> Floats:
+    return rng.normal(size=(n + N_NEW, 40)).cumsum(axis=1) / 40**0.5
+
+
+def rare_counts(rng: np.random.Generator) -> Simulated:
+    """Log-linear counts, of which nearly nine in ten are zero."""
+    X = random_walks(rng, 100)
+    means = np.exp(X.mean(axis=1) / 2 - 2)
+    y = rng.poisson(means[N_NEW:])
+    return Simulated(X[N_NEW:], y, X[:N_NEW], {"mean": means[:N_NEW]}, family="poisson")
+
+
+def narrow_band(rng: np.random.Generator) -> Simulated:
+    """Curvature in a small difference between neighbouring points, which the kernel hardly sees."""
+    X = random_walks(rng, 150)
+    means = 3 * X.mean(axis=1) + 3 * (X[:, 20] - X[:, 17]) ** 2
+    y = means[N_NEW:] + 0.1 * rng.normal(size=150)
+    return Simulated(X[N_NEW:], y, X[:N_NEW], {"mean": means[:N_NEW]})
+
+
 def fitted_to(data: Simulated, **options: object) -> CurveRegressor | CurveClassifier:
     warnings.simplefilter("ignore")
     model = CurveClassifier() if data.family == "binomial" else CurveRegressor(family=data.family)
@@ -101,6 +121,9 @@ def coverage(folder: Path) -> None:
         print_header("Bent truth" if is_bent else "Linear truth", *names)
         for name in CURVES_IN_A_DRAW:
             print_coverage(name, KnownMeans(folder, name, is_bent), count)
+        if is_bent:
+            print_coverage("random walks, bent in a narrow band", narrow_band, 100)
+    print_coverage("random walks, 100 rare counts", rare_counts, 100)
     for label, draw in other_designs(folder, "ridge").items():
         print_coverage(label, draw, 100)
 
@@ -123,7 +146,8 @@ def size(folder: Path) -> None:
 
     designs: dict[str, Draw] = {name: KnownMeans(folder, name, False) for name in CURVES_IN_A_DRAW}
     print_header("Linear truth", "The test of linearity rejects, %")
-    for label, draw in (designs | other_designs(folder, "ridge")).items():
+    designs |= other_designs(folder, "ridge") | {"random walks, 100 rare counts": rare_counts}
+    for label, draw in designs.items():
         print_row(label, f"{repeated(rejects, draw, 1000)[0]:.1f}")
 
 

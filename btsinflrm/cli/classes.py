@@ -84,6 +84,8 @@ def _predictions(
         if has_sets and not arguments.group and arguments.target != "mean":
             table = tables.with_sets(model, table, table_for("response"))
             explanation.append(f"in_set marks each curve's prediction set, which {on_each_set}")
+        elif not has_sets:
+            explanation.append(f"There are too few training curves for {percent} prediction sets.")
 
     if new is None:
         explanation.append("With no new curves, each is predicted by a model that has not seen it.")

@@ -125,7 +125,7 @@ def _family(y: pd.Series | pd.DataFrame, requested: str | None) -> tuple[str, st
 
 def _remark_on_classes(y: pd.Series, is_asked_for: bool) -> str:
     """Say that three or more labels are classes, or ask where one may be a missing value."""
-    classes = [str(label) for label in y.dropna().unique()]
+    classes = sorted(str(label) for label in y.dropna().unique())
     found = f"The response {str(y.name)!r} has {len(classes)} classes: {listing(classes)}."
     for label in classes:
         if label.lower() == "none" and not is_asked_for and not y.attrs.get(DECLARED_ORDER):

@@ -171,7 +171,8 @@ def _add_predict_intervals(parser: ArgumentParser) -> None:
         "--target",
         choices=("mean", "response", "measurement"),
         help="mean gives confidence intervals for the mean response; response, or measurement, "
-        "gives prediction intervals for one new measurement (default: both, if possible)",
+        "gives prediction intervals for one new measurement, or prediction sets for classes "
+        "(default: both, if possible)",
     )
     group.add_argument(
         "--level", type=float, default=0.95, help="the confidence level (default: 0.95)"
@@ -179,7 +180,8 @@ def _add_predict_intervals(parser: ArgumentParser) -> None:
     group.add_argument(
         "--simultaneous",
         action="store_true",
-        help="make the intervals hold for all rows at once, or along a whole response curve",
+        help="make the intervals hold for all rows at once; with several responses, or three or "
+        "more classes, for all those of each curve",
     )
     group.add_argument(
         "--show",

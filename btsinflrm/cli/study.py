@@ -129,6 +129,10 @@ def _designs_and_methods(
     changes = {name: getattr(arguments, name) for name in _flags_in_use(arguments, _SETTING_FLAGS)}
     settings = replace(defaults, **changes)
 
+    choice_flags = _flags_in_use(arguments, ("nonlinear", "auto"))
+    if choice_flags and "estimator" not in settings.method:
+        raise ValueError(f"{flag_name(choice_flags[0])} is for --method estimator; leave it out.")
+
     methods: list[Method | Estimator] = []
     for name in settings.method:
         methods += _methods_named(name, settings, *chosen_options(arguments))

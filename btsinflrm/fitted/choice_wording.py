@@ -43,7 +43,8 @@ def _how_it_won(choice: PreprocessingChoice) -> str:
     def against(other: str) -> str:
         return f"{_margin(choice.evidence[chosen] - choice.evidence[other])} {other!r}"
 
-    text = f"auto chose {chosen!r}, with a log evidence {against(others[0])}"
+    outcome = "added no step" if chosen == NO_STEP else f"chose {chosen!r}"
+    text = f"auto {outcome}, with a log evidence {against(others[0])}"
     if choice.evidence[chosen] < choice.evidence[others[0]]:
         return f"{text} (a step must win by {HEAD_START_OF_NO_STEP:g})"
     return text if NO_STEP in (chosen, others[0]) else f"{text} and {against(NO_STEP)}"

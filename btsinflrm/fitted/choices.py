@@ -1,7 +1,8 @@
 """What a fit was asked to do, and what it chose from the data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -36,6 +37,11 @@ class PreprocessingChoice:
         """The candidates, from the chosen one down."""
         merits = {**self.evidence, NO_STEP: HEAD_START_OF_NO_STEP}
         return sorted(merits, key=lambda name: -merits[name])
+
+    def with_gains(self, gains: Mapping[str, float]) -> Self:
+        """Return the choice with what a kernel adds to the evidence of some candidates."""
+        totals = {name: value + gains.get(name, 0) for name, value in self.evidence.items()}
+        return replace(self, evidence={name: totals[name] - totals[NO_STEP] for name in totals})
 
 
 @dataclass(frozen=True)

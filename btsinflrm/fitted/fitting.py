@@ -1,6 +1,7 @@
 """From a training set to a fitted model, with every choice that is left to the data."""
 
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +14,10 @@ from btsinflrm.engine.shrinkage import fitting
 from btsinflrm.engine.shrinkage.fit import Fit
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from btsinflrm.features.absorbance import require_suitable_units
-from btsinflrm.fitted.choices import LINEARITY_LEVEL, CurvatureChoice, Request
+from btsinflrm.features.automatic import NO_STEP
+from btsinflrm.features.chain import Features
+from btsinflrm.features.step import Step
+from btsinflrm.fitted.choices import LINEARITY_LEVEL, CurvatureChoice, PreprocessingChoice, Request
 from btsinflrm.fitted.engine_input import engine_data, training_features
 from btsinflrm.fitted.model import Coefficients, FittedModel
 from btsinflrm.fitted.preprocessing_choice import choose_preprocessing, with_candidate
@@ -22,25 +26,32 @@ from btsinflrm.inputs.doubts import copied_rows
 from btsinflrm.inputs.resources import counting
 
 
+@dataclass(frozen=True)
+class _LinearStage:
+    """The linear fit after some steps, and the kernel that is to be added to it, if any."""
+
+    features: Features  # with that kernel
+    data: fitting.Data
+    fit: Fit
+    converged: bool
+    curvature: CurvatureChoice
+
+
 def fit_model(
     training: TrainingSet, request: Request, n_resamples: int, seed: int, progress: bool = False
 ) -> FittedModel:
     """Choose and fit the steps, then the regression on their output, and then any kernel."""
     require_suitable_units(request.steps, training.units.values)
     with counting("steps", progress) as on_step:
-        with single_threaded_blas():
-            choice = choose_preprocessing(training, request.steps, on_step)
-        steps = with_candidate(request.steps, choice.ranking[0]) if choice else request.steps
-        features, matrix = training_features(training, steps)
-        data = engine_data(training, matrix, on_step)
-        del matrix
+        stage, choice = _best_linear_stage(training, request, seed, on_step)
+        features, data, curvature = stage.features, stage.data, stage.curvature
+        fit, converged = stage.fit, stage.converged
+        del stage
 
         with single_threaded_blas():
-            fit, converged = fitting.fit_model(data)
-            kernel, curvature = _choose_kernel(data, fit, request.nonlinear, seed)
-            if kernel is not None:
+            if features.kernel is not None:
                 del fit  # it is as large as the curves
-                data = replace(_for_a_kernel(data), curves=kernel.rows_to_fit(data.curves))
+                data = replace(_for_a_kernel(data), curves=features.kernel.rows_to_fit(data.curves))
                 fit, converged = fitting.fit_model(data)
             fit_to_repeats, converged_too = _fit_to_repeats(training, data)
 
@@ -49,7 +60,7 @@ def fit_model(
     curves = replace(training.curves, values=training.curves.values.copy())
     return FittedModel(
         training=replace(training, curves=curves),
-        features=replace(features, kernel=kernel),
+        features=features,
         fit=fit,
         fit_to_repeats=fit_to_repeats,
         converged=converged and converged_too,
@@ -58,6 +69,36 @@ def fit_model(
         preprocessing_choice=choice,
         curvature_choice=curvature,
     )
+
+
+def _best_linear_stage(
+    training: TrainingSet, request: Request, seed: int, on_step: Callable[[], object] | None
+) -> tuple[_LinearStage, PreprocessingChoice | None]:
+    def stage_after(steps: Sequence[Step]) -> _LinearStage:
+        features, matrix = training_features(training, steps)
+        data = engine_data(training, matrix, on_step)
+        with single_threaded_blas():
+            fit, converged = fitting.fit_model(data)
+            kernel, curvature = _choose_kernel(data, fit, request.nonlinear, seed)
+        return _LinearStage(replace(features, kernel=kernel), data, fit, converged, curvature)
+
+    with single_threaded_blas():
+        choice = choose_preprocessing(training, request.steps, on_step)
+    if choice is None:
+        return stage_after(request.steps), None
+    best_step = choice.ranking[0]
+    stage = stage_after(with_candidate(request.steps, best_step))
+    if not request.nonlinear or best_step == NO_STEP:
+        return stage, choice
+
+    # The step suits a linear model. It may remove what a kernel needs, such as a level that matters
+    # by its square.
+    without_step = stage_after(with_candidate(request.steps, NO_STEP))
+    gains = {best_step: stage.curvature.gain or 0.0, NO_STEP: without_step.curvature.gain or 0.0}
+    with_kernels = choice.with_gains(gains)
+    if without_step.curvature.gain is not None and with_kernels.ranking[0] == NO_STEP:
+        return without_step, with_kernels
+    return stage, choice
 
 
 def _choose_kernel(

@@ -59,7 +59,10 @@ def mean_intervals(
     on_link_scale = linear_intervals(model, matrix, fixed, level, simultaneous)
     # Bonferroni's share for each of the intervals that hold at once
     level_of_each = 1 - (1 - level) / on_link_scale.estimate.size if simultaneous else level
-    on_link_scale = _widened(on_link_scale, added_bias(model, n_scans), level_of_each)
+    noise = added_noise(model, n_scans)
+    if noise is not None:
+        on_link_scale = _widened(on_link_scale, added_bias(model, noise), level_of_each)
+        on_link_scale = _averaged_over_noise(model, on_link_scale, noise)
     return _in_own_units(model, on_link_scale)
 
 
@@ -153,6 +156,26 @@ def _widened(intervals: Intervals, noise: AddedNoise | None, level: float) -> In
         lower=np.where(matters, lower, intervals.lower),
         upper=np.where(matters, upper, intervals.upper),
         se=np.where(matters, np.hypot(intervals.se, noise.sd), intervals.se),
+    )
+
+
+def _averaged_over_noise(model: FittedModel, intervals: Intervals, noise: AddedNoise) -> Intervals:
+    """Stretch intervals on the scale of the link, to hold the mean given a noisy curve too.
+
+    Such a curve leaves the linear predictor uncertain, with a variance of up to N. Averaging over
+    that moves a probability towards a half, and raises an expected count.
+    """
+    if model.family.is_linear:
+        return intervals
+    variance = np.where(noise.sd > _NEGLIGIBLE_NOISE * intervals.se, noise.sd**2, 0)
+    lower, upper = intervals.lower, intervals.upper
+    if not model.family.known_scale:
+        return replace(intervals, upper=upper + variance / 2)
+    flattening = 1 / np.sqrt(1 + np.pi / 8 * variance)  # MacKay's (1992) approximation
+    return replace(
+        intervals,
+        lower=np.minimum(lower, flattening * lower),
+        upper=np.maximum(upper, flattening * upper),
     )
 
 

@@ -109,8 +109,8 @@ class FittedModel:
             raise ValueError(
                 f"The model of {self.training.response.name} is curved, so it has no {wanted}: "
                 "what a change in the curve does depends on the curve. Compare chosen curves with "
-                "contrast(), or fit with nonlinear=False (on the command, --preprocess auto in "
-                "place of --auto, and no --nonlinear)."
+                "contrast(), or fit with nonlinear=False. On the command, use --show contrasts, or "
+                "fit with --preprocess auto in place of --auto, and without --nonlinear."
             )
 
     def require_residuals(self) -> None:

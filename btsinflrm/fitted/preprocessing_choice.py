@@ -14,6 +14,7 @@ from btsinflrm.engine.shrinkage.fit import Responses
 from btsinflrm.features.automatic import NO_STEP, Automatic
 from btsinflrm.features.catalogue import requested_steps
 from btsinflrm.features.savitzky_golay import SavitzkyGolay
+from btsinflrm.features.scatter import StandardNormalVariate
 from btsinflrm.features.step import Step
 from btsinflrm.fitted.choices import PreprocessingChoice
 from btsinflrm.fitted.engine_input import engine_data, training_features
@@ -36,10 +37,11 @@ def choose_preprocessing(
     left_out = {}
     for name in automatic.candidates[1:]:
         try:
-            _require_points_for(name, training, steps[: steps.index(automatic)])
+            _require_suitable(name, training, steps[: steps.index(automatic)])
             evidences[name] = evidence_of(name) - of_no_step
         except ValueError as refusal:
-            left_out[name] = str(refusal).partition(". ")[0].removesuffix(".")
+            first_sentence = str(refusal).partition(". ")[0].removesuffix(".")
+            left_out[name] = first_sentence.replace("X is", "the result is")
     return PreprocessingChoice(trying_only(steps, tuple(evidences)), evidences, left_out)
 
 
@@ -94,7 +96,9 @@ def _judge(
     return evidence_of
 
 
-def _require_points_for(name: str, training: TrainingSet, earlier_steps: Sequence[Step]) -> None:
+def _require_suitable(name: str, training: TrainingSet, earlier_steps: Sequence[Step]) -> None:
+    if _steps_of(name)[0] == StandardNormalVariate() and StandardNormalVariate() in earlier_steps:
+        raise ValueError("snv is among the steps already")
     grid = training.curves.grid
     for step in earlier_steps:
         grid = step.grid_after(grid)

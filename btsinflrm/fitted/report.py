@@ -22,6 +22,7 @@ from btsinflrm.fitted.log_advice import finding_on_log_scale
 from btsinflrm.fitted.meanings import meanings
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
+from btsinflrm.fitted.separation import NOTE_ON_OPEN_ENDS, has_open_ends
 from btsinflrm.fitted.significance import slope_test_of
 from btsinflrm.fitted.summary import cautions, facts
 from btsinflrm.fitted.tables import Tables, interval_table, side_by_side, with_labels_as_columns
@@ -139,6 +140,8 @@ def _content(
         findings.append(Finding("limited", "The response seems to bend.", evidence))
     if on_log_scale := finding_on_log_scale(model):
         findings.append(on_log_scale)
+    if has_open_ends(model):
+        doubts.append(NOTE_ON_OPEN_ENDS)
     about_new = None
     if new is not None:
         reasons = unusual_reasons(model, new)

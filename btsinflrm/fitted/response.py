@@ -28,7 +28,7 @@ class Response:
     def checked(cls, responses: ObservedResponses, family: Family, row_labels: pd.Index) -> Self:
         """Code classes as 0 and 1, and refuse a response that `family` cannot fit."""
         if family.name == "binomial":
-            classes = _ending_with(responses.positive_class, _sorted_classes(responses.values))
+            classes = _ending_with(responses.positive_class, np.unique(responses.values))
             values: Floats = np.where(responses.values == classes[-1:], 1.0, 0.0)
         else:
             classes = None
@@ -51,22 +51,6 @@ class Response:
     def class_names(self) -> tuple[str, ...]:
         """The classes as text."""
         return ("0", "1") if self.classes is None else tuple(as_text(self.classes.tolist()))
-
-
-def _sorted_classes(labels: ClassLabels) -> ClassLabels:
-    """Return the distinct labels, and refuse more than two in the words that scikit-learn uses."""
-    try:
-        classes = np.unique(labels)
-    except TypeError:
-        raise TypeError("y mixes labels of several types; make them all text.") from None
-    if len(classes) <= 2:
-        return classes
-    if classes.dtype.kind == "f" and (classes != classes.round()).any():
-        raise ValueError("Unknown label type: y is continuous. For numbers use CurveRegressor.")
-    raise ValueError(
-        f"Only binary classification is supported, but y has {len(classes)} classes: "
-        f"{listing(classes)}. Merge them into two, or fit each against the rest."
-    )
 
 
 def _ending_with(positive_class: object, classes: ClassLabels) -> ClassLabels:

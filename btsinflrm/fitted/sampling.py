@@ -49,7 +49,10 @@ def sampling_of(
     """
 
     def search() -> ScanEvidence:
-        return known_scans or search_for_scans(curves.values, responses, covariates)
+        finding = known_scans or search_for_scans(curves.values, responses, covariates)
+        if family.name == "multinomial" and _are_whole_classes(finding, responses):
+            return replace(finding, sample_of_row=None)
+        return finding
 
     shared = np.column_stack([responses, covariates])
     if groups is None:
@@ -89,6 +92,12 @@ def sampling_of(
         return Sampling(scans, uses_groups=True, doubt=doubt)
     found = f"{_found(codes, finding, curves.labels)} Each sample's scans are averaged."
     return Sampling(scans, uses_groups=True, found=found, doubt=doubt)
+
+
+def _are_whole_classes(finding: ScanEvidence, classes: Floats) -> bool:
+    """Say whether the seeming samples are about one for each class, as tight classes would be."""
+    samples = finding.sample_of_row
+    return samples is not None and samples.max() + 1 < 2 * len(np.unique(classes))
 
 
 def _without_groups(

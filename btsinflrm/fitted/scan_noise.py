@@ -82,16 +82,13 @@ def added_noise(model: FittedModel, n_scans: Floats | None) -> AddedNoise | None
     return AddedNoise(np.sqrt(excess[:, None] * one_scan_variance), pairs.degrees_of_freedom)
 
 
-def added_bias(model: FittedModel, n_scans: Floats | None) -> AddedNoise | None:
-    """Return how far such estimates are from the mean response of samples that give their curve.
+def added_bias(model: FittedModel, noise: AddedNoise) -> AddedNoise:
+    """Return how far noisy estimates are from the mean response of samples that give their curve.
 
     Noise spreads the estimates out, and the best estimate would shrink them back. If the training
     estimates have the variance V and the noise adds N, it would take the share N / (V + N) off each
     one's distance from the centre, which makes a variance of N^2 / (V + N).
     """
-    noise = added_noise(model, n_scans)
-    if noise is None:
-        return None
     stride = model.training.n_rows // _CURVES_FOR_A_VARIANCE + 1
     matrix = model.features.matrix(model.training.curves_at(slice(None, None, stride)))
     total_sd = np.hypot((matrix @ model.fit.slope).std(axis=0), noise.sd)

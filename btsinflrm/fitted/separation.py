@@ -1,4 +1,4 @@
-"""The doubt that a sample is too small to show that its two classes are nearly separated."""
+"""What a user should be told of two classes that are, or may be, nearly separated."""
 
 import numpy as np
 
@@ -8,6 +8,16 @@ from btsinflrm.fitted.model import FittedModel
 
 # In benchmarks/separated_classes.py, coverage is below 90% with up to 35 curves, but not with 45.
 _ENOUGH_SUBJECTS = 45
+
+NOTE_ON_OPEN_ENDS = (
+    "The data cannot say how sharply the classes are separated, so intervals are opened towards 0 "
+    "and 1. Read a very large end of the log odds as no bound; se does not describe such intervals."
+)
+
+
+def has_open_ends(model: FittedModel) -> bool:
+    """Say whether the model is of two classes whose log odds may be far steeper than fitted."""
+    return model.family.known_scale and _steepness(model).most > 1
 
 
 def separation_doubt(model: FittedModel) -> str | None:
@@ -21,15 +31,18 @@ def separation_doubt(model: FittedModel) -> str | None:
     if not model.family.known_scale or n_subjects >= _ENOUGH_SUBJECTS or varies_in_few_directions:
         return None
 
-    weights = model.training.relative_weights
-    if weights is None:
-        weights = np.ones(model.training.n_rows)
-    with single_threaded_blas():
-        steepness = Steepness.of(model.fit, model.training_predictor, weights)
-    if steepness.most == LARGEST_FACTOR:
+    if _steepness(model).most == LARGEST_FACTOR:
         return None
     return (
         f"The classes seem to overlap, but {n_subjects} independent curves are too few to rule out "
         "that they are nearly separated. If they are, true probabilities lie nearer to 0 or 1 than "
         f"the intervals reach. Use at least {_ENOUGH_SUBJECTS} independent curves."
     )
+
+
+def _steepness(model: FittedModel) -> Steepness:
+    weights = model.training.relative_weights
+    if weights is None:
+        weights = np.ones(model.training.n_rows)
+    with single_threaded_blas():
+        return Steepness.of(model.fit, model.training_predictor, weights)

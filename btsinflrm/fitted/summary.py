@@ -7,7 +7,7 @@ from btsinflrm.fitted.linearity import advice_on_linearity, linearity_of
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.scan_noise import DOUBT_ABOUT_SCAN_NOISE
-from btsinflrm.fitted.separation import separation_doubt
+from btsinflrm.fitted.separation import NOTE_ON_OPEN_ENDS, has_open_ends, separation_doubt
 from btsinflrm.fitted.significance import slope_test_of
 from btsinflrm.fitted.training import TrainingSet, doubt_about_size
 from btsinflrm.fitted.weights import DOUBT_ABOUT_REPEATS
@@ -33,6 +33,8 @@ def summary(model: FittedModel, level: float) -> Text:
     if not model.is_curved:
         test = linearity_of(model)
         lines.append(_line("Linearity", f"{test}. {advice_on_linearity(test)}".removesuffix(". ")))
+    if has_open_ends(model):
+        lines.append(_line("Intervals", NOTE_ON_OPEN_ENDS))
     if model.training.covariates:
         table = coefficient_table(model, level, simultaneous=False)
         lines += [

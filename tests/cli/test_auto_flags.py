@@ -59,3 +59,4 @@ def test_a_study_takes_them(run, tmp_path):
     settings = (tmp_path / "folder" / "settings.json").read_text()
     assert '"preprocess": "auto"' in settings
     assert '"nonlinear": "auto"' in settings
+    assert "--auto is for --method estimator" in run(f"{study} --auto --method wild")[2]

@@ -34,7 +34,7 @@ def test_the_model_is_the_one_that_the_chosen_steps_give():
 def test_a_response_that_is_the_curves_level_keeps_them_as_they_are():
     model = regressor().fit(SCATTERED, SCATTERED.mean(axis=1) + 0.1 * RNG.normal(size=60))
     assert chosen(model) == "none"
-    assert "none; auto chose 'none', with a log evidence" in model.describe()
+    assert "none; auto added no step, with a log evidence" in model.describe()
 
 
 @pytest.mark.parametrize(("lead", "winner"), [(1.9, "none"), (2.1, "d1")])
@@ -108,6 +108,24 @@ def test_responses_may_choose_differently():
         "raw_coefficient[level]",
         "preprocessed_coefficient[amount]",
     ]
+
+
+@pytest.mark.parametrize("nonlinear", [True, "auto"])
+def test_a_step_gives_way_if_it_removes_what_the_kernel_needs(nonlinear):
+    rng = np.random.default_rng(3)
+    shapes, levels = rng.normal(size=(200, 40)).cumsum(axis=1) / 6, rng.normal(size=200)
+    X = shapes - shapes.mean(axis=1, keepdims=True) + levels[:, None]
+    means = levels**2 + 4 * (shapes[:, 20] - shapes[:, 15])
+    y = means[:100] + 0.1 * rng.normal(size=100)
+    assert chosen(regressor().fit(X[:100], y)) != "none"
+    model = regressor(nonlinear=nonlinear).fit(X[:100], y)
+    assert chosen(model) == "none"
+    assert model.score(X[100:], means[100:]) > 0.95
+
+
+def test_snv_is_not_tried_twice():
+    model = regressor("snv,auto").fit(SCATTERED, Y)
+    assert "not tried: 'snv', 'snv,d1' (snv is among the steps already)" in model.describe()
 
 
 def test_auto_twice_is_refused():

@@ -33,10 +33,6 @@ def test_the_later_class_in_sorted_order_is_coded_as_one(labels, names):
 @pytest.mark.parametrize(
     ("values", "family", "error", "message"),
     [
-        (np.array(["a", 1, "a"], object), "binomial", TypeError, "mixes labels of several types"),
-        ([1, 2, 2.5], "binomial", ValueError, "y is continuous"),
-        ([1.0, 2.0, 3.0], "binomial", ValueError, "3 classes: '1.0', '2.0', '3.0'"),
-        (["x", "y", "z"], "binomial", ValueError, "3 classes: 'x', 'y', 'z'"),
         (["x", "x", "x"], "binomial", PerfectFitError, "y has one class only"),
         ([0, -0.5, -2], "poisson", ValueError, r"y is -0.5 in row\(s\) 'b', 'c'\."),
         ([[1, 2], [3, 4], [5, 6]], "poisson", ValueError, "2 columns.* the poisson family"),

@@ -76,13 +76,18 @@ class _Candidates:
         rounding = EPS**2 * (centred @ centred) + _SMALLEST_SUM_OF_SQUARES
         return np.maximum(self.removed @ scores**2 + unexplained, rounding)
 
-    def log_likelihoods(self, design: Design, sums_of_squares: Floats, known_scale: bool) -> Floats:
+    def log_likelihoods(
+        self, design: Design, sums_of_squares: Floats, known_scale: bool, least_noise: float = 0
+    ) -> Floats:
         """Each candidate's log marginal likelihood, up to a constant."""
         # l = (sum_{j>1} log(1 - f_j) - misfit) / 2
         if known_scale:
             misfit = sums_of_squares
         else:
-            misfit = (design.degrees_of_freedom - 1) * np.log(sums_of_squares)
+            # Where P would make sigma2 too small, the misfit is that at the least one.
+            freedom = design.degrees_of_freedom - 1
+            allowed_sums = np.maximum(sums_of_squares, freedom * least_noise)
+            misfit = freedom * (np.log(allowed_sums) + (sums_of_squares / allowed_sums - 1))
         return (np.log(self.removed[:, 1:]).sum(axis=1) - misfit) / 2
 
     def weights(self, log_likelihoods: Floats, prior_power: float) -> Floats:
@@ -100,7 +105,9 @@ def shrink(design: Design, response: Floats, known_scale: bool, recipe: Recipe) 
 
     candidates = _Candidates.of(design, recipe)
     sums_of_squares = candidates.sums_of_squares(design, centred, scores)
-    log_likelihoods = candidates.log_likelihoods(design, sums_of_squares, known_scale)
+    log_likelihoods = candidates.log_likelihoods(
+        design, sums_of_squares, known_scale, recipe.least_noise
+    )
     prior_power = recipe.binary_prior_power if known_scale else recipe.prior_power
     all_weights = candidates.weights(log_likelihoods, prior_power)
 
@@ -115,6 +122,7 @@ def shrink(design: Design, response: Floats, known_scale: bool, recipe: Recipe) 
         weighted_noise = weights
     else:
         weighted_noise = weights * sums_of_squares[matters] / (design.degrees_of_freedom - 3)
+        weighted_noise = np.maximum(weighted_noise, weights * recipe.least_noise)
     noise_variance = float(weighted_noise.sum())
 
     # E[sigma2 f_j (1 - f_j)]

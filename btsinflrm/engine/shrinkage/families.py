@@ -20,6 +20,10 @@ class Family:
         """The values that the engine is given for this response."""
         return y
 
+    def least_noise(self, y: Floats) -> float:
+        """The smallest sigma2 that a response with these values can have."""
+        return 0.0
+
     def link(self, mean: Floats) -> Floats:
         """The linear predictor eta that gives this mean."""
         return mean
@@ -72,6 +76,11 @@ class Poisson(_WithLogLink):
     mean_name = "expected count"
     scale_name = "log of the expected count"
     is_linear = False
+
+    def least_noise(self, y: Floats) -> float:
+        # A whole number with a small mean has a variance of nearly that mean, or more. The share
+        # of zeros stands for the share of such rows.
+        return 0.0 if (y % 1).any() else float(np.mean(y == 0))
 
 
 class LogScale(_WithLogLink):

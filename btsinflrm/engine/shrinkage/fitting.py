@@ -61,7 +61,13 @@ def fit_model(data: Data) -> tuple[Fit, bool]:
     """The fit, and whether it converged."""
     if data.family.is_linear:
         return _fit_linear(data), True
-    return _fit_generalised(data)
+    fit, converged = _fit_generalised(data)
+    least_noise = data.family.least_noise(data.y)
+    if fit.shrinkages[0].noise_variance >= least_noise / 2:
+        return fit, converged
+    # A few events among zeros can be fitted exactly, which passes for counts without noise.
+    del fit
+    return _fit_generalised(replace(data, recipe=replace(data.recipe, least_noise=least_noise)))
 
 
 def fit_without_curves(data: Data) -> tuple[Floats, Floats]:

@@ -26,6 +26,9 @@ class Recipe:
     # The variance of the bias from shrinking is multiplied by this.
     bias_allowance: float = 1.0
 
+    # An estimated noise variance is never below this.
+    least_noise: float = 0.0
+
     # Rows are divided by the estimated size of their error, raised to this power.
     weight_power: float = 0.5
 

@@ -75,4 +75,7 @@ def _joined(model: MulticlassModel, test_for_any: Callable[[questions.Fits], Tes
 def _answer(test: SlopeTest | LinearityTest) -> str:
     name, least = min(test.by_response, key=lambda named: named[1])
     n_pairs = len(test.by_response)
-    return f"p = {test.pvalue:.3g} (allowing for {n_pairs} pair(s); {name} alone has {least:.3g})"
+    alone = f"{name} alone has {least:.3g}"
+    if round(least * (test.n_resamples + 1)) == 1:
+        alone += f", the least that {test.n_resamples} resamples can give"
+    return f"p = {test.pvalue:.3g} (allowing for {n_pairs} pair(s); {alone})"

@@ -10,7 +10,7 @@ from btsinflrm.fitted.linearity import advice_on_linearity
 from btsinflrm.fitted.multiclass import comparisons, significance
 from btsinflrm.fitted.multiclass.fitting import doubts_about_classes, doubts_about_separation
 from btsinflrm.fitted.multiclass.model import MulticlassModel
-from btsinflrm.fitted.separation import separation_doubt
+from btsinflrm.fitted.separation import NOTE_ON_OPEN_ENDS, has_open_ends, separation_doubt
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.wording import Text
@@ -27,7 +27,10 @@ def description(model: MulticlassModel) -> Text:
 def summary(model: MulticlassModel, level: float) -> Text:
     """Return the description, the tests, and the covariates' coefficients in each pair."""
     level = scalars.probability(level, "level", 0.95)
-    text = _lines(facts(model) | tests_in_words(model))
+    by_heading = facts(model) | tests_in_words(model)
+    if any(map(has_open_ends, model.fits)):
+        by_heading["Intervals"] = NOTE_ON_OPEN_ENDS
+    text = _lines(by_heading)
     if model.training.covariates:
         table = comparisons.coefficients(model, level, simultaneous=False)
         text += f"\nCoefficients, in log odds, with {100 * level:g}% confidence intervals:\n"
@@ -67,6 +70,8 @@ def cautions(model: MulticlassModel) -> list[str]:
     doubts = of_one_fit.cautions(model.overall)
     doubts = [doubt for doubt in doubts if doubt != separation_doubt(model.overall)]
     doubts += doubts_about_classes(model.training) + doubts_about_separation(model.pairs)
+    if any(map(has_open_ends, model.fits)):
+        doubts.append(NOTE_ON_OPEN_ENDS)
     unconverged = [pair.name for pair in model.pairs if not pair.model.converged]
     if unconverged:
         doubts.append(f"The fit of {listing(unconverged)} did not converge.")

@@ -142,11 +142,15 @@ def _set_table(
         cutoffs = sets.cutoffs_for(model, new, level, progress)
         log_probabilities = model.log_probabilities(new)
     sizes = sets.members(log_probabilities, cutoffs).sum(axis=1)
-    ranked = model.classes[np.argsort(-log_probabilities, axis=1, kind="stable")]
-    members = [tuple(labels[:size]) for labels, size in zip(ranked.tolist(), sizes, strict=True)]
+    ranked = np.argsort(-log_probabilities, axis=1, kind="stable")
+    labels = pd.Index(model.classes).tolist()  # NumPy's own tolist turns some dates into integers
+    members = [
+        tuple(labels[position] for position in positions[:size])
+        for positions, size in zip(ranked, sizes, strict=True)
+    ]
 
     table = unusual_curves(model, new).drop(columns=["t2", "q"])
-    table.insert(0, "estimate", ranked[:, 0])
+    table.insert(0, "estimate", model.classes[ranked[:, 0]])
     table.insert(1, "classes", pd.Series(members).to_numpy())
     table.insert(2, "size", sizes)
     if new is None:

@@ -8,7 +8,7 @@ from btsinflrm.engine.shrinkage import fitting
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from btsinflrm.fitted.baselines import Comparison, HeldOutRows
 from btsinflrm.fitted.findings import Finding, number, percent
-from btsinflrm.fitted.gains import finding_against_covariates, graded_claim, gain_in_words
+from btsinflrm.fitted.gains import finding_against_covariates, gain_in_words, graded_claim
 from btsinflrm.fitted.multiclass import coupling, sets
 from btsinflrm.fitted.multiclass.checks import Outcomes, describe_confidence, is_overconfident
 from btsinflrm.fitted.multiclass.model import MulticlassModel
