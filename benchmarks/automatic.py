@@ -1,6 +1,7 @@
 """The automatic fit beside tuned rivals: python -m benchmarks.automatic DATA_FOLDER [PART ...]"""
 
 import argparse
+import resource
 import warnings
 from pathlib import Path
 
@@ -8,9 +9,9 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from benchmarks.measuring import Measured, in_new_process, machine, measure, print_header, print_row
+from benchmarks.measuring import in_new_process, machine, measure, print_header, print_row
 from benchmarks.real_data import SIZES, load
-from benchmarks.rivals import TunedPLS, TunedSVR, folds
+from benchmarks.rivals import TunedPLS, TunedSVR, folds, searched_pls
 from btsinflrm import CurveRegressor
 from btsinflrm._types import Floats, Ints
 from btsinflrm.study import Design
@@ -95,31 +96,32 @@ def accuracy(folder: Path) -> None:
         print_row(label, *(f"{v:.1f}" if "%" in name else f"{v:.2f}" for name, v in row.items()))
 
 
-def time_of(method: str, X: Floats, y: Floats) -> Measured:
-    def fit() -> None:
-        if method == "pls":
-            TunedPLS().fit(X, y, np.arange(len(y)))
-        else:
-            CurveRegressor(preprocess="auto", nonlinear="auto").fit(X, y)
-
+def seconds_of(method: str, X: Floats, y: Floats) -> float:
+    fits = {
+        "ours": lambda: CurveRegressor(preprocess="auto", nonlinear="auto").fit(X, y),
+        "search": lambda: searched_pls(X, y),
+        "shared fits": lambda: TunedPLS().fit(X, y, np.arange(len(y))),
+    }
     warnings.simplefilter("ignore")
-    return measure(fit, budget=5, fewest=3)
+    return measure(fits[method], budget=5, fewest=3).seconds
 
 
 def speed(folder: Path) -> None:
-    print_header("200 soil spectra of 700 points", "Curved", "Ours, s", "Tuned PLS, s", "Ratio")
+    rivals = "PLS by `GridSearchCV`, s", "PLS with shared fits, s"
+    print_header("200 soil spectra of 700 points", "Curved", "Ours, s", *rivals)
     for name in ("soil", "soil carbon", "soil exchange"):
         X, y, _ = samples(folder, name)
         rows = np.random.default_rng(0).permutation(len(y))[:200]
         is_curved = automatic().fit(X[rows], y[rows]).fitted().is_curved
-        ours, pls = (in_new_process(time_of, m, X[rows], y[rows]).seconds for m in ("ours", "pls"))
-        print_row(name, is_curved, f"{ours:.2f}", f"{pls:.2f}", f"{ours / pls:.2f}")
+        times = [
+            in_new_process(seconds_of, method, X[rows], y[rows])
+            for method in ("ours", "search", "shared fits")
+        ]
+        print_row(name, is_curved, *(f"{seconds:.2f}" for seconds in times))
 
 
 def time_of_many(n: int) -> tuple[float, float]:
     """The seconds of a curved fit with five intervals, and the process's peak in GiB."""
-    import resource
-
     data = Design(n, n_points=365, n_new=5, noise_sd=0.05)(rng=0)
     y = 3 * np.tanh(np.asarray(data.y) / 3) + np.asarray(data.X)[:, 0] ** 2 / 4
 

@@ -9,7 +9,7 @@ from mapie.regression import CrossConformalRegressor
 from scipy.signal import savgol_filter
 from scipy.spatial.distance import cdist, pdist
 from sklearn.cross_decomposition import PLSRegression
-from sklearn.model_selection import GroupKFold
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold
 from sklearn.svm import SVR
 
 from btsinflrm._types import Floats, Ints
@@ -75,6 +75,17 @@ class TunedPLS:
             preprocessed(X_new, self.steps), allow_infinite_bounds=True
         )
         return ends[:, :, 0]
+
+
+def searched_pls(X: Floats, y: Floats) -> GridSearchCV:
+    """The same choice as scikit-learn's users make it, with a fit for each number of components."""
+    counts = {"n_components": range(1, MOST_COMPONENTS + 1)}
+    splitter = KFold(INNER_FOLDS, shuffle=True, random_state=0)
+    searches = [
+        GridSearchCV(PLSRegression(scale=False), counts, cv=splitter).fit(preprocessed(X, steps), y)
+        for steps in allowed_steps(X)
+    ]
+    return max(searches, key=lambda search: search.best_score_)
 
 
 class TunedSVR:
