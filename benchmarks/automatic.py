@@ -93,7 +93,10 @@ def accuracy(folder: Path) -> None:
         averages[label] = pd.concat([geometric_means, rows.loc[:, is_share].mean()])
     print_header("Data", *table.columns)
     for label, row in pd.concat([table, pd.DataFrame(averages).T]).iterrows():
-        print_row(label, *(f"{v:.1f}" if "%" in name else f"{v:.2f}" for name, v in row.items()))
+        digits = 3 if label in averages else 2
+        print_row(
+            label, *(f"{v:.1f}" if "%" in name else f"{v:.{digits}f}" for name, v in row.items())
+        )
 
 
 def seconds_of(method: str, X: Floats, y: Floats) -> float:

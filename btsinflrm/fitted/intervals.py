@@ -39,7 +39,7 @@ def linear_intervals(
     """
     level, simultaneous = _checked(level, simultaneous)
     with single_threaded_blas():
-        quantities = Functionals(model.fit, matrix, fixed)
+        quantities = Functionals(model.fit_for_confidence, matrix, fixed)
         intervals = _bootstrap_intervals(model, quantities, level, simultaneous)
     return _around_reported_estimates(model, intervals, matrix, fixed)
 
@@ -83,8 +83,10 @@ def prediction_intervals(
     _require_prediction_intervals(model, level_of_each)
 
     with single_threaded_blas():
-        quantities = Functionals(model.fit, matrix, fixed)
+        quantities = Functionals(model.fit_for_confidence, matrix, fixed)
         of_mean = _bootstrap_intervals(model, quantities, level, simultaneous)
+        if model.is_curved:
+            quantities = Functionals(model.fit, matrix, fixed)
         new_distances = distances(matrix, model.fit.design.mean_curve)
         half_widths, spreads = measurement.measurement_half_widths(
             quantities, (new_distances, model.training_distances), level_of_each, simultaneous

@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from btsinflrm._types import Floats, Ints
+from btsinflrm.engine.curvature.kernel import BIAS_ALLOWANCE
 from btsinflrm.engine.shrinkage.families import Family
 from btsinflrm.engine.shrinkage.fit import Fit
 from btsinflrm.engine.shrinkage.range_check import Components, Projection
@@ -127,6 +128,11 @@ class FittedModel:
                 f"The fit is perfect: {self._cause_of_perfect_fit}. That leaves no errors to make "
                 f"intervals from. {cure}"
             )
+
+    @cached_property
+    def fit_for_confidence(self) -> Fit:
+        """The fit as confidence intervals take it. Prediction intervals go by held-out errors."""
+        return self.fit.allowing_for_bias(BIAS_ALLOWANCE) if self.is_curved else self.fit
 
     @cached_property
     def folds(self) -> Ints:

@@ -12,9 +12,11 @@ from btsinflrm.engine.shrinkage.draws import LANDMARK_STREAM
 from btsinflrm.engine.shrinkage.recipe import RECIPE
 
 #: The metric already has the decay in it, so a curved model is fitted by ridge regression alone.
-#: Its decay, width and weight are chosen and not averaged over, so it allows for more bias. It
-#: gets no extra signal in each component, since most of a kernel's components are minute.
-CURVED_RECIPE = replace(RECIPE, decays=(1,), bias_allowance=1.5, extra_signal=0)
+#: It gets no extra signal in each component, since most of a kernel's components are minute.
+CURVED_RECIPE = replace(RECIPE, decays=(1,), extra_signal=0)
+#: Its decay, width and weight are chosen and not averaged over. So its confidence intervals allow
+#: for this many times the variance of the bias from shrinking.
+BIAS_ALLOWANCE = 1.5
 #: The kernel sees this many of a curve's scores.
 N_SCORES = 30
 #: A test needs only the smoothest functions of the curve, which this many landmarks span.

@@ -140,8 +140,8 @@ def shrink(design: Design, response: Floats, known_scale: bool, recipe: Recipe) 
         factors=1 - mean_removed,
         response_scores=scores,
         noise_variance=noise_variance,
-        within_variances=recipe.bias_allowance * expected_variances + extra_variances,
-        outside_variance=recipe.bias_allowance * outside_variance,
+        within_variances=expected_variances + extra_variances,
+        outside_variance=outside_variance,
         # sqrt(weight) (f_j - g_j) u_j
         between_loadings=np.sqrt(weights)[:, None] * (mean_removed - removed) * scores,
         evidence=float(np.logaddexp.reduce(log_likelihoods)),

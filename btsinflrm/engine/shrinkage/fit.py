@@ -1,6 +1,6 @@
 """One fit with given row weights: its slope, coefficients and residuals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -160,6 +160,18 @@ class Fit:
         """
         at_mean_curve = self.design.mean_curve @ self.slope
         return curves @ self.slope + fixed @ self.coefficients - fixed[:, :1] * at_mean_curve
+
+    def allowing_for_bias(self, factor: float) -> Self:
+        """The same fit, with `factor` times the variance of the bias from shrinking."""
+        shrinkages = tuple(
+            replace(
+                shrinkage,
+                within_variances=factor * shrinkage.within_variances,
+                outside_variance=factor * shrinkage.outside_variance,
+            )
+            for shrinkage in self.shrinkages
+        )
+        return replace(self, shrinkages=shrinkages)
 
     def is_perfect(self) -> bool:
         """Whether least squares fits some response exactly, so that it has no errors to resample.

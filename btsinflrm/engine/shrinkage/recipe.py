@@ -23,9 +23,6 @@ class Recipe:
     # How much signal to allow for beyond what the candidates expect, in noise variances.
     extra_signal: float = 5.0
 
-    # The variance of the bias from shrinking is multiplied by this.
-    bias_allowance: float = 1.0
-
     # An estimated noise variance is never below this.
     least_noise: float = 0.0
 
