@@ -98,7 +98,7 @@ def intervals_of_each_model(data: Simulated) -> list[float]:
     ]
     rejects = linear.linearity().pvalue <= 0.05
     tables.append(tables[rejects])  # which is what "auto" gives
-    results = [coverage_and_score(t.lower, t.upper, data.truth["mean"]) for t in tables]
+    results = [coverage_and_score(t.lower, t.upper, np.ravel(data.truth["mean"])) for t in tables]
     return [*np.ravel(results), 100 * rejects]
 
 
@@ -110,7 +110,7 @@ def print_coverage(label: str, draw: Draw, count: int) -> None:
 
 
 def coverage(folder: Path) -> None:
-    for is_bent, count in ((True, 400), (False, 150)):
+    for is_bent, count in ((True, 300), (False, 100)):
         names = (
             "Linear model",
             "`True`",

@@ -173,7 +173,7 @@ def _averaged_over_noise(model: FittedModel, intervals: Intervals, noise: AddedN
     lower, upper = intervals.lower, intervals.upper
     if not model.family.known_scale:
         return replace(intervals, upper=upper + variance / 2)
-    flattening = 1 / np.sqrt(1 + np.pi / 8 * variance)  # MacKay's (1992) approximation
+    flattening = 1 / np.sqrt(1 + np.pi / 8 * variance)  # as in `steepness`
     return replace(
         intervals,
         lower=np.minimum(lower, flattening * lower),

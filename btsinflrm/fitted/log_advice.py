@@ -4,7 +4,9 @@ import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.engine.blas import single_threaded_blas
+from btsinflrm.engine.curvature.kernel import CURVED_RECIPE
 from btsinflrm.engine.shrinkage.evidence import Spectrum, evidence
+from btsinflrm.engine.shrinkage.fit import Fit, Responses
 from btsinflrm.engine.shrinkage.recipe import RECIPE
 from btsinflrm.fitted.findings import Finding
 from btsinflrm.fitted.model import FittedModel
@@ -12,6 +14,7 @@ from btsinflrm.fitted.model import FittedModel
 # The logarithm must win beyond chance, and with many rows also by enough to matter.
 _LEAST_GAIN = 5.0
 _LEAST_GAIN_PER_ROW = 0.05
+_LARGEST_ERROR_RATIO = 1.1
 
 
 def finding_on_log_scale(model: FittedModel) -> Finding | None:
@@ -22,6 +25,9 @@ def finding_on_log_scale(model: FittedModel) -> Finding | None:
         return None
     gain = _gain_from_logarithm(model)
     if gain < max(_LEAST_GAIN, _LEAST_GAIN_PER_ROW * model.training.n_rows):
+        return None
+    # Even so, turning logarithms back can blow up the errors of a few extreme curves.
+    if _error_ratio(model) > _LARGEST_ERROR_RATIO:
         return None
     return Finding(
         "note",
@@ -44,3 +50,12 @@ def _gain_from_logarithm(model: FittedModel) -> float:
     relative = y / np.exp(np.log(y).mean())
     with single_threaded_blas():
         return evidence_of(np.log(relative)) - evidence_of(relative)
+
+
+def _error_ratio(model: FittedModel) -> float:
+    """Return the left-out RMSE on the log scale over the model's own, in the original units."""
+    y, recipe = model.training.response.values, CURVED_RECIPE if model.is_curved else RECIPE
+    with single_threaded_blas(), np.errstate(over="ignore"):
+        of_logarithm = Fit.of(model.fit.design, Responses.of(np.log(y)), False, recipe)
+        errors = y * np.expm1(-of_logarithm.left_out.residuals)
+        return float(np.linalg.norm(errors) / np.linalg.norm(model.fit.left_out.residuals))

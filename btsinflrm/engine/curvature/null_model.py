@@ -8,7 +8,7 @@ import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.engine.shrinkage.design import Design
-from btsinflrm.engine.shrinkage.draws import SIGNAL_STREAM, sign_batches
+from btsinflrm.engine.shrinkage.draws import sign_batches
 from btsinflrm.engine.shrinkage.fit import Fit
 from btsinflrm.engine.shrinkage.recipe import RECIPE
 
@@ -56,19 +56,12 @@ class NullModel:
     def observed_then_resampled(self, n_resamples: int, seed: int) -> Iterator[Samples]:
         """The data as a batch of one, and then the resamples in batches."""
         design = self.design
-        yield self._samples(np.zeros((1, design.rank)), self.y[None])
+        yield self._samples(np.zeros(design.rank), self.y[None])
 
         signal = self.fitted_factors * (self.y @ design.left_vectors)
         noise = design.residuals(self.y, self.factors) / np.sqrt(1 - design.leverage(self.factors))
-        generator = np.random.default_rng([seed, SIGNAL_STREAM])
         for _, signs in sign_batches(design.subjects, n_resamples, seed):
-            # A weak component's fitted signal is mostly the data's own noise. With its own sign, it
-            # would make every resample too like the data.
-            is_flipped = (generator.random((len(signs), design.rank)) < 0.5) & (self.factors < 1)
-            yield self._samples(
-                np.where(is_flipped, -signal, signal),
-                design.subjects.repeat_for_rows(signs) * noise,
-            )
+            yield self._samples(signal, design.subjects.repeat_for_rows(signs) * noise)
 
     def _samples(self, signal: Floats, rest: Floats) -> Samples:
         """Fit the responses ``U signal + rest``."""

@@ -122,7 +122,7 @@ def _inflated(hat_roots: Floats) -> Floats:
 def _plausible_factors(margins: Floats, variances: Floats, counts: Floats) -> Floats:
     """The factors that the likelihood of the held-out classes does not reject."""
     # Averaged over normal log odds with mean m and variance v, a probability is nearly
-    # expit(m / sqrt(1 + pi v / 8)) (MacKay 1992). A factor k makes them k m and k^2 v.
+    # expit(m / sqrt(1 + pi v / 8)). A factor k makes them k m and k^2 v.
     spreads = np.pi / 8 * variances
     log_likelihoods = np.array(
         [counts @ log_expit(margins / np.sqrt(k**-2 + spreads)) for k in _FACTORS]

@@ -4,8 +4,8 @@ With d_jk the log odds of class j against class k, the multinomial logit model h
 
     p_j = 1 / (1 + sum over k != j of exp(-d_jk)).
 
-Pairs that are fitted apart obey this only nearly, so the results are rescaled to sum to 1 (Price,
-Knerr, Personnaz and Dreyfus 1995). A pair says little about a curve of some third class. That does
+Pairs that are fitted apart obey this only nearly, so the results are rescaled to sum to 1.
+A pair says little about a curve of some third class. That does
 no harm, since the sum for either of its classes is then ruled by the term for the third.
 
 An array of pairs is (row, pair), in the order of `pairs_of`, and holds the log odds of each pair's

@@ -1,8 +1,8 @@
 """Prediction sets: the classes that a curve may belong to.
 
 A set has the likeliest class, and every other whose probability reaches a cut-off. That is the
-highest cut-off at which the sets of cross-validation hold the true class often enough (Sadinle, Lei
-and Wasserman 2019). It asks nothing of the model but that new curves are like the training curves.
+highest cut-off at which the sets of cross-validation hold the true class often enough.
+It asks nothing of the model but that new curves are like the training curves.
 """
 
 import numpy as np
