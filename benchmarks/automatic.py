@@ -1,6 +1,5 @@
 """The automatic fit beside tuned rivals: python -m benchmarks.automatic DATA_FOLDER [PART ...]"""
 
-import argparse
 import resource
 import warnings
 from pathlib import Path
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 
-from benchmarks.measuring import in_new_process, machine, measure, print_header, print_row
+from benchmarks.measuring import in_new_process, measure, print_header, print_row, run_parts
 from benchmarks.real_data import SIZES, load
 from benchmarks.rivals import TunedPLS, TunedSVR, folds, searched_pls
 from btsinflrm import CurveRegressor
@@ -147,16 +146,5 @@ def many_rows(folder: Path) -> None:
 PARTS = {part.__name__: part for part in (accuracy, speed, many_rows)}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; default: all")
-    options = parser.parse_args()
-    print(machine())
-    for name in options.parts or PARTS:
-        print()
-        PARTS[name](options.folder)
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, PARTS)

@@ -1,6 +1,5 @@
 """Curved models on known truths: python -m benchmarks.curvature DATA_FOLDER [PART ...]"""
 
-import argparse
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -10,7 +9,7 @@ from joblib import Parallel, delayed
 
 from benchmarks.automatic import coverage_and_score, samples
 from benchmarks.coverage import real
-from benchmarks.measuring import print_header, print_row
+from benchmarks.measuring import print_header, print_row, run_parts
 from benchmarks.real_data import SIZES
 from btsinflrm import CurveClassifier, CurveRegressor
 from btsinflrm._types import Floats
@@ -171,15 +170,5 @@ def after_choosing(folder: Path) -> None:
 PARTS = {part.__name__: part for part in (coverage, size, after_choosing)}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; default: all")
-    options = parser.parse_args()
-    for name in options.parts or PARTS:
-        PARTS[name](options.folder)
-        print()
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, PARTS)

@@ -1,11 +1,12 @@
-"""Time and peak memory of one call, each measured in a process of its own."""
+"""Time and peak memory of one call, each measured in a process of its own; and a shared main."""
 
+import argparse
 import multiprocessing
 import os
 import platform
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -61,3 +62,15 @@ def print_header(*names: str) -> None:
 
 def _status(field: str) -> float:
     return int(Path("/proc/self/status").read_text().partition(f"{field}:")[2].split()[0]) / 1024
+
+
+def run_parts(description: str | None, parts: Mapping[str, Callable[[Path], None]]) -> None:
+    """Run the parts that the command line names, or else all, on its folder of data."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; default: all")
+    options = parser.parse_args()
+    print(machine())
+    for name in options.parts or parts:
+        print()
+        parts[name](options.folder)

@@ -1,6 +1,5 @@
 """The estimators beside mgcv and PLS: python -m benchmarks.peers DATA_FOLDER [PART ...]"""
 
-import argparse
 import subprocess
 import tempfile
 import warnings
@@ -14,7 +13,14 @@ from sklearn.metrics import log_loss, mean_poisson_deviance
 from sklearn.model_selection import GridSearchCV, KFold
 
 from benchmarks.coverage import real
-from benchmarks.measuring import Measured, in_new_process, machine, measure, print_header, print_row
+from benchmarks.measuring import (
+    Measured,
+    in_new_process,
+    measure,
+    print_header,
+    print_row,
+    run_parts,
+)
 from benchmarks.real_data import SIZES, load
 from btsinflrm import CurveClassifier, CurveRegressor, ReliabilityWarning, RepeatedCurvesWarning
 from btsinflrm._types import Floats
@@ -141,18 +147,7 @@ def families(folder: Path) -> None:
 PARTS = {part.__name__: part for part in (speed, held_out, coverage, families)}
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; default: all")
-    options = parser.parse_args()
+if __name__ == "__main__":
     for doubt in (ReliabilityWarning, RepeatedCurvesWarning):
         warnings.simplefilter("ignore", doubt)
-    print(machine())
-    for name in options.parts or PARTS:
-        print()
-        PARTS[name](options.folder)
-
-
-if __name__ == "__main__":
-    main()
+    run_parts(__doc__, PARTS)

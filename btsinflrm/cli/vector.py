@@ -35,7 +35,7 @@ def _quantity(fits: Fits) -> str:
     if classes is not None:
         return f"the log odds of {str(classes[1])!r}"
     family = fits[0].family
-    is_plain = family.is_linear and not family.is_log_scale
-    if fits[0].family.name == "binomial":  # the pairs of three or more classes
+    if family.name == "binomial":  # the pairs of three or more classes
         return "the log odds of each pair"
+    is_plain = family.is_linear and not family.is_log_scale
     return "the estimate" if is_plain else "the logarithm of the estimate"

@@ -74,6 +74,8 @@ def fit_model(
 def _best_linear_stage(
     training: TrainingSet, request: Request, seed: int, on_step: Callable[[], object] | None
 ) -> tuple[_LinearStage, PreprocessingChoice | None]:
+    """Return the linear fit after the chosen steps, and the record of any choice among steps."""
+
     def stage_after(steps: Sequence[Step]) -> _LinearStage:
         features, matrix = training_features(training, steps)
         data = engine_data(training, matrix, on_step)
@@ -109,7 +111,8 @@ def _choose_kernel(
         return None, CurvatureChoice(option)
     test = None
     if option == "auto":
-        test = _, pvalue = linearity_test(linear_fit, data.curves, seed)
+        statistic, pvalue = linearity_test(linear_fit, data.curves, seed)
+        test = (statistic, pvalue)
         if pvalue > LINEARITY_LEVEL:
             return None, CurvatureChoice(option, test)
     kernel, gain = best_kernel(linear_fit, _for_a_kernel(data), seed)

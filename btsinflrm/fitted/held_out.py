@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm._options import Target
-from btsinflrm._types import Bools, Floats, Ints
+from btsinflrm._types import Bools, Ints
 from btsinflrm.engine.shrinkage.measurement import fewest_subjects
 from btsinflrm.errors import ReliabilityWarning, warn
-from btsinflrm.features.collinearity import independent_columns
 from btsinflrm.fitted.fitting import fit_model
+from btsinflrm.fitted.fixed_columns import FixedColumns
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.tables import Tables, interval_table, table_index
@@ -18,7 +18,6 @@ from btsinflrm.inputs import scalars
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.resources import progress_of
 
-_ROUNDING = 1e-6  # as a share of a fixed column's largest value
 _WHY_NOT_PREDICTED = (
     "the other folds lack their category of a covariate or their class, or are all alike"
 )
@@ -128,21 +127,8 @@ def _predicted_in(model: FittedModel, fold: int) -> tuple[Bools, Bools]:
     is_fitted = model.folds != fold
     if not is_fitted.any() or not np.ptp(training.response.values[is_fitted], axis=0).any():
         return np.zeros_like(is_fitted), np.zeros(training.fixed.shape[1], dtype=bool)
-    is_estimable = independent_columns(training.fixed[is_fitted])
-    return ~is_fitted & _are_predictable(training.fixed, is_fitted, is_estimable), is_estimable
-
-
-def _are_predictable(fixed: Floats, is_fitted: Bools, is_estimable: Bools) -> Bools:
-    """Mark the rows that the fitted rows can say something about.
-
-    Without a fold, a fixed column may become a combination of the others, and be left out of the
-    fit. A row can be predicted if it obeys that same combination. A row of a category that the
-    fitted rows lack does not.
-    """
-    estimable, inestimable = fixed[:, is_estimable], fixed[:, ~is_estimable]
-    relation = np.linalg.lstsq(estimable[is_fitted], inestimable[is_fitted])[0]
-    departures = np.abs(inestimable - estimable @ relation)
-    return np.asarray((departures <= _ROUNDING * np.abs(inestimable).max(axis=0)).all(axis=1))
+    columns = FixedColumns.among(training.fixed, is_fitted)
+    return ~is_fitted & columns.are_known(training.fixed), columns.is_estimable
 
 
 def _joined(model: FittedModel, tables: list[pd.DataFrame], rows: Ints) -> pd.DataFrame:

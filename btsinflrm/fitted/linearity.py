@@ -8,6 +8,7 @@ from btsinflrm.engine.shrinkage import fitting
 from btsinflrm.fitted.choices import LINEARITY_LEVEL
 from btsinflrm.fitted.engine_input import engine_data
 from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.significance import pvalue_in_words
 from btsinflrm.inputs.wording import Text
 
 
@@ -40,10 +41,7 @@ class LinearityTest:
         if self.by_response:
             each = ", ".join(f"{name} {pvalue:.3g}" for name, pvalue in self.by_response)
             return f"Does any response bend? p = {self.pvalue:.3g} (for each alone: {each})"
-        sentence = f"Does the response bend? p = {self.pvalue:.3g}"
-        if round(self.pvalue * (self.n_resamples + 1)) == 1:
-            sentence += f" (the least that {self.n_resamples} resamples can give)"
-        return sentence
+        return f"Does the response bend? {pvalue_in_words(self.pvalue, self.n_resamples)}"
 
     def _repr_html_(self) -> str:
         return Text(self)._repr_html_()
@@ -71,3 +69,9 @@ def advice_on_linearity(test: LinearityTest) -> str:
         "A linear model seems too simple, so its confidence intervals may miss the mean. "
         'Fit with nonlinear="auto" (on the command, --auto or --nonlinear).'
     )
+
+
+def with_advice(test: LinearityTest) -> str:
+    """Return the test as a sentence, followed by any `advice_on_linearity`."""
+    advice = advice_on_linearity(test)
+    return f"{test}. {advice}" if advice else str(test)

@@ -31,7 +31,7 @@ def choose_preprocessing(
     if automatic is None:
         return None
 
-    evidence_of = _judge(training, steps, on_step)
+    evidence_of = _evidence_function(training, steps, on_step)
     of_no_step = evidence_of(NO_STEP)
     evidences = {NO_STEP: 0.0}
     left_out = {}
@@ -41,6 +41,7 @@ def choose_preprocessing(
             evidences[name] = evidence_of(name) - of_no_step
         except ValueError as refusal:
             first_sentence = str(refusal).partition(". ")[0].removesuffix(".")
+            # The engine calls its matrix X, which here is not the user's.
             left_out[name] = first_sentence.replace("X is", "the result is")
     return PreprocessingChoice(trying_only(steps, tuple(evidences)), evidences, left_out)
 
@@ -68,7 +69,7 @@ def _steps_of(name: str) -> list[Step]:
     return [] if name == NO_STEP else requested_steps(name)
 
 
-def _judge(
+def _evidence_function(
     training: TrainingSet, steps: Sequence[Step], on_step: Callable[[], object] | None
 ) -> Callable[[str], float]:
     """Return a function from a candidate to its evidence, with the same row weights for all."""

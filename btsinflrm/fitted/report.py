@@ -34,7 +34,7 @@ from btsinflrm.fitted.verdict import verdict_of
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.names import listing
 
-_N_WINDOWS = 10
+N_WINDOWS = 10
 
 
 @dataclass(frozen=True)
@@ -82,16 +82,30 @@ def write_report(
     )
 
 
+def require_validation(validation: object) -> None:
+    """Refuse anything but the result of a validation."""
+    if not isinstance(validation, Validation):
+        raise TypeError(
+            f"validation must be what model.validate() returns, not a {type(validation).__name__}."
+        )
+
+
+def require_same_model(results: Sequence[ResponseValidation], fingerprint: Fingerprint) -> None:
+    """Refuse results that are not of the model with this fingerprint."""
+    if not all(result.fingerprint.matches(fingerprint) for result in results):
+        raise ValueError(
+            "validation is of another model, or of this one before it was fitted again. Call "
+            "this model's validate(), and give its result."
+        )
+
+
 def _validations_by_part(
     parts: Sequence[ReportPart], validation: Validation | None
 ) -> list[list[ResponseValidation]]:
     """Share out the results for each response, and refuse those of another model."""
     if validation is None:
         return [[] for _ in parts]
-    if not isinstance(validation, Validation):
-        raise TypeError(
-            f"validation must be what model.validate() returns, not a {type(validation).__name__}."
-        )
+    require_validation(validation)
     names_by_part = [
         [name for name, _ in judged_responses(part.model.training.response)] for part in parts
     ]
@@ -107,12 +121,7 @@ def _validations_by_part(
         for names in names_by_part
     ]
     for part, results in zip(parts, results_by_part, strict=True):
-        own = Fingerprint.of(part.model)
-        if not all(result.fingerprint.matches(own) for result in results):
-            raise ValueError(
-                "validation is of another model, or of this one before it was fitted again. Call "
-                "this model's validate(), and give its result."
-            )
+        require_same_model(results, Fingerprint.of(part.model))
     return results_by_part
 
 
@@ -254,7 +263,7 @@ def _vector(model: FittedModel) -> dict[str, object] | None:
 def _effects(model: FittedModel, level: float) -> dict[str, object] | None:
     if model.is_curved or model.features.root_widths is None:
         return None
-    table = effect_table(model, _N_WINDOWS, level, simultaneous=True)
+    table = effect_table(model, N_WINDOWS, level, simultaneous=True)
     is_several = model.training.response.is_several
     return {
         "figures": figures.effect_figures(model, table),

@@ -47,13 +47,22 @@ class SlopeTest:
             each = ", ".join(f"{name} {pvalue:.3g}" for name, pvalue in self.by_response)
             question = f"Does the curve matter for any response{condition}?"
             return f"{question} p = {self.pvalue:.3g} (for each alone: {each})"
-        sentence = f"Does the curve matter{condition}? p = {self.pvalue:.3g}"
-        if round(self.pvalue * (self.n_resamples + 1)) == 1:
-            sentence += f" (the least that {self.n_resamples} resamples can give)"
-        return sentence
+        return f"Does the curve matter{condition}? {pvalue_in_words(self.pvalue, self.n_resamples)}"
 
     def _repr_html_(self) -> str:
         return Text(self)._repr_html_()
+
+
+def is_least_possible(pvalue: float, n_resamples: int) -> bool:
+    """Say whether no resample reached the statistic of the data."""
+    return round(pvalue * (n_resamples + 1)) == 1
+
+
+def pvalue_in_words(pvalue: float, n_resamples: int) -> str:
+    """Return "p = ...", with a remark if only the number of resamples keeps it that large."""
+    if is_least_possible(pvalue, n_resamples):
+        return f"p = {pvalue:.3g} (the least that {n_resamples} resamples can give)"
+    return f"p = {pvalue:.3g}"
 
 
 def slope_test_of(model: FittedModel) -> SlopeTest:

@@ -1,9 +1,11 @@
 """A fitted model in words."""
 
+from collections.abc import Mapping, Sequence
+
 from btsinflrm.features.covariates import Covariate
 from btsinflrm.fitted.choice_wording import describe_curvature, describe_preprocessing
 from btsinflrm.fitted.comparisons import coefficient_table
-from btsinflrm.fitted.linearity import advice_on_linearity, linearity_of
+from btsinflrm.fitted.linearity import linearity_of, with_advice
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.scan_noise import DOUBT_ABOUT_SCAN_NOISE
@@ -23,18 +25,18 @@ _MOST_COEFFICIENTS_SHOWN = 30
 
 def description(model: FittedModel) -> Text:
     """Return the `facts`, one in each line."""
-    return Text("\n".join(_line(heading, text) for heading, text in facts(model).items()))
+    return Text(headed_lines(facts(model)))
 
 
 def summary(model: FittedModel, level: float) -> Text:
     """Return the description, the tests, and the covariates' coefficients."""
     level = scalars.probability(level, "level", 0.95)
-    lines = [description(model), _line("Test", str(slope_test_of(model)))]
+    by_heading = facts(model) | {"Test": str(slope_test_of(model))}
     if not model.is_curved:
-        test = linearity_of(model)
-        lines.append(_line("Linearity", f"{test}. {advice_on_linearity(test)}".removesuffix(". ")))
+        by_heading["Linearity"] = with_advice(linearity_of(model))
     if has_open_ends(model):
-        lines.append(_line("Intervals", NOTE_ON_OPEN_ENDS))
+        by_heading["Intervals"] = NOTE_ON_OPEN_ENDS
+    lines = [headed_lines(by_heading)]
     if model.training.covariates:
         table = coefficient_table(model, level, simultaneous=False)
         lines += [
@@ -53,7 +55,7 @@ def facts(model: FittedModel) -> dict[str, str]:
             training.n_rows, training.curves.grid, len(origin.dropped_labels), origin.n_interpolated
         ),
         "Response": _describe_response(training.response),
-        "Subjects": _describe_subjects(model),
+        "Subjects": describe_subjects(training, [model]),
         "Scans": origin.scans_found,
         "Weights": _describe_weights(training),
         "Covariates": ", ".join(map(_describe_covariate, training.covariates)),
@@ -90,8 +92,9 @@ def cautions(model: FittedModel) -> list[str]:
     return doubts + [doubt for doubt in possible_doubts if doubt]
 
 
-def _line(heading: str, text: str) -> str:
-    return f"{heading}:".ljust(_HEADING_WIDTH) + text
+def headed_lines(by_heading: Mapping[str, str]) -> str:
+    """Return a line for each heading, with the texts lined up."""
+    return "\n".join(f"{name}:".ljust(_HEADING_WIDTH) + text for name, text in by_heading.items())
 
 
 def _describe_response(response: Response) -> str:
@@ -102,9 +105,9 @@ def _describe_response(response: Response) -> str:
             f"{response.name}: the probability of {second_class!r} ({n_second} curves), against "
             f"{first_class!r} ({len(response.values) - n_second})"
         )
-    scale = "; fitted on the log scale, so estimates are geometric means"
-    if not response.family.is_log_scale:
-        scale = ""
+    scale = ""
+    if response.family.is_log_scale:
+        scale = "; fitted on the log scale, so estimates are geometric means"
     if response.points is not None:
         return f"{len(response.points)} values for each curve: {listing(response.points)}{scale}"
     if response.family.name == "poisson":
@@ -112,15 +115,21 @@ def _describe_response(response: Response) -> str:
     return response.name + scale
 
 
-def _describe_subjects(model: FittedModel) -> str:
-    training = model.training
+def describe_subjects(training: TrainingSet, fits: Sequence[FittedModel]) -> str:
+    """Say how rows became subjects, with the working correlations of the `fits` to those rows."""
     remarks = []
     if training.origin.n_rows > training.n_rows:
         remarks.append(f"replicate scans averaged, from {training.origin.n_rows} rows")
     if training.has_visits:
-        correlation = model.fit.design.subjects.correlation
-        remarks.append(f"repeated visits have a working correlation of {correlation:g}")
+        correlations = span([fit.fit.design.subjects.correlation for fit in fits], "g")
+        remarks.append(f"repeated visits have a working correlation of {correlations}")
     return "; ".join([str(training.n_subjects), *remarks]) if remarks else ""
+
+
+def span(values: Sequence[float], number_format: str) -> str:
+    """Return "least to most", or one number where those read the same."""
+    least, most = format(min(values), number_format), format(max(values), number_format)
+    return least if least == most else f"{least} to {most}"
 
 
 def _describe_weights(training: TrainingSet) -> str:

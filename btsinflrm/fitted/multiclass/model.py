@@ -8,9 +8,10 @@ import numpy as np
 from btsinflrm._types import Floats, Ints
 from btsinflrm.features.chain import Features
 from btsinflrm.features.step import Curves
+from btsinflrm.fitted.fixed_columns import FixedColumns
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.multiclass.folds import HeldOut, each_fold, held_out_probabilities
-from btsinflrm.fitted.multiclass.pairs import FixedColumns, Pair
+from btsinflrm.fitted.multiclass.pairs import Pair
 from btsinflrm.fitted.multiclass.probabilities import log_probabilities
 from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.training import TrainingSet

@@ -8,8 +8,8 @@ from scipy.special import logit
 
 from btsinflrm._types import Bools, Floats
 from btsinflrm.engine.shrinkage.families import FAMILIES
-from btsinflrm.features.collinearity import independent_columns
 from btsinflrm.features.step import Curves
+from btsinflrm.fitted.fixed_columns import FixedColumns
 from btsinflrm.fitted.intervals import Intervals, mean_intervals
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
@@ -17,33 +17,6 @@ from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.training import TrainingSet
 
 _FEWEST_SPARE_SUBJECTS = 2  # beyond one for each fixed column; the engine takes no fewer
-_ROUNDING = 1e-6  # as a share of a fixed column's largest value
-
-
-@dataclass(frozen=True)
-class FixedColumns:
-    """Which of the model's fixed columns the rows of a pair can estimate.
-
-    Among those rows, a column may be a combination of the others, as when a category is absent. It
-    is then left out, and the pair knows nothing about a row that departs from that combination.
-    """
-
-    is_estimable: Bools
-    relation: Floats  # (estimable column, other column): the combinations
-    tolerances: Floats  # (other column,)
-
-    @classmethod
-    def among(cls, fixed: Floats, rows: Bools) -> Self:
-        """Examine some `rows` of the fixed columns of a whole training set."""
-        is_estimable = independent_columns(fixed[rows])
-        estimable, others = fixed[:, is_estimable], fixed[:, ~is_estimable]
-        relation = np.linalg.lstsq(estimable[rows], others[rows])[0]
-        return cls(is_estimable, relation, _ROUNDING * np.abs(others).max(axis=0))
-
-    def are_known(self, fixed: Floats) -> Bools:
-        """Mark the rows that obey the combinations."""
-        departures = fixed[:, ~self.is_estimable] - fixed[:, self.is_estimable] @ self.relation
-        return np.asarray((np.abs(departures) <= self.tolerances).all(axis=1))
 
 
 @dataclass(frozen=True)

@@ -13,18 +13,18 @@ from btsinflrm.fitted import figures
 from btsinflrm.fitted.comparisons import effect_table
 from btsinflrm.fitted.findings import Finding
 from btsinflrm.fitted.linearity import advice_on_linearity
-from btsinflrm.fitted.multiclass import comparisons, sets, significance, summary, tables, verdict
+from btsinflrm.fitted.multiclass import comparisons, sets, summary, tables, verdict
 from btsinflrm.fitted.multiclass.checks import Outcomes
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.multiclass.validation import confusion_table, fingerprint_of
 from btsinflrm.fitted.new_curves import NewCurves
+from btsinflrm.fitted.report import N_WINDOWS, require_same_model, require_validation
 from btsinflrm.fitted.tables import with_labels_as_columns
 from btsinflrm.fitted.unusual import unusual_reasons
 from btsinflrm.fitted.validation.record import ResponseValidation, Validation
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.names import listing
 
-_N_WINDOWS = 10
 _MOST_PAIRS_DRAWN = 10
 _HEIGHT = 4.2  # inches
 
@@ -49,10 +49,10 @@ def write_class_report(
     is_unusual = tables.unusual_curves(model, None)["unusual"].to_numpy()
 
     findings = verdict.findings_on(model, level, tested)
-    if significance.tested_fits(model) and not model.fits[0].request.nonlinear:
-        advice = advice_on_linearity(significance.linearity_test(model))
-        if advice:
-            findings.append(Finding("limited", "The log odds bend.", advice))
+    linearity = summary.shown_linearity(model)
+    if linearity is not None and (advice := advice_on_linearity(linearity)):
+        findings.append(Finding("limited", "The log odds bend.", advice))
+    tests = summary.tests_in_words(model, linearity)
     reasons = None if new is None else unusual_reasons(model.overall, model.for_overall_fit(new))
     if reasons is not None and len(reasons):
         cure = f"Do not trust the probabilities or sets of {listing(reasons.index)}."
@@ -74,7 +74,7 @@ def write_class_report(
         accuracy=verdict.accuracy_by_class(model, level),
         confusion=_for_reading(confusion_table(model, outcomes)),
         validation=None if tested is None else _about_validation(tested),
-        tests=[text.removesuffix(".") for text in summary.tests_in_words(model).values()],
+        tests=[text.removesuffix(".") for text in tests.values()],
         coefficients=_coefficients(model, level),
         effects=_effects(model, level),
         n_pairs=len(model.pairs),
@@ -90,16 +90,9 @@ def write_class_report(
 def _own_result(model: MulticlassModel, validation: Validation | None) -> ResponseValidation | None:
     if validation is None:
         return None
-    if not isinstance(validation, Validation):
-        raise TypeError(
-            f"validation must be what model.validate() returns, not a {type(validation).__name__}."
-        )
+    require_validation(validation)
     result = validation.responses[0]
-    if not result.fingerprint.matches(fingerprint_of(model)):
-        raise ValueError(
-            "validation is of another model, or of this one before it was fitted again. Call this "
-            "model's validate(), and give its result."
-        )
+    require_same_model([result], fingerprint_of(model))
     return result
 
 
@@ -141,7 +134,7 @@ def _effects(model: MulticlassModel, level: float) -> "figures.Figures":
     drawn = {}
     for fit in fits[:_MOST_PAIRS_DRAWN]:
         name = fit.training.response.name
-        table = effect_table(fit, _N_WINDOWS, level, simultaneous=True)
+        table = effect_table(fit, N_WINDOWS, level, simultaneous=True)
         (figure,) = figures.effect_figures(fit, table).values()
         steps = ", then ".join(step.name for step in fit.features.preprocessing)
         figure.axes[0].set_title(plain(name) + (f", after {plain(steps)}" if steps else ""))

@@ -11,7 +11,7 @@ from btsinflrm.fitted.multiclass.coupling import pairs_of
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.separate import questions
 from btsinflrm.fitted.separate.questions import Test
-from btsinflrm.fitted.significance import SlopeTest
+from btsinflrm.fitted.significance import SlopeTest, is_least_possible
 
 # With more pairs, even the least p-value of a bootstrap, times their number, would not be small.
 _MOST_PAIRS_TESTED = 15
@@ -76,6 +76,6 @@ def _answer(test: SlopeTest | LinearityTest) -> str:
     name, least = min(test.by_response, key=lambda named: named[1])
     n_pairs = len(test.by_response)
     alone = f"{name} alone has {least:.3g}"
-    if round(least * (test.n_resamples + 1)) == 1:
+    if is_least_possible(least, test.n_resamples):
         alone += f", the least that {test.n_resamples} resamples can give"
     return f"p = {test.pvalue:.3g} (allowing for {n_pairs} pair(s); {alone})"

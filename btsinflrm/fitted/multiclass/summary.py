@@ -6,7 +6,7 @@ import numpy as np
 
 from btsinflrm.features.automatic import NO_STEP
 from btsinflrm.fitted import summary as of_one_fit
-from btsinflrm.fitted.linearity import advice_on_linearity
+from btsinflrm.fitted.linearity import LinearityTest, with_advice
 from btsinflrm.fitted.multiclass import comparisons, significance
 from btsinflrm.fitted.multiclass.fitting import doubts_about_classes, doubts_about_separation
 from btsinflrm.fitted.multiclass.model import MulticlassModel
@@ -15,22 +15,21 @@ from btsinflrm.inputs import scalars
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.wording import Text
 
-_HEADING_WIDTH = 15
 _MOST_COEFFICIENTS_SHOWN = 60
 
 
 def description(model: MulticlassModel) -> Text:
     """Return the `facts`, one in each line."""
-    return Text(_lines(facts(model)))
+    return Text(of_one_fit.headed_lines(facts(model)))
 
 
 def summary(model: MulticlassModel, level: float) -> Text:
     """Return the description, the tests, and the covariates' coefficients in each pair."""
     level = scalars.probability(level, "level", 0.95)
-    by_heading = facts(model) | tests_in_words(model)
+    by_heading = facts(model) | tests_in_words(model, shown_linearity(model))
     if any(map(has_open_ends, model.fits)):
         by_heading["Intervals"] = NOTE_ON_OPEN_ENDS
-    text = _lines(by_heading)
+    text = of_one_fit.headed_lines(by_heading)
     if model.training.covariates:
         table = comparisons.coefficients(model, level, simultaneous=False)
         text += f"\nCoefficients, in log odds, with {100 * level:g}% confidence intervals:\n"
@@ -44,7 +43,7 @@ def facts(model: MulticlassModel) -> dict[str, str]:
     by_heading = {
         "Data": of_all_rows["Data"],
         "Response": _describe_classes(model),
-        "Subjects": _describe_subjects(model),
+        "Subjects": of_one_fit.describe_subjects(model.training, model.fits),
         **{heading: of_all_rows.get(heading, "") for heading in ("Scans", "Weights", "Covariates")},
         "Preprocessing": _describe_preprocessing(model),
         "Curvature": _describe_curvature(model),
@@ -53,14 +52,20 @@ def facts(model: MulticlassModel) -> dict[str, str]:
     return {heading: text for heading, text in by_heading.items() if text}
 
 
-def tests_in_words(model: MulticlassModel) -> dict[str, str]:
-    """Return the test of the curve, and unless curvature is allowed for, that of linearity."""
+def shown_linearity(model: MulticlassModel) -> LinearityTest | None:
+    """Return the test of linearity, unless curvature is allowed for or no pair can be tested."""
+    if model.fits[0].request.nonlinear or not significance.tested_fits(model):
+        return None
+    return significance.linearity_test(model)
+
+
+def tests_in_words(model: MulticlassModel, linearity: LinearityTest | None) -> dict[str, str]:
+    """Return the test of the curve, and any test of linearity."""
     if not significance.tested_fits(model):
         return {"Test": "No two classes have curves enough for a test"}
     by_heading = {"Test": str(significance.slope_test(model))}
-    if not model.fits[0].request.nonlinear:
-        test = significance.linearity_test(model)
-        by_heading["Linearity"] = f"{test}. {advice_on_linearity(test)}".removesuffix(". ")
+    if linearity is not None:
+        by_heading["Linearity"] = with_advice(linearity)
     return by_heading
 
 
@@ -78,26 +83,11 @@ def cautions(model: MulticlassModel) -> list[str]:
     return doubts
 
 
-def _lines(by_heading: dict[str, str]) -> str:
-    return "\n".join(f"{name}:".ljust(_HEADING_WIDTH) + text for name, text in by_heading.items())
-
-
 def _describe_classes(model: MulticlassModel) -> str:
     response = model.training.response
     counts = zip(response.class_names, np.bincount(model.true_classes), strict=True)
     each = ", ".join(f"{name!r} ({count})" for name, count in counts)
     return f"{response.name}: the probability of each class, of {each}"
-
-
-def _describe_subjects(model: MulticlassModel) -> str:
-    training = model.training
-    remarks = []
-    if training.origin.n_rows > training.n_rows:
-        remarks.append(f"replicate scans averaged, from {training.origin.n_rows} rows")
-    if training.has_visits:
-        correlations = [fit.fit.design.subjects.correlation for fit in model.fits]
-        remarks.append(f"repeated visits have a working correlation of {_span(correlations, 'g')}")
-    return "; ".join([str(training.n_subjects), *remarks]) if remarks else ""
 
 
 def _describe_preprocessing(model: MulticlassModel) -> str:
@@ -124,13 +114,8 @@ def _describe_curvature(model: MulticlassModel) -> str:
 
 
 def _describe_fits(model: MulticlassModel) -> str:
-    sizes = _span([fit.effective_components for fit in model.fits], ".1f")
+    sizes = of_one_fit.span([fit.effective_components for fit in model.fits], ".1f")
     text = f"one for each of {len(model.pairs)} pairs of classes, with {sizes} effective components"
     if all(fit.converged for fit in model.fits):
         return text
     return f"{text}; NOT ALL CONVERGED"
-
-
-def _span(values: list[float], form: str) -> str:
-    least, most = format(min(values), form), format(max(values), form)
-    return least if least == most else f"{least} to {most}"

@@ -7,7 +7,6 @@ import pandas as pd
 from scipy.special import logsumexp
 
 from btsinflrm._types import Bools
-from btsinflrm.errors import ReliabilityWarning, RepeatedCurvesWarning, warn
 from btsinflrm.fitted.findings import percent
 from btsinflrm.fitted.multiclass import checks, sets, tables
 from btsinflrm.fitted.multiclass.checks import Outcomes
@@ -28,10 +27,9 @@ from btsinflrm.fitted.validation.resampling import (
     means_with_extra_subject,
     share_interval,
 )
+from btsinflrm.fitted.validation.testing import FEWEST_RESAMPLES, MOST_REPEATED, noted_and_warned
 from btsinflrm.inputs.observations import Observations
 
-_FEWEST_RESAMPLES = 2000  # the test of coverage looks at a tail of 1.25%
-_MOST_REPEATED = 0.25  # the share of seen curves up to which a test set can speak for a model
 _MOST_ROWS_IN_FINGERPRINT = 100
 
 
@@ -42,7 +40,7 @@ def validation_of(
     samples = paired(model.intake, observations, find_scans)
     new, response = samples.new, model.training.response
     test = Outcomes(model.log_probabilities(new), samples.measured[:, 0].astype(int))
-    n_resamples = max(model.overall.n_resamples, _FEWEST_RESAMPLES)
+    n_resamples = max(model.overall.n_resamples, FEWEST_RESAMPLES)
     resampler = Resampler(samples.subjects, n_resamples, model.overall.seed)
     is_repeated = repeated_curves(model.training, samples.curves, samples.measured)
     members = _members(model, new, test, level)
@@ -55,13 +53,7 @@ def validation_of(
     table["repeated"] = is_repeated.repeat(len(model.classes))
     table.attrs["validation"] = True
 
-    notes = [*wording.notes_on_input(observations, response), *samples.remarks]
-    if observations.subjects is None:  # with groups, the user knows of the scans
-        for remark in samples.remarks:
-            warn(remark, ReliabilityWarning)
-    if is_repeated.any():
-        notes.append(wording.doubt_about_repeats(new.labels[is_repeated], len(new.labels)))
-        warn(notes[-1], RepeatedCurvesWarning)
+    notes = noted_and_warned(observations, response, samples, is_repeated)
     notes += wording.notes_on_size(resampler)
     if members is None:
         notes.append("There is no coverage or size: the model has too few curves for such sets.")
@@ -70,7 +62,7 @@ def validation_of(
 
     holds, verdict = _verdict(model, new, test, resampler)
     # Seen curves flatter a model, so a fault that shows in spite of them stands.
-    if is_repeated.mean() > _MOST_REPEATED and holds is not False:
+    if is_repeated.mean() > MOST_REPEATED and holds is not False:
         holds = None
         verdict = wording.verdict_on_seen_curves(response.name, is_repeated.sum(), len(new.labels))
     return ResponseValidation(

@@ -12,6 +12,7 @@ from btsinflrm.engine.shrinkage.measurement import fewest_subjects
 from btsinflrm.errors import ReliabilityWarning, RepeatedCurvesWarning, warn
 from btsinflrm.fitted.accuracy import judged_responses
 from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.tables import interval_table
 from btsinflrm.fitted.validation import checks, expectations, wording
 from btsinflrm.fitted.validation.classes import Classes, class_metrics, confusion_table
@@ -23,8 +24,8 @@ from btsinflrm.fitted.validation.repeats import repeated_curves
 from btsinflrm.fitted.validation.resampling import Resampler
 from btsinflrm.inputs.observations import Observations
 
-_FEWEST_RESAMPLES = 2000  # the tests look at tails of 1.25%
-_MOST_REPEATED = 0.25  # the share of seen curves up to which a test set can speak for a model
+FEWEST_RESAMPLES = 2000  # the tests look at tails of 1.25%
+MOST_REPEATED = 0.25  # the share of seen curves up to which a test set can speak for a model
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def validations_of(
 ) -> list[ResponseValidation]:
     """Test one of `n_fits` fits, with a record for each of its `judged_responses`."""
     pairs = paired(model, observations, find_scans)
-    labels, response = pairs.new.labels, model.training.response
+    response = model.training.response
     why_no_intervals = _why_no_prediction_intervals(model, level)
     target: Target = "mean" if why_no_intervals else "response"
     table = interval_table(model, pairs.new, target, level, simultaneous=False)
@@ -78,16 +79,10 @@ def validations_of(
     table["repeated"] = is_repeated.repeat(pairs.measured.shape[1])
     table.attrs["validation"] = True
 
-    notes = [*wording.notes_on_input(observations, response), *pairs.remarks]
-    if observations.subjects is None:  # with groups, the user knows of the scans
-        for remark in pairs.remarks:
-            warn(remark, ReliabilityWarning)
-    if is_repeated.any():
-        notes.append(wording.doubt_about_repeats(labels[is_repeated], len(labels)))
-        warn(notes[-1], RepeatedCurvesWarning)
+    notes = noted_and_warned(observations, response, pairs, is_repeated)
     if why_no_intervals and response.classes is None:
         notes.append(f"There is no coverage or width: {why_no_intervals}.")
-    resampler = Resampler(pairs.subjects, max(model.n_resamples, _FEWEST_RESAMPLES), model.seed)
+    resampler = Resampler(pairs.subjects, max(model.n_resamples, FEWEST_RESAMPLES), model.seed)
     notes += wording.notes_on_size(resampler)
 
     responses = judged_responses(response)
@@ -105,6 +100,21 @@ def validations_of(
     )
     with single_threaded_blas():
         return [_record(trial, name, columns) for name, columns in responses]
+
+
+def noted_and_warned(
+    observations: Observations, response: Response, pairs: Pairs, is_repeated: Bools
+) -> list[str]:
+    """Return the notes on a test set's rows, and warn of scans and of repeated training curves."""
+    labels = pairs.new.labels
+    notes = [*wording.notes_on_input(observations, response), *pairs.remarks]
+    if observations.subjects is None:  # with groups, the user knows of the scans
+        for remark in pairs.remarks:
+            warn(remark, ReliabilityWarning)
+    if is_repeated.any():
+        notes.append(wording.doubt_about_repeats(labels[is_repeated], len(labels)))
+        warn(notes[-1], RepeatedCurvesWarning)
+    return notes
 
 
 def _tested_table(model: FittedModel, pairs: Pairs, shown: pd.DataFrame) -> pd.DataFrame:
@@ -144,7 +154,7 @@ def _record(trial: _Trial, name: str, columns: slice) -> ResponseValidation:
 
     n_repeated = int(trial.is_repeated.sum())
     # Seen curves flatter a model, so a fault that shows in spite of them stands.
-    if n_repeated > _MOST_REPEATED * len(labels) and outcome.holds is not False:
+    if n_repeated > MOST_REPEATED * len(labels) and outcome.holds is not False:
         verdict = wording.verdict_on_seen_curves(name, n_repeated, len(labels))
         outcome = replace(outcome, holds=None, verdict=verdict)
 
