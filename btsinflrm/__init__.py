@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from btsinflrm.fitted.validation.record import ResponseValidation as ResponseValidation
     from btsinflrm.fitted.validation.record import Validation as Validation
     from btsinflrm.inputs.groups import group_means as group_means
+    from btsinflrm.inputs.sparse import SparseCurves as SparseCurves
     from btsinflrm.mirror.bootstraps import PBinFLRM as PBinFLRM
     from btsinflrm.mirror.bootstraps import RBinFLRM as RBinFLRM
     from btsinflrm.mirror.bootstraps import WBinFLRM as WBinFLRM
@@ -98,6 +99,7 @@ _NAMES = {
     "fitted.significance": ["SlopeTest"],
     "fitted.validation.record": ["ResponseValidation", "Validation"],
     "inputs.groups": ["group_means"],
+    "inputs.sparse": ["SparseCurves"],
     "mirror.bootstraps": ["PBinFLRM", "RBinFLRM", "WBinFLRM"],
     "mirror.counts": ["rbinom", "rgeom", "rmultinom", "rnbinom", "rpois"],
     "mirror.distributions": [

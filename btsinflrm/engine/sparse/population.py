@@ -1,0 +1,52 @@
+"""The population of curves, and what a unit's own observations add to it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from btsinflrm._types import Floats, Ints
+from btsinflrm.engine.sparse.sums import Batch
+
+
+@dataclass(frozen=True)
+class Population:
+    """The distribution of the curves' values at the knots, and the noise of an observation."""
+
+    mean: Floats  # mu
+    covariance: Floats  # Sigma
+    noise_variance: float  # s2
+
+    def observed_covariances(self, batch: Batch) -> Floats:
+        """The covariance of each unit's observations: C = R Sigma R' + s2 I."""
+        noise = self.noise_variance * np.eye(batch.values.shape[1])
+        return batch.covariances(self.covariance) + noise
+
+    def curves(self, sums: Floats) -> Floats:
+        """Each unit's conditional mean, as (unit, knot)."""
+        curves = np.empty((len(sums), len(self.mean)))
+        for batch in Batch.all_of(sums):
+            # mu + Sigma R' C^-1 (z - R mu)
+            departures = batch.departures(self.mean)[..., None]
+            solved = np.linalg.solve(self.observed_covariances(batch), departures)[..., 0]
+            curves[batch.rows] = self.mean + batch.on_knots(solved) @ self.covariance
+        return curves
+
+    def variances(self, sums: Floats, coefficients: Floats) -> Floats:
+        """Each unit's conditional variance of theta . b, for each column b of `coefficients`."""
+        with_knots = self.covariance @ coefficients
+        variances = np.tile((coefficients * with_knots).sum(axis=0), (len(sums), 1))
+        for rows, explained in self._explained(sums, with_knots):
+            variances[rows] -= explained
+        return np.maximum(variances, 0)
+
+    def _explained(self, sums: Floats, with_knots: Floats) -> Iterator[tuple[Ints, Floats]]:
+        """b' Sigma R' C^-1 R Sigma b, for the units of one batch after another."""
+        for batch in Batch.all_of(sums):
+            precisions = np.linalg.inv(self.observed_covariances(batch))
+            explained = []
+            # No more columns at once than there are knots, for which the batches are sized.
+            for start in range(0, with_knots.shape[1], len(self.mean)):
+                with_observed = batch.applied_to(with_knots[:, start : start + len(self.mean)])
+                explained.append((with_observed * (precisions @ with_observed)).sum(axis=1))
+            yield batch.rows, np.hstack(explained)

@@ -1,0 +1,99 @@
+"""The times of sparse observations: numbers, dates or durations, and their place on one scale."""
+
+from dataclasses import dataclass
+from typing import Literal, Self, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from btsinflrm._types import Floats
+from btsinflrm.inputs.arrays import as_floats
+from btsinflrm.inputs.axis import axis_of_labels
+from btsinflrm.inputs.names import brief
+
+TimeKind: TypeAlias = Literal["numbers", "dates", "durations"]
+
+_DAY = pd.Timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class TimeScale:
+    """Turns times into numbers. Dates count in days from `start`, and durations in days."""
+
+    kind: TimeKind
+    start: pd.Timestamp | None = None
+
+    @classmethod
+    def of(cls, times: pd.Index) -> Self:
+        """Return the scale of some times, as `as_times` gives them."""
+        if isinstance(times, pd.DatetimeIndex):
+            return cls("dates", times.min())
+        return cls("durations" if isinstance(times, pd.TimedeltaIndex) else "numbers")
+
+    @property
+    def description(self) -> str:
+        """The kind of times in words. Scales with the same description can be compared."""
+        if self.start is None:
+            return self.kind
+        return f"dates {'without' if self.start.tz is None else 'with'} a time zone"
+
+    def positions(self, times: pd.Index, name: str) -> Floats:
+        """Return the place of each time on this scale. `name` says whose times they are."""
+        description = self.of(times).description
+        if description != self.description:
+            raise ValueError(
+                f"The times of {name} are {description}, but those of the training curves are "
+                f"{self.description}. Give times of the same kind."
+            )
+        if self.kind == "numbers":
+            return times.to_numpy(float)
+        durations = times if self.start is None else times - self.start
+        return np.asarray(durations / _DAY, dtype=float)
+
+    def times_at(self, positions: Floats) -> pd.Index:
+        """Return the times at these places."""
+        if self.kind == "numbers":
+            return pd.Index(positions, copy=True)
+        durations = pd.to_timedelta(positions, unit="D").round("us")
+        return durations if self.start is None else self.start + durations
+
+    def span(self, positions: Floats) -> str:
+        """Return the range of some places in words, such as "0 to 730"."""
+        first, last = self.times_at(np.array([positions.min(), positions.max()]))
+        if self.kind == "numbers":
+            return f"{first:g} to {last:g}"
+        return " to ".join(str(end.round("s")).replace(" 00:00:00", "") for end in (first, last))
+
+
+def as_times(values: pd.Series, name: str) -> pd.Index:
+    """Return a copy as floats, dates or durations. Missing times stay missing."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        values = values.astype(object)
+    kind = pd.api.types.infer_dtype(values)
+    if kind == "period":
+        return pd.PeriodIndex(values).to_timestamp()
+    if kind.startswith("date"):  # or "datetime", "datetime64"
+        return pd.DatetimeIndex(values, copy=True)
+    if kind.startswith("timedelta"):
+        return pd.TimedeltaIndex(values, copy=True)
+    if kind in ("string", "time"):
+        raise TypeError(
+            f"{name} must hold numbers, dates or durations, but has {values.dropna().iloc[0]!r}. "
+            "Convert it, as with pd.to_numeric, pd.to_datetime or pd.to_timedelta."
+        )
+    return pd.Index(as_floats(values, name), copy=True)
+
+
+def times_of_labels(labels: pd.Index) -> pd.Index:
+    """Return the times that the column labels of a wide table name."""
+    if pd.api.types.infer_dtype(labels) != "string":
+        return as_times(pd.Series(labels.to_flat_index()), "The header of the table")
+    axis = axis_of_labels(labels)
+    if axis is None or (axis.kind == "dates" and axis.first_date is None):
+        raise ValueError(
+            f"The columns of the table ({brief(list(labels), 4)}) do not name times. For a long "
+            "table, give id=, time= and value=. For a wide one, give times=."
+        )
+    if axis.first_date is None:
+        return pd.Index(axis.values)
+    return TimeScale("dates", axis.first_date).times_at(axis.values)
