@@ -17,6 +17,8 @@ Statistic: TypeAlias = Literal["max", "L2"]
 
 # The estimators.
 
+#: What the band of a reconstruction is for: the curve without noise, or a further measurement.
+BandTarget: TypeAlias = Literal["curve", "observation"]
 #: A confidence interval for the mean response, or a prediction interval for one new measurement.
 Target: TypeAlias = Literal["mean", "response"]
 #: The distribution of the response.

@@ -4,6 +4,7 @@
 `intervals_by_h` take its bootstraps. `predictions`, `band`, `held_out`, `effects`, `unusual` and
 `regression_vector` take the tables of `CurveRegressor` and `CurveClassifier`. Each draws on `ax`,
 or on a new figure, and returns the axes, so that you can change the labels or save the figure.
+`reconstruction` draws sparse curves in several panels, and returns their figure.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ import pandas as pd
 from btsinflrm._types import Ints
 from btsinflrm.display.axes import axes_or_new, legend_below, plain, zero_line
 from btsinflrm.display.estimates import band, effects, held_out, predictions, unusual
+from btsinflrm.display.reconstructions import reconstruction
 from btsinflrm.display.tables import rows_labelled
 from btsinflrm.display.vectors import regression_vector
 from btsinflrm.engine.truncation.targets import TARGETS
@@ -37,6 +39,7 @@ __all__ = [
     "intervals",
     "intervals_by_h",
     "predictions",
+    "reconstruction",
     "regression_vector",
     "residuals",
     "slope",

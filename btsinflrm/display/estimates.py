@@ -26,6 +26,7 @@ from btsinflrm.display.intervals import interval_rows
 from btsinflrm.display.tables import (
     curve_labels,
     has_several_responses,
+    one_curve,
     one_response,
     response_labels,
     rows_labelled,
@@ -146,7 +147,9 @@ def held_out(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def effects(table: pd.DataFrame, point: Hashable = None, *, ax: Axes | None = None) -> Axes:
+def effects(
+    table: pd.DataFrame, point: Hashable = None, *, curve: str | None = None, ax: Axes | None = None
+) -> Axes:
     """Plot the mean slope in each window of the grid, with its confidence interval.
 
     Each window is a box that is as wide as the window and as tall as its interval. Intervals
@@ -158,6 +161,8 @@ def effects(table: pd.DataFrame, point: Hashable = None, *, ax: Axes | None = No
         The result of a model's ``effects``.
     point : hashable, default=None
         With several responses, the label of the one to plot. By default, the first.
+    curve : str, default=None
+        With several curves, the name of the one to plot.
     ax : matplotlib.axes.Axes, default=None
         The axes to draw on. By default, those of a new figure.
 
@@ -174,6 +179,7 @@ def effects(table: pd.DataFrame, point: Hashable = None, *, ax: Axes | None = No
         If `point` is not one of the responses.
     """
     _require_table(table, column="start", method="effects")
+    table = one_curve(table, curve)
     quantity = "Mean slope"
     if has_several_responses(table):
         if point is None:

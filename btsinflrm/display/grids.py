@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -12,12 +12,14 @@ from btsinflrm._types import Floats
 from btsinflrm.display.axes import plain
 from btsinflrm.inputs.axis import axis_of_grid, axis_of_labels
 from btsinflrm.inputs.grid import segments
+from btsinflrm.inputs.parts import Part
 from btsinflrm.inputs.units import Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _N_TICKS = 4  # more dates would overlap
+_DAYS_WITHOUT_TIMES = 30  # over a longer range, the time of day would only clutter the ticks
 _LONGEST_TICK = 18
 _NAMES_BY_KIND = {"dates": "Date", "times": "Time of day"}
 
@@ -54,7 +56,23 @@ class GridAxis:
     @classmethod
     def of_table(cls, table: pd.DataFrame) -> Self:
         """Name the axis by the units in a result's ``attrs``."""
-        return cls.of(Units(**table.attrs.get("units", {})))
+        return cls.of(Units(**table.attrs.get("units", {}))).for_curve(table.attrs.get("curve"))
+
+    @classmethod
+    def of_part(cls, part: Part) -> Self:
+        """Name the axis of one of a model's curves."""
+        if part.timing is not None and part.timing.start is not None:
+            dates = pd.DatetimeIndex(part.timing.scale.times_at(part.grid))
+            is_long = np.ptp(part.grid) > _DAYS_WITHOUT_TIMES
+            marked = np.linspace(0, len(dates) - 1, _N_TICKS).round().astype(int)
+            texts = dates[marked].strftime("%Y-%m-%d" if is_long else "%Y-%m-%d\n%H:%M")
+            ticks = dict(zip(part.grid[marked].tolist(), texts, strict=True))
+            return cls("Date", ticks).for_curve(part.name)
+        return cls.of(part.units, part.grid, part.labels).for_curve(part.name)
+
+    def for_curve(self, curve: str | None) -> Self:
+        """Put the name of one of several curves before the axis's own."""
+        return self if curve is None else replace(self, name=f"{plain(curve)}: {self.name}")
 
     def apply(self, ax: Axes) -> None:
         """Label the x-axis, after the data are drawn."""

@@ -5,7 +5,7 @@ With several responses it has a row for each curve and response instead. Its ind
 two levels: the curve's label (a tuple, if the user's had several levels) and "point".
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -63,6 +63,34 @@ def one_response(table: pd.DataFrame, point: Hashable) -> pd.DataFrame:
     part = table[rows].droplevel(1)
     response = label_text(response_labels(table)[rows][0])
     part.attrs = {**table.attrs, "response": response, "several_responses": False}
+    return part
+
+
+def units_as_attrs(units: Mapping[str | None, Mapping[str, str | None]]) -> dict[Hashable, object]:
+    """The entry of ``attrs`` for the units of the only curve, or of each named one."""
+    return {"units": units[None]} if None in units else {"units_by_curve": units}
+
+
+def one_curve(table: pd.DataFrame, curve: str | None) -> pd.DataFrame:
+    """From effects or a regression vector, the rows of one of several curves.
+
+    By default that is the only curve in the table. The result has its name in ``attrs["curve"]``.
+    """
+    is_level = table.index.names[0] == "curve" and "units_by_curve" in table.attrs
+    if not is_level and "curve" not in table:
+        if curve is not None:
+            raise ValueError("The model has a single curve without a name; leave out curve.")
+        return table
+    names = table.index.get_level_values(0) if is_level else pd.Index(table["curve"])
+    if curve is None and names.nunique() > 1:
+        raise ValueError(
+            f"Each curve has its own axis; give curve= as one of {listing(names.unique())}."
+        )
+    curve = names[0] if curve is None else curve
+    part = table[rows_labelled(curve, names, "curve")]
+    part = part.droplevel(0) if is_level else part.drop(columns="curve")
+    units = table.attrs.get("units_by_curve", {}).get(curve, {})
+    part.attrs = {**table.attrs, "curve": curve, "units": units}
     return part
 
 

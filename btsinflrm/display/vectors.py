@@ -10,7 +10,7 @@ import pandas as pd
 
 from btsinflrm.display.axes import axes_or_new, legend_below, plain, zero_line
 from btsinflrm.display.grids import GridAxis, with_breaks
-from btsinflrm.display.tables import label_text
+from btsinflrm.display.tables import label_text, one_curve
 from btsinflrm.inputs.names import listing
 
 if TYPE_CHECKING:
@@ -22,7 +22,11 @@ _CURVE_BY_COLUMN = {"raw_coefficient": "raw", "preprocessed_coefficient": "prepr
 
 
 def regression_vector(
-    table: pd.DataFrame, response: Hashable = None, *, ax: Axes | None = None
+    table: pd.DataFrame,
+    response: Hashable = None,
+    *,
+    curve: str | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Plot the coefficient of each point of the curve.
 
@@ -35,6 +39,8 @@ def regression_vector(
     response : hashable, default=None
         With several responses, the label of the one to plot. By default, up to four are drawn,
         evenly spaced among them.
+    curve : str, default=None
+        With several curves, the name of the one to plot.
     ax : matplotlib.axes.Axes, default=None
         The axes to draw on. By default, those of a new figure.
 
@@ -64,6 +70,7 @@ def regression_vector(
     'Regression vector, for the raw curve'
     """
     kind, names = _kind_and_responses(table)
+    table = one_curve(table, curve)
     columns = _chosen_columns(names, response)
     grid, values = with_breaks(table.index.to_numpy(float), table.to_numpy(float)[:, columns])
 

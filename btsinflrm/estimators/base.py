@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm._options import Target
+from btsinflrm.estimators.by_curve import ByCurve
 from btsinflrm.estimators.core import by_pairs, intakes
 from btsinflrm.estimators.reporting import Reporting
 from btsinflrm.estimators.validating import Validating
@@ -25,17 +26,17 @@ from btsinflrm.fitted.significance import SlopeTest
 from btsinflrm.fitted.storage import write_model
 from btsinflrm.fitted.storage.record import SavedModel
 from btsinflrm.fitted.windows import WindowsLike
-from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
+from btsinflrm.inputs.aliases import CovariatesLike, LabelsLike, ModelCurvesLike
 from btsinflrm.inputs.covariates import ColumnsLike
 from btsinflrm.inputs.wording import Text
 
 
-class CurveEstimator(Reporting, Validating, WithRegressionVector):
+class CurveEstimator(Reporting, Validating, WithRegressionVector, ByCurve):
     """The questions that can be asked of a fitted model, whatever its response."""
 
     def intervals(
         self,
-        X_new: CurvesLike,
+        X_new: ModelCurvesLike,
         target: Target = "mean",
         level: float = 0.95,
         simultaneous: bool = False,
@@ -51,7 +52,7 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
 
         Parameters
         ----------
-        X_new : array-like of shape (n_curves, n_points) or (n_points,)
+        X_new : array-like of shape (n_curves, n_points) or (n_points,), SparseCurves or dict
             New curves in rows, or a single curve. Labelled columns are matched to those of the
             training curves.
         target : {"mean", "response"}, default="mean"
@@ -144,8 +145,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
 
     def contrast(
         self,
-        X_a: CurvesLike,
-        X_b: CurvesLike,
+        X_a: ModelCurvesLike,
+        X_b: ModelCurvesLike,
         level: float = 0.95,
         simultaneous: bool = False,
         *,
@@ -160,7 +161,7 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
 
         Parameters
         ----------
-        X_a, X_b : array-like of shape (n_curves, n_points) or (n_points,)
+        X_a, X_b : array-like of shape (n_curves, n_points) or (n_points,), SparseCurves or dict
             Each curve of `X_b` is subtracted from the curve in the same position of `X_a`. Either
             may be a single curve.
         level : float, default=0.95
@@ -195,8 +196,9 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
 
         Parameters
         ----------
-        windows : int or list of (start, end), default=10
-            The number of equal windows, or the ends of each in the units of the grid.
+        windows : int, list of (start, end) or dict, default=10
+            The number of equal windows, or the ends of each in the units of the grid. Several
+            curves each get that number; a dict by name gives the curves in it their own.
         level : float, default=0.95
             The confidence level.
         simultaneous : bool, default=False
@@ -207,7 +209,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
         -------
         pandas.DataFrame
             A row for each window, with the columns ``estimate``, ``lower``, ``upper`` and ``se``,
-            and its first and last grid points as ``start`` and ``end``.
+            and its first and last grid points as ``start`` and ``end``. With several curves, the
+            column ``curve`` says whose window it is.
         """
         if (model := by_pairs(self)) is not None:
             return comparisons.effects(model, windows, level, simultaneous)
@@ -272,7 +275,7 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
 
     def unusual(
         self,
-        X_new: CurvesLike | None = None,
+        X_new: ModelCurvesLike | None = None,
         groups: LabelsLike | None = None,
         *,
         covariates: CovariatesLike | None = None,
@@ -282,7 +285,7 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
 
         Parameters
         ----------
-        X_new : array-like of shape (n_curves, n_points) or (n_points,), default=None
+        X_new : array-like of shape (n_curves, n_points), SparseCurves or dict, default=None
             New curves. By default, the training curves are measured, by cross-validation.
         groups : array-like of shape (n_curves,), default=None
             The sample that each new row is a scan of. Rows that share it are averaged.
@@ -325,6 +328,9 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector):
 
     def summary(self, level: float = 0.95) -> Text:
         """Describe the model, with its tests and the covariates' coefficients.
+
+        For several curves it also has their `importance`, which takes a cross-validation, and
+        their `effects` in a few windows.
 
         Parameters
         ----------

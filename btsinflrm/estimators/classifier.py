@@ -20,12 +20,12 @@ from btsinflrm.estimators import protocol
 from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.core import by_pairs, intakes
 from btsinflrm.estimators.protocol import RandomStateLike
-from btsinflrm.features.catalogue import PreprocessLike
+from btsinflrm.features.catalogue import PreprocessByCurve
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.multiclass.tables import probabilities_of
 from btsinflrm.fitted.scoring import sampled, scored_curves
-from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
+from btsinflrm.inputs.aliases import CovariatesLike, GridLike, LabelsLike, ModelCurvesLike
 from btsinflrm.inputs.covariates import ColumnsLike
 from btsinflrm.inputs.frames import as_labelled
 from btsinflrm.inputs.names import listing
@@ -42,14 +42,17 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
 
     Parameters
     ----------
-    grid : array-like of shape (n_points,), default=None
+    grid : array-like of shape (n_points,) or dict, default=None
         The points at which the curves are observed, such as wavelengths or dates. By default they
-        are read from the column labels of `X`, and failing that are 0, 1, 2, ...
-    preprocess : str, transformer or list of these, default=None
+        are read from the column labels of `X`, and failing that are 0, 1, 2, ... For a sparse curve
+        they are where it is reconstructed; by default, at 40 even times. Several curves may have a
+        dict of grids by name.
+    preprocess : str, transformer, list of these or dict, default=None
         Steps that every curve goes through, as a list or joined by commas: "snv", "msc",
         "detrend", "detrend:DEGREE", "smooth", "d1", "d2", "savgol:WINDOW:DEGREE:DERIVATIVE",
         "absorbance", "crop:FROM:TO", or scikit-learn transformers. The step "auto" lets the data
-        choose among no step, "snv", "d1", "d2" and "snv,d1".
+        choose among no step, "snv", "d1", "d2" and "snv,d1". Each of several curves gets these
+        steps, or from a dict by name its own; one that the dict leaves out gets none.
     missing : {"raise", "drop", "interpolate"}, default="raise"
         What to do about missing values, in training curves and new ones: refuse them, leave out
         the curves concerned, or fill them in linearly.
@@ -85,7 +88,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
         The regression vector for raw curves, where the preprocessing is linear. With it go
         `intercept_` and `covariate_coef_`; after other steps, use `preprocessed_coef_`.
     n_features_in_ : int
-        The number of columns of `X` in `fit`.
+        The number of columns of `X` in `fit`, or of grid points over all curves.
     feature_names_in_ : ndarray of shape (n_columns,)
         The names of those columns. It is set only if they are all text.
     notes_ : str
@@ -112,8 +115,8 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
 
     def __init__(
         self,
-        grid: ArrayLike | None = None,
-        preprocess: PreprocessLike | None = None,
+        grid: GridLike | None = None,
+        preprocess: PreprocessByCurve | None = None,
         missing: Policy = "raise",
         n_resamples: int = 1000,
         random_state: RandomStateLike = 0,
@@ -135,7 +138,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
 
     def fit(
         self,
-        X: CurvesLike,
+        X: ModelCurvesLike,
         y: LabelsLike,
         covariates: CovariatesLike | None = None,
         groups: LabelsLike | None = None,
@@ -150,8 +153,10 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
 
         Parameters
         ----------
-        X : array-like of shape (n_curves, n_points)
-            The training curves, one in each row.
+        X : array-like of shape (n_curves, n_points), SparseCurves or dict
+            The training curves, one in each row. Curves with times of their own are given as
+            `SparseCurves`. Several curves of each unit are a dict of either by name, such as
+            ``{"nir": X1, "raman": X2}``. New curves then take the same form.
         y : array-like of shape (n_curves,)
             The class of each curve, as any labels. There may be from 2 to 30 classes.
         covariates : table, dict or array-like, default=None
@@ -191,7 +196,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
 
     def predict_proba(
         self,
-        X: CurvesLike,
+        X: ModelCurvesLike,
         covariates: CovariatesLike | None = None,
         groups: LabelsLike | None = None,
     ) -> Floats:
@@ -199,7 +204,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
 
         Parameters
         ----------
-        X : array-like of shape (n_curves, n_points)
+        X : array-like of shape (n_curves, n_points), SparseCurves or dict
             Curves in rows. Labelled columns are matched to those of the training curves.
         covariates : table, dict or array-like, default=None
             The covariates of these curves, if the model has any. A single row, or a dict of single
@@ -217,7 +222,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
 
     def predict(
         self,
-        X: CurvesLike,
+        X: ModelCurvesLike,
         covariates: CovariatesLike | None = None,
         groups: LabelsLike | None = None,
     ) -> ClassLabels:
@@ -225,7 +230,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
 
         Parameters
         ----------
-        X : array-like of shape (n_curves, n_points)
+        X : array-like of shape (n_curves, n_points), SparseCurves or dict
             Curves in rows. Labelled columns are matched to those of the training curves.
         covariates : table, dict or array-like, default=None
             The covariates of these curves, if the model has any. A single row, or a dict of single
@@ -250,7 +255,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
 
     def score(
         self,
-        X: CurvesLike,
+        X: ModelCurvesLike,
         y: LabelsLike,
         sample_weight: ArrayLike | None = None,
         *,
@@ -263,7 +268,7 @@ class CurveClassifier(ClassifierMixin, CurveEstimator):  # type: ignore[misc]
 
         Parameters
         ----------
-        X : array-like of shape (n_curves, n_points)
+        X : array-like of shape (n_curves, n_points), SparseCurves or dict
             Curves in rows. Labelled columns are matched to those of the training curves.
         y : array-like of shape (n_curves,)
             The true class of each curve.

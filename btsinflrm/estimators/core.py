@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
@@ -18,8 +17,8 @@ from btsinflrm.engine.shrinkage.fitting import MAX_STEPS
 from btsinflrm.errors import ConvergenceWarning, ReliabilityWarning, warn
 from btsinflrm.estimators import protocol
 from btsinflrm.estimators.protocol import RandomStateLike
-from btsinflrm.features.catalogue import PreprocessLike, requested_steps
-from btsinflrm.fitted.choices import Request, checked_nonlinear
+from btsinflrm.features.catalogue import PreprocessByCurve
+from btsinflrm.fitted.choices import Request
 from btsinflrm.fitted.fitting import fit_model
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.multiclass.fitting import class_training_set, classes_in, fit_classes
@@ -32,16 +31,18 @@ from btsinflrm.fitted.separate.splitting import measured_observations, training_
 from btsinflrm.fitted.separation import separation_doubt
 from btsinflrm.fitted.training import TrainingSet, training_set
 from btsinflrm.inputs import scalars
+from btsinflrm.inputs.aliases import GridLike
 from btsinflrm.inputs.covariates import ColumnsLike, covariate_positions
 from btsinflrm.inputs.observations import Observations, observe
+from btsinflrm.inputs.parts import require_known_curves
 from btsinflrm.inputs.responses import ResponseKind
 
 
 class EstimatorCore(BaseEstimator):  # type: ignore[misc]
     """The options and the fitted state, which every question to a model starts from."""
 
-    grid: ArrayLike | None
-    preprocess: PreprocessLike | None
+    grid: GridLike | None
+    preprocess: PreprocessByCurve | None
     missing: Policy
     n_resamples: int
     random_state: RandomStateLike
@@ -84,6 +85,10 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "calibration_")
 
+    def _has_parts(self) -> bool:
+        """Say whether the model is of several curves or a sparse one."""
+        return bool(intakes(self)[0].training.parts)
+
     def _keep(self, fits: Sequence[FittedModel] | MulticlassModel, notes: str) -> None:
         """Take on the fits of `fit`, or of a saved model."""
         self.notes_ = notes
@@ -111,9 +116,7 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
     ) -> None:
         n_resamples = scalars.whole_number(self.n_resamples, "n_resamples", minimum=2)
         seed = protocol.seed_from(self.random_state)
-        request = Request(
-            tuple(requested_steps(self.preprocess)), checked_nonlinear(self.nonlinear)
-        )
+        request = Request.of(self.preprocess, self.nonlinear)
         find_scans = scalars.flag(self.find_scans, "find_scans")
 
         X = protocol.checked_X(X, self, fitting=True)
@@ -128,6 +131,9 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
             response_kind=response_kind,
             policy=self.missing,
         )
+        if request.steps_by_curve:
+            names = [part.name for part in observations.parts] or [None]
+            require_known_curves(list(request.steps_by_curve), names, "preprocess")
         classes = (
             classes_in(observations, declared_order) if response_kind == "class" else np.empty(0)
         )
@@ -147,7 +153,7 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
             )
             observations = replace(observations, responses=responses)
             self._keep(self._fit_each_response(observations, family, fit, find_scans), notes="")
-        protocol.record_features(self, X)
+        protocol.record_features(self, X, observations.parts)
         self._covariate_positions = covariate_positions(X, self.covariate_columns)
 
     def _fit_each_response(

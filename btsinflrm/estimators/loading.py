@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from btsinflrm._options import SeveralResponses
+from btsinflrm._types import Floats
 from btsinflrm.estimators.classifier import CurveClassifier
 from btsinflrm.estimators.regressor import CurveRegressor
 from btsinflrm.fitted.model import FittedModel
@@ -64,8 +65,8 @@ def load_model(path: str | PathLike[str]) -> CurveRegressor | CurveClassifier:
     else:
         estimator = CurveClassifier(positive_class=_positive_class(training.response.classes))
     estimator.set_params(
-        grid=training.curves.grid.copy() if saved.grid_was_given else None,
-        preprocess=",".join(step.name for step in model.request.steps) or None,
+        grid=_grid(model) if saved.grid_was_given else None,
+        preprocess=_preprocess(model),
         nonlinear=model.request.nonlinear,
         missing=training.origin.policy,
         n_resamples=model.n_resamples,
@@ -80,6 +81,21 @@ def load_model(path: str | PathLike[str]) -> CurveRegressor | CurveClassifier:
     if saved.input_names is not None:
         estimator.feature_names_in_ = np.array(saved.input_names, dtype=object)
     return estimator
+
+
+def _grid(model: FittedModel) -> Floats | dict[str | None, Floats]:
+    grids = {branch.part.name: branch.part.grid.copy() for branch in model.branches}
+    return grids.get(None, grids)
+
+
+def _preprocess(model: FittedModel) -> str | dict[str | None, str | None] | None:
+    request = model.request
+    by_curve = {
+        branch.part.name: ",".join(step.name for step in request.steps_of(branch.part.name)) or None
+        for branch in model.branches
+    }
+    distinct = set(by_curve.values())
+    return by_curve if len(distinct) > 1 else distinct.pop()
 
 
 def _several_responses(fits: Sequence[FittedModel]) -> SeveralResponses:

@@ -1,5 +1,6 @@
 """What scikit-learn expects of an estimator's input and attributes, in its own words."""
 
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -8,6 +9,8 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import check_array
 
 from btsinflrm.inputs.frames import as_labelled
+from btsinflrm.inputs.joining import has_parts
+from btsinflrm.inputs.parts import Part
 from btsinflrm.inputs.scalars import whole_number
 
 #: A seed, a generator to draw one from, or None for a fresh one.
@@ -18,6 +21,8 @@ _SEED_BOUND = 2**31
 
 def checked_X(X: object, estimator: BaseEstimator, fitting: bool) -> Any:
     """Give bare arrays scikit-learn's checks of form. Tables are matched by label later."""
+    if has_parts(X) or (not fitting and estimator._has_parts()):
+        return X
     X = as_labelled(X)
     if hasattr(X, "columns") or isinstance(X, pd.Series) or np.ma.is_masked(X):
         return X
@@ -48,9 +53,9 @@ def require_y(y: object, estimator: BaseEstimator) -> None:
         raise ValueError(f"{name} requires y to be passed, but the target y is None.")
 
 
-def record_features(estimator: BaseEstimator, X: Any) -> None:
+def record_features(estimator: BaseEstimator, X: Any, parts: Sequence[Part]) -> None:
     """Set ``n_features_in_``, and ``feature_names_in_`` if every column is named by text."""
-    estimator.n_features_in_ = np.shape(X)[1]
+    estimator.n_features_in_ = sum(len(part.grid) for part in parts) or np.shape(X)[1]
     vars(estimator).pop("feature_names_in_", None)  # of an earlier fit
     names = list(getattr(X, "columns", []))
     if names and all(isinstance(name, str) for name in names):

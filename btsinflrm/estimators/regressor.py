@@ -15,8 +15,14 @@ from btsinflrm.engine.shrinkage.families import FAMILIES, LOG_SCALE, Family
 from btsinflrm.estimators import protocol
 from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.protocol import RandomStateLike
-from btsinflrm.features.catalogue import PreprocessLike
-from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike, ResponseLike
+from btsinflrm.features.catalogue import PreprocessByCurve
+from btsinflrm.inputs.aliases import (
+    CovariatesLike,
+    GridLike,
+    LabelsLike,
+    ModelCurvesLike,
+    ResponseLike,
+)
 from btsinflrm.inputs.arrays import as_floats
 from btsinflrm.inputs.covariates import ColumnsLike
 from btsinflrm.inputs.scalars import choice
@@ -32,14 +38,17 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
 
     Parameters
     ----------
-    grid : array-like of shape (n_points,), default=None
+    grid : array-like of shape (n_points,) or dict, default=None
         The points at which the curves are observed, such as wavelengths or dates. By default they
-        are read from the column labels of `X`, and failing that are 0, 1, 2, ...
-    preprocess : str, transformer or list of these, default=None
+        are read from the column labels of `X`, and failing that are 0, 1, 2, ... For a sparse curve
+        they are where it is reconstructed; by default, at 40 even times. Several curves may have a
+        dict of grids by name.
+    preprocess : str, transformer, list of these or dict, default=None
         Steps that every curve goes through, as a list or joined by commas: "snv", "msc",
         "detrend", "detrend:DEGREE", "smooth", "d1", "d2", "savgol:WINDOW:DEGREE:DERIVATIVE",
         "absorbance", "crop:FROM:TO", or scikit-learn transformers. The step "auto" lets the data
-        choose among no step, "snv", "d1", "d2" and "snv,d1".
+        choose among no step, "snv", "d1", "d2" and "snv,d1". Each of several curves gets these
+        steps, or from a dict by name its own; one that the dict leaves out gets none.
     family : {"gaussian", "poisson"}, default="gaussian"
         "gaussian" is for measurements, whatever their distribution. "poisson" is for counts, which
         may be overdispersed.
@@ -80,7 +89,7 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
         The regression vector for raw curves, where the preprocessing is linear. With it go
         `intercept_` and `covariate_coef_`; after other steps, use `preprocessed_coef_`.
     n_features_in_ : int
-        The number of columns of `X` in `fit`.
+        The number of columns of `X` in `fit`, or of grid points over all curves.
     feature_names_in_ : ndarray of shape (n_columns,)
         The names of those columns. It is set only if they are all text.
     notes_ : str
@@ -109,8 +118,8 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
 
     def __init__(
         self,
-        grid: ArrayLike | None = None,
-        preprocess: PreprocessLike | None = None,
+        grid: GridLike | None = None,
+        preprocess: PreprocessByCurve | None = None,
         family: Literal["gaussian", "poisson"] = "gaussian",
         missing: Policy = "raise",
         n_resamples: int = 1000,
@@ -136,7 +145,7 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
 
     def fit(
         self,
-        X: CurvesLike,
+        X: ModelCurvesLike,
         y: ResponseLike,
         covariates: CovariatesLike | None = None,
         groups: LabelsLike | None = None,
@@ -151,8 +160,10 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
 
         Parameters
         ----------
-        X : array-like of shape (n_curves, n_points)
-            The training curves, one in each row.
+        X : array-like of shape (n_curves, n_points), SparseCurves or dict
+            The training curves, one in each row. Curves with times of their own are given as
+            `SparseCurves`. Several curves of each unit are a dict of either by name, such as
+            ``{"nir": X1, "raman": X2}``. New curves then take the same form.
         y : array-like of shape (n_curves,) or (n_curves, n_responses)
             The response of each curve. A table holds several responses, or a response curve.
         covariates : table, dict or array-like, default=None
@@ -194,7 +205,7 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
 
     def predict(
         self,
-        X: CurvesLike,
+        X: ModelCurvesLike,
         covariates: CovariatesLike | None = None,
         groups: LabelsLike | None = None,
     ) -> Floats:
@@ -202,7 +213,7 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
 
         Parameters
         ----------
-        X : array-like of shape (n_curves, n_points)
+        X : array-like of shape (n_curves, n_points), SparseCurves or dict
             Curves in rows. Labelled columns are matched to those of the training curves.
         covariates : table, dict or array-like, default=None
             The covariates of these curves, if the model has any. A single row, or a dict of single
@@ -222,7 +233,7 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
 
     def score(
         self,
-        X: CurvesLike,
+        X: ModelCurvesLike,
         y: ResponseLike,
         sample_weight: ArrayLike | None = None,
         *,
@@ -235,7 +246,7 @@ class CurveRegressor(RegressorMixin, CurveEstimator):  # type: ignore[misc]
 
         Parameters
         ----------
-        X : array-like of shape (n_curves, n_points)
+        X : array-like of shape (n_curves, n_points), SparseCurves or dict
             Curves in rows. Labelled columns are matched to those of the training curves.
         y : array-like of shape (n_curves,) or (n_curves, n_responses)
             The measured responses. Named columns are matched by name.

@@ -12,7 +12,7 @@ from btsinflrm.fitted.multiclass.report import write_class_report
 from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.report import ReportPart, write_report
 from btsinflrm.fitted.validation.record import Validation
-from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
+from btsinflrm.inputs.aliases import CovariatesLike, LabelsLike, ModelCurvesLike
 
 
 class Reporting(EstimatorCore):
@@ -21,7 +21,7 @@ class Reporting(EstimatorCore):
     def report(
         self,
         path: str | PathLike[str],
-        X_new: CurvesLike | None = None,
+        X_new: ModelCurvesLike | None = None,
         *,
         covariates: CovariatesLike | None = None,
         groups: LabelsLike | None = None,
@@ -40,7 +40,7 @@ class Reporting(EstimatorCore):
         ----------
         path : str or path-like
             The file to write, such as "fat.html".
-        X_new : array-like of shape (n_curves, n_points) or (n_points,), default=None
+        X_new : array-like of shape (n_curves, n_points), SparseCurves or dict, default=None
             New curves to give intervals for. By default, the page lists those of `held_out`.
         covariates : table, dict or array-like, default=None
             The covariates of these curves, if the model has any. A single row, or a dict of single

@@ -15,7 +15,7 @@ from btsinflrm.fitted.separate.each import for_each_response, response_names
 from btsinflrm.fitted.validation.record import Validation
 from btsinflrm.fitted.validation.testing import validations_of
 from btsinflrm.inputs import scalars
-from btsinflrm.inputs.aliases import CovariatesLike, CurvesLike, LabelsLike
+from btsinflrm.inputs.aliases import CovariatesLike, LabelsLike, ModelCurvesLike
 
 
 class Validating(EstimatorCore):
@@ -23,7 +23,7 @@ class Validating(EstimatorCore):
 
     def validate(
         self,
-        X: CurvesLike,
+        X: ModelCurvesLike,
         y: ArrayLike | LabelsLike,
         *,
         covariates: CovariatesLike | None = None,
@@ -39,7 +39,7 @@ class Validating(EstimatorCore):
 
         Parameters
         ----------
-        X : array-like of shape (n_curves, n_points)
+        X : array-like of shape (n_curves, n_points), SparseCurves or dict
             The test curves, in rows. Labelled columns are matched to those of the training curves.
         y : array-like of shape (n_curves,) or (n_curves, n_responses)
             What was measured, or the true classes. Rows are matched as in `fit`. Of several named

@@ -19,7 +19,7 @@ from btsinflrm.fitted.vector import (
     response_labels,
     vector_table,
 )
-from btsinflrm.inputs.aliases import CurvesLike
+from btsinflrm.inputs.aliases import ModelCurvesLike
 from btsinflrm.inputs.covariates import positions_among
 from btsinflrm.inputs.names import listing
 
@@ -134,13 +134,13 @@ class WithRegressionVector(EstimatorCore):
         )
 
     def preprocessed_curves(
-        self, X: CurvesLike, *, response: Hashable | None = None
+        self, X: ModelCurvesLike, *, response: Hashable | None = None
     ) -> pd.DataFrame:
         """Put curves through the model's preprocessing.
 
         Parameters
         ----------
-        X : array-like of shape (n_curves, n_points) or (n_points,)
+        X : array-like of shape (n_curves, n_points) or (n_points,), SparseCurves or dict
             Curves in rows, as for `intervals`.
         response : str, default=None
             The response whose preprocessing is wanted. It is needed only where responses differ in

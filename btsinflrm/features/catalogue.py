@@ -1,7 +1,7 @@
 """Every kind of step, and the names by which users ask for them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from btsinflrm.features.absorbance import Absorbance
@@ -16,6 +16,8 @@ from btsinflrm.features.transformer import Transformer, TransformerStep
 
 #: Names of steps, alone or joined by commas; a transformer; or a list of both.
 PreprocessLike: TypeAlias = str | Transformer | Sequence[str | Transformer]
+#: That, for every curve; or a dict of it, by the name of the curve.
+PreprocessByCurve: TypeAlias = PreprocessLike | Mapping[str, PreprocessLike | None]
 
 #: The steps that users can ask for by name. A new one is added here.
 NAMED_STEPS: tuple[type[Step], ...] = (

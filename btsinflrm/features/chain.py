@@ -9,14 +9,16 @@ from btsinflrm._types import Floats
 from btsinflrm.engine.curvature.kernel import Kernel
 from btsinflrm.features.quadrature import Quadrature
 from btsinflrm.features.step import Curves, LinearStep, Step
-from btsinflrm.features.transformer import TransformerStep
 
 _BLOCK_CELLS = 2**20
 
 
 @dataclass(frozen=True)
 class Features:
-    """Fitted steps: the user's preprocessing, the quadrature weights, and last any kernel."""
+    """Fitted steps: the user's preprocessing, the quadrature weights, and last any kernel.
+
+    Several curves, or a sparse one, have a single step, which holds features like these for each.
+    """
 
     steps: tuple[Step, ...]
     kernel: Kernel | None = None
@@ -69,12 +71,12 @@ class Features:
 
     def matrix(self, curves: Curves) -> Floats:
         """Return the engine's row for each curve."""
-        return self._with_kernel(_through(self.steps, curves))
+        return self.with_kernel_applied(_through(self.steps, curves))
 
     def matrix_blocks(self, curves: Curves) -> Iterator[Floats]:
         """Yield the `matrix` in runs of rows, for work that need not hold all of it."""
         for _, block in _blocks(self.steps, curves):
-            yield self._with_kernel(_at_once(self.steps, block).values)
+            yield self.with_kernel_applied(_at_once(self.steps, block).values)
 
     def curve_rows(self, matrix: Floats) -> Floats:
         """Turn rows of the `matrix` into those that it would have `without_kernel`."""
@@ -88,7 +90,8 @@ class Features:
         """Return the curves after preprocessing, in the units that a user would draw."""
         return _through(self.preprocessing, curves)
 
-    def _with_kernel(self, values: Floats) -> Floats:
+    def with_kernel_applied(self, values: Floats) -> Floats:
+        """Turn rows of the matrix `without_kernel` into those of the `matrix`."""
         return values if self.kernel is None else self.kernel.rows(values)
 
 
@@ -139,8 +142,7 @@ def _blocks(steps: Sequence[Step], curves: Curves) -> list[tuple[slice, Curves]]
     """Split the curves into runs of rows that these steps can take separately."""
     n_rows, n_points = curves.values.shape
     size = max(_BLOCK_CELLS // n_points, 1)
-    # A user's transformer is not known to treat each curve on its own.
-    if n_rows <= size or not steps or any(isinstance(step, TransformerStep) for step in steps):
+    if n_rows <= size or not steps or not all(step.takes_rows_singly for step in steps):
         return [(slice(None), curves)]
     runs = [slice(start, start + size) for start in range(0, n_rows, size)]
     return [(rows, Curves(curves.values[rows], curves.grid, curves.labels[rows])) for rows in runs]

@@ -59,6 +59,11 @@ class Step(ABC):
         return ":".join([self.kind, *settings])
 
     @property
+    def takes_rows_singly(self) -> bool:
+        """Whether a curve's output is known not to depend on the curves that come with it."""
+        return True
+
+    @property
     def settings(self) -> dict[str, float]:
         """The values of the first fields, under their `setting_names`."""
         return dict(zip(self.setting_names, vars(self).values(), strict=False))

@@ -32,6 +32,10 @@ class TransformerStep(Step):
     def name(self) -> str:
         return type(self.transformer).__name__
 
+    @property
+    def takes_rows_singly(self) -> bool:
+        return False
+
     def fitted(self, curves: Curves, y: Floats, weights: Floats | None) -> Self:
         from sklearn.base import clone
 

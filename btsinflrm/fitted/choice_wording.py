@@ -1,14 +1,38 @@
 """What the data chose, and by how much, in words."""
 
+from collections.abc import Sequence
+
 from btsinflrm.features.automatic import NO_STEP
+from btsinflrm.features.joining import Branch
 from btsinflrm.fitted.choices import HEAD_START_OF_NO_STEP, PreprocessingChoice
 from btsinflrm.fitted.model import FittedModel
 
 
+def steps_in_words(model: FittedModel) -> str:
+    """Return the fitted steps of every curve that has any."""
+    return by_curve(model, [branch_steps(branch) for branch in model.branches])
+
+
 def describe_preprocessing(model: FittedModel) -> str:
     """Return the steps, with the grounds for any that were chosen. Without steps it is empty."""
-    steps = ", then ".join(step.name for step in model.features.preprocessing)
-    choice = model.preprocessing_choice
+    return by_curve(model, list(map(_with_grounds, model.branches, model.preprocessing_choices)))
+
+
+def by_curve(model: FittedModel, texts: Sequence[str]) -> str:
+    """Join a text for each curve, after the curve's name if it has one. Empty ones are left out."""
+    if not model.has_named_curves:
+        return texts[0]
+    pairs = zip(model.branches, texts, strict=True)
+    return ". ".join(f"{branch.part.name!r}: {text}" for branch, text in pairs if text)
+
+
+def branch_steps(branch: Branch) -> str:
+    """Return the fitted steps of one curve."""
+    return ", then ".join(step.name for step in branch.features.preprocessing)
+
+
+def _with_grounds(branch: Branch, choice: PreprocessingChoice | None) -> str:
+    steps = branch_steps(branch)
     if choice is None:
         return steps
     remarks = [_how_it_won(choice)]

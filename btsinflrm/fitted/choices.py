@@ -7,8 +7,10 @@ from typing import Self
 import numpy as np
 
 from btsinflrm._options import Nonlinear
-from btsinflrm.features.automatic import NO_STEP
+from btsinflrm.features.automatic import NO_STEP, Automatic
+from btsinflrm.features.catalogue import requested_steps
 from btsinflrm.features.step import Step
+from btsinflrm.inputs.parts import naming
 
 #: In the evidence. A step must earn its place, since the plain curves are easier to interpret.
 HEAD_START_OF_NO_STEP = 2.0
@@ -22,6 +24,32 @@ class Request:
 
     steps: tuple[Step, ...] = ()  # one may be `Automatic`
     nonlinear: Nonlinear = False
+    # Each curve that is named here has these steps in place of `steps`.
+    steps_by_curve: Mapping[str | None, tuple[Step, ...]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, preprocess: object, nonlinear: object) -> Self:
+        """Check the user's two options."""
+        if not isinstance(preprocess, Mapping):
+            return cls(tuple(requested_steps(preprocess)), checked_nonlinear(nonlinear))
+        steps_by_curve = {}
+        for name, of_curve in preprocess.items():
+            with naming(name):
+                steps_by_curve[name] = tuple(requested_steps(of_curve))
+        return cls((), checked_nonlinear(nonlinear), steps_by_curve)
+
+    def steps_of(self, curve: str | None) -> tuple[Step, ...]:
+        """Return the steps of one curve."""
+        return self.steps_by_curve.get(curve, self.steps)
+
+    def without_choices(self) -> Self:
+        """Return the request for a linear model, with only the steps that the user has named."""
+
+        def named(steps: tuple[Step, ...]) -> tuple[Step, ...]:
+            return tuple(step for step in steps if not isinstance(step, Automatic))
+
+        steps_by_curve = {name: named(steps) for name, steps in self.steps_by_curve.items()}
+        return type(self)(named(self.steps), False, steps_by_curve)
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,17 @@ from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from btsinflrm.display.tables import label_text
+from btsinflrm._types import Floats
+from btsinflrm.display.tables import label_text, units_as_attrs
 from btsinflrm.features.covariates import term_names
+from btsinflrm.features.joining import Branch, matrix_columns
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.tables import linear_table
-from btsinflrm.fitted.windows import WindowsLike, points_of_windows
+from btsinflrm.fitted.windows import WindowsLike, points_of_windows, windows_by_curve
+from btsinflrm.inputs.parts import naming
 
 
 def contrast_table(
@@ -56,28 +60,52 @@ def effect_table(
 ) -> pd.DataFrame:
     """Return the mean of the slope over each window, with the window's `start` and `end`."""
     model.require_linear("effects by window")
-    grid = model.features.grid_after(model.training.curves.grid)
-    root_widths = model.features.root_widths
+    by_curve = windows_by_curve(windows, [branch.part.name for branch in model.branches])
+    n_columns = len(model.fit.design.mean_curve)
+    matrices, tables_of_ends, units = [], [], {}
+    for branch, columns in zip(model.branches, matrix_columns(model.branches), strict=True):
+        if (name := branch.part.name) in by_curve:
+            with naming(name):
+                block, ends = _window_rows(branch, by_curve[name])
+            matrices.append(np.pad(block, [(0, 0), (columns.start, n_columns - columns.stop)]))
+            tables_of_ends.append(ends)
+            units[name] = asdict(branch.part.units)  # plain, since to_parquet stores attrs
+
+    matrix, ends = np.vstack(matrices), pd.concat(tables_of_ends)
+    no_covariates = np.zeros((len(matrix), model.training.fixed.shape[1]))
+    table = linear_table(
+        model, matrix, no_covariates, labels=ends.index, level=level, simultaneous=simultaneous
+    )
+    n_responses = model.training.response.values.shape[1]
+    for column in ends:
+        table[column] = ends[column].to_numpy().repeat(n_responses)
+    table.attrs.update(units_as_attrs(units))
+    return table
+
+
+def has_effects(model: FittedModel) -> bool:
+    """Say whether the model has a slope function, on the grid of every curve."""
+    return not model.is_curved and all(each.grid_after is not None for each in model.branches)
+
+
+def _window_rows(branch: Branch, windows: int | ArrayLike) -> tuple[Floats, pd.DataFrame]:
+    """Return a curve's columns of the matrix for each window, and the windows' ends by label."""
+    grid, root_widths = branch.grid_after, branch.features.root_widths
     if grid is None or root_widths is None:
         raise ValueError("effects needs the grid, but preprocess changes the number of points.")
     members = points_of_windows(grid, windows)
 
     # A curve of 1 / (the window's length) inside the window, and 0 outside, gives that mean.
-    matrix = np.zeros((len(members), len(grid)))
-    for row, points in zip(matrix, members, strict=True):
+    rows = np.zeros((len(members), len(grid)))
+    for row, points in zip(rows, members, strict=True):
         row[points] = root_widths[points] / (root_widths[points] ** 2).sum()
-    no_covariates = np.zeros((len(members), model.training.fixed.shape[1]))
 
     ends = np.array([(grid[points].min(), grid[points].max()) for points in members])
     # Six digits do not tell apart the points of every grid, such as times in seconds since 1970.
     are_distinct = len({f"{end:g}" for end in ends.flat}) == len(set(ends.flat))
     digits = 6 if are_distinct else 15
     names = [f"{start:.{digits}g} to {end:.{digits}g}" for start, end in ends]
-    labels = pd.Index(names, name="window")
-    table = linear_table(
-        model, matrix, no_covariates, labels=labels, level=level, simultaneous=simultaneous
-    )
-    n_responses = model.training.response.values.shape[1]
-    table[["start", "end"]] = ends.repeat(n_responses, axis=0)
-    table.attrs["units"] = asdict(model.training.units)  # plain, since to_parquet stores attrs
-    return table
+    table = pd.DataFrame(ends, pd.Index(names, name="window"), ["start", "end"])
+    if (curve := branch.part.name) is not None:
+        table = table.add_prefix(f"{curve}: ", axis=0).rename_axis("window").assign(curve=curve)
+    return rows * branch.multiplier, table

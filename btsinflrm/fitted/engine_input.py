@@ -1,9 +1,13 @@
 """A training set as the engine takes it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.engine.shrinkage import fitting
+from btsinflrm.engine.shrinkage.families import FAMILIES
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from btsinflrm.features.chain import Features, fit_features
 from btsinflrm.features.step import Step
@@ -30,3 +34,17 @@ def engine_data(
         on_step=on_step,
         row_weights=training.relative_weights,
     )
+
+
+def data_for_evidence(
+    training: TrainingSet, matrix: Floats, on_step: Callable[[], object] | None = None
+) -> fitting.Data:
+    """Return the `engine_data` by which matrices are compared.
+
+    Classes and counts are taken as measurements. Their own weights would differ from matrix to
+    matrix, and the likelihoods would then be of different data.
+    """
+    y = training.response.fitted_values
+    if training.response.family.name == "poisson":
+        y = np.log(y + y[y > 0].min() / 2)
+    return replace(engine_data(training, matrix, on_step), y=y, family=FAMILIES["gaussian"])

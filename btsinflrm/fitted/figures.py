@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from math import ceil
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -14,11 +15,14 @@ from btsinflrm.display.axes import CROWDED_ABOVE, FLAGGED, legend_below, plain
 from btsinflrm.display.captions import interval_name
 from btsinflrm.display.grids import GridAxis, with_breaks
 from btsinflrm.display.pictures import MOST_PANELS, new_axes, picture_of
-from btsinflrm.display.tables import has_several_responses, response_labels
+from btsinflrm.display.tables import has_several_responses, one_curve, response_labels
+from btsinflrm.features.joining import Branch
+from btsinflrm.features.step import Curves
 from btsinflrm.fitted.baselines import HeldOutRows
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.tables import Tables
 from btsinflrm.fitted.vector import vector_table
+from btsinflrm.inputs.parts import Part
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,21 +56,38 @@ def vector_figure(*models: FittedModel, width: float = _WIDTH_IN_A_FILE) -> Figu
 
     A response curve has one panel, for a few of its points.
     """
-    panels: list[tuple[FittedModel, pd.DataFrame]] = []
+    panels: list[tuple[Part, pd.DataFrame]] = []
     for model in models:
-        table = vector_table(model)
+        of_all_curves = vector_table(model)
         if len(models) > 1 and not model.training.response.is_several:
-            table = table.add_suffix(f"[{model.training.response.name}]")
-        if table.shape[1] > MOST_PANELS:
-            panels.append((model, table))
-        else:
-            panels += [(model, table.iloc[:, [column]]) for column in range(table.shape[1])]
+            of_all_curves = of_all_curves.add_suffix(f"[{model.training.response.name}]")
+        for branch in model.branches:
+            part, table = branch.part, one_curve(of_all_curves, branch.part.name)
+            if branch.grid_after is None:
+                table = table.rename_axis("column")
+            if table.shape[1] > MOST_PANELS:
+                panels.append((part, table))
+            else:
+                panels += [(part, table.iloc[:, [column]]) for column in range(table.shape[1])]
 
     axes = new_axes(width, _HEIGHT, count=len(panels))
-    for ax, (model, table) in zip(axes, panels, strict=True):
+    for ax, (part, table) in zip(axes, panels, strict=True):
         vectors.regression_vector(table, ax=ax)
         if table.index.name == "point":
-            _grid_axis(model).apply(ax)
+            GridAxis.of_part(part).apply(ax)
+    return axes[0].figure
+
+
+def effects_figure(
+    model: FittedModel, table: pd.DataFrame, point: Hashable = None, width: float = _WIDTH_IN_A_FILE
+) -> Figure:
+    """Draw a table of effects, with a panel for each curve in it. `point` picks a response."""
+    names = set(table["curve"]) if model.has_named_curves else {None}
+    parts = [branch.part for branch in model.branches if branch.part.name in names]
+    axes = new_axes(width, _HEIGHT, count=len(parts))
+    for ax, part in zip(axes, parts, strict=True):
+        estimates.effects(table, point, curve=part.name, ax=ax)
+        GridAxis.of_part(part).apply(ax)
     return axes[0].figure
 
 
@@ -109,29 +130,37 @@ def curve_figures(model: FittedModel, is_unusual: Bools | None = None) -> Figure
     is_marked = np.isin(np.arange(training.n_rows), unusual_rows[:MOST_UNUSUAL_CURVES])
     is_drawn = is_marked.copy()
     is_drawn[::stride] = True
-    curves = training.curves_at(is_drawn)
-
-    value_name = plain(training.units.values_axis_name or "Value")
-    views = {"The training curves": (curves.grid, curves.values, value_name)}
-    later_grid = model.features.grid_after(curves.grid)
-    if model.features.preprocessing and later_grid is not None:
-        # A derivative or a standardised curve is no longer in the declared unit.
-        preprocessed = model.features.preprocessed(curves)
-        views["After preprocessing"] = (later_grid, preprocessed, "Preprocessed value")
+    rows = training.curves_at(is_drawn)
 
     unusual_label = "Unusual"
     if len(unusual_rows) > MOST_UNUSUAL_CURVES:
         unusual_label += f" (the first {MOST_UNUSUAL_CURVES})"
     figures = {}
-    for title, (grid, values, name) in views.items():
-        figure, ax = _new_figure()
-        _draw_curves(ax, grid, values, is_marked[is_drawn], unusual_label)
-        ax.set_title(title if stride == 1 else f"{title} (one in {stride})")
-        ax.set_ylabel(name)
-        _grid_axis(model).apply(ax)
-        legend_below(ax)
-        figures[title] = figure
+    for branch in model.branches:
+        for title, (grid, values, name) in _views(branch, rows).items():
+            figure, ax = _new_figure()
+            _draw_curves(ax, grid, values, is_marked[is_drawn], unusual_label)
+            ax.set_title(title if stride == 1 else f"{title} (one in {stride})")
+            ax.set_ylabel(name)
+            GridAxis.of_part(branch.part).apply(ax)
+            legend_below(ax)
+            curve = branch.part.name
+            figures[title if curve is None else f"{title}: {curve}"] = figure
     return figures
+
+
+def _views(branch: Branch, rows: Curves) -> dict[str, tuple[Floats, Floats, str]]:
+    """Return the grid, the values and their name, before and after any preprocessing."""
+    curves = branch.on_grid(rows)
+    title = "The reconstructed curves" if branch.part.is_sparse else "The training curves"
+    views = {
+        title: (curves.grid, curves.values, plain(branch.part.units.values_axis_name or "Value"))
+    }
+    if branch.features.preprocessing and branch.grid_after is not None:
+        # A derivative or a standardised curve is no longer in the declared unit.
+        preprocessed = branch.features.preprocessed(curves)
+        views["After preprocessing"] = (branch.grid_after, preprocessed, "Preprocessed value")
+    return views
 
 
 def held_out_figures(model: FittedModel, held_out: Tables) -> Figures:
@@ -167,10 +196,9 @@ def effect_figures(model: FittedModel, effects: pd.DataFrame) -> Figures:
         points = list(response.points[:: ceil(len(response.points) / MOST_PANELS)])
     figures = {}
     for number, point in enumerate(points, start=1):
-        figure, ax = _new_figure()
-        estimates.effects(effects, point, ax=ax)
-        ax.set_title(f"Effects by window\n({ax.get_title()})", wrap=False, fontsize="medium")
-        _grid_axis(model).apply(ax)
+        figure = effects_figure(model, effects, point, WIDTH)
+        for ax in figure.axes:
+            ax.set_title(f"Effects by window\n({ax.get_title()})", wrap=False, fontsize="medium")
         figures[f"Effects by window, {number}"] = figure
     return figures
 
@@ -181,11 +209,6 @@ def unusual_figure(table: pd.DataFrame) -> Figure:
     estimates.unusual(table, ax=ax)
     ax.set_title(f"{table['unusual'].sum()} of {len(table)} new curves unusual")
     return figure
-
-
-def _grid_axis(model: FittedModel) -> GridAxis:
-    training = model.training
-    return GridAxis.of(training.units, training.curves.grid, training.column_labels)
 
 
 def _draw_curves(ax: Axes, grid: Floats, values: Floats, is_marked: Bools, label: str) -> None:

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
 from btsinflrm._options import Nonlinear
+from btsinflrm._types import Floats
 from btsinflrm.engine.blas import single_threaded_blas
 from btsinflrm.engine.curvature.kernel import CURVED_RECIPE, Kernel
 from btsinflrm.engine.curvature.linearity import linearity_test
@@ -17,6 +19,7 @@ from btsinflrm.features.absorbance import require_suitable_units
 from btsinflrm.features.automatic import NO_STEP
 from btsinflrm.features.chain import Features
 from btsinflrm.features.step import Step
+from btsinflrm.fitted.branches import choose_weights, fit_branch, joined_features
 from btsinflrm.fitted.choices import LINEARITY_LEVEL, CurvatureChoice, PreprocessingChoice, Request
 from btsinflrm.fitted.engine_input import engine_data, training_features
 from btsinflrm.fitted.model import Coefficients, FittedModel
@@ -24,6 +27,8 @@ from btsinflrm.fitted.preprocessing_choice import choose_preprocessing, with_can
 from btsinflrm.fitted.training import TrainingSet
 from btsinflrm.inputs.doubts import copied_rows
 from btsinflrm.inputs.resources import counting
+
+_Choices: TypeAlias = tuple[PreprocessingChoice | None, ...]  # one for each curve
 
 
 @dataclass(frozen=True)
@@ -41,9 +46,9 @@ def fit_model(
     training: TrainingSet, request: Request, n_resamples: int, seed: int, progress: bool = False
 ) -> FittedModel:
     """Choose and fit the steps, then the regression on their output, and then any kernel."""
-    require_suitable_units(request.steps, training.units.values)
     with counting("steps", progress) as on_step:
-        stage, choice = _best_linear_stage(training, request, seed, on_step)
+        best_stage = _best_joined_stage if training.parts else _best_linear_stage
+        stage, choices = best_stage(training, request, seed, on_step)
         features, data, curvature = stage.features, stage.data, stage.curvature
         fit, converged = stage.fit, stage.converged
         del stage
@@ -66,32 +71,29 @@ def fit_model(
         converged=converged and converged_too,
         n_resamples=n_resamples,
         seed=seed,
-        preprocessing_choice=choice,
+        preprocessing_choices=choices,
         curvature_choice=curvature,
     )
 
 
 def _best_linear_stage(
     training: TrainingSet, request: Request, seed: int, on_step: Callable[[], object] | None
-) -> tuple[_LinearStage, PreprocessingChoice | None]:
+) -> tuple[_LinearStage, _Choices]:
     """Return the linear fit after the chosen steps, and the record of any choice among steps."""
+    require_suitable_units(request.steps, training.units.values)
 
     def stage_after(steps: Sequence[Step]) -> _LinearStage:
         features, matrix = training_features(training, steps)
-        data = engine_data(training, matrix, on_step)
-        with single_threaded_blas():
-            fit, converged = fitting.fit_model(data)
-            kernel, curvature = _choose_kernel(data, fit, request.nonlinear, seed)
-        return _LinearStage(replace(features, kernel=kernel), data, fit, converged, curvature)
+        return _linear_stage(features, engine_data(training, matrix, on_step), request, seed)
 
     with single_threaded_blas():
         choice = choose_preprocessing(training, request.steps, on_step)
     if choice is None:
-        return stage_after(request.steps), None
+        return stage_after(request.steps), (None,)
     best_step = choice.ranking[0]
     stage = stage_after(with_candidate(request.steps, best_step))
     if not request.nonlinear or best_step == NO_STEP:
-        return stage, choice
+        return stage, (choice,)
 
     # The step suits a linear model. It may remove what a kernel needs, such as a level that matters
     # by its square.
@@ -99,8 +101,38 @@ def _best_linear_stage(
     gains = {best_step: stage.curvature.gain or 0.0, NO_STEP: without_step.curvature.gain or 0.0}
     with_kernels = choice.with_gains(gains)
     if without_step.curvature.gain is not None and with_kernels.ranking[0] == NO_STEP:
-        return without_step, with_kernels
-    return stage, choice
+        return without_step, (with_kernels,)
+    return stage, (choice,)
+
+
+def _best_joined_stage(
+    training: TrainingSet, request: Request, seed: int, on_step: Callable[[], object] | None
+) -> tuple[_LinearStage, _Choices]:
+    """Return the linear fit to several curves or a sparse one, and each one's choice of steps."""
+    with single_threaded_blas():
+        branches = [fit_branch(training, part, request, on_step) for part in training.parts]
+        weights, gain_from_weights = choose_weights(training, branches, seed)
+
+    def stage_with(weights: Floats) -> _LinearStage:
+        features, matrix = joined_features(branches, weights)
+        return _linear_stage(features, engine_data(training, matrix, on_step), request, seed)
+
+    stage = stage_with(weights)
+    if request.nonlinear and weights.min() < 1:
+        # The weights suit a linear model, to which a curve that matters by its square is noise.
+        equal = stage_with(np.ones(len(branches)))
+        if (equal.curvature.gain or 0) > max(gain_from_weights + (stage.curvature.gain or 0), 0):
+            stage = equal
+    return stage, tuple(branch.choice for branch in branches)
+
+
+def _linear_stage(
+    features: Features, data: fitting.Data, request: Request, seed: int
+) -> _LinearStage:
+    with single_threaded_blas():
+        fit, converged = fitting.fit_model(data)
+        kernel, curvature = _choose_kernel(data, fit, request.nonlinear, seed)
+    return _LinearStage(replace(features, kernel=kernel), data, fit, converged, curvature)
 
 
 def _choose_kernel(

@@ -43,7 +43,7 @@ def held_out_tables(
     rows_by_fold = []
     tables_by_fold = []
     for fold in progress_of(range(n_folds), n_folds, "folds", progress):
-        refit = _refit_without(model, fold)
+        refit = refit_without(model, fold)
         if refit is None:
             continue
         fold_model, new = refit
@@ -98,7 +98,7 @@ def _require_subjects_in_folds(model: FittedModel, level: float) -> None:
         )
 
 
-def _refit_without(model: FittedModel, fold: int) -> tuple[FittedModel, NewCurves] | None:
+def refit_without(model: FittedModel, fold: int) -> tuple[FittedModel, NewCurves] | None:
     """Return the model of the other folds, and the rows of this one that it can predict."""
     training = model.training
     is_predicted, is_estimable = _predicted_in(model, fold)
@@ -111,13 +111,8 @@ def _refit_without(model: FittedModel, fold: int) -> tuple[FittedModel, NewCurve
         model.n_resamples,
         model.seed,
     )
-    curves = training.curves_at(is_predicted)
-    new = NewCurves(
-        matrix=fold_model.features.matrix(curves),
-        fixed=training.fixed[is_predicted][:, is_estimable],
-        labels=curves.labels,
-        retained=is_predicted,
-    )
+    fixed = training.fixed[is_predicted][:, is_estimable]
+    new = NewCurves.of(fold_model, training.curves_at(is_predicted), fixed, is_predicted)
     return fold_model, new
 
 

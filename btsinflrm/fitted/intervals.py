@@ -10,7 +10,9 @@ from btsinflrm.engine.shrinkage import bootstrap, measurement, profile
 from btsinflrm.engine.shrinkage.functionals import Functionals
 from btsinflrm.engine.shrinkage.scale import distances
 from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.scan_noise import AddedNoise, added_bias, added_noise
+from btsinflrm.fitted.unseen import error_signs, training_error_signs
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.resources import require_memory
 
@@ -67,17 +69,10 @@ def mean_intervals(
 
 
 def prediction_intervals(
-    model: FittedModel,
-    matrix: Floats,
-    fixed: Floats,
-    level: float,
-    simultaneous: bool,
-    n_scans: Floats | None = None,
+    model: FittedModel, new: NewCurves, level: float, simultaneous: bool
 ) -> Intervals:
-    """Return prediction intervals for one new measurement of each row.
-
-    `n_scans` says how many scans each row averages. None stands for as many as in training.
-    """
+    """Return prediction intervals for one new measurement of each row."""
+    matrix, fixed = new.matrix, new.fixed
     level, simultaneous = _checked(level, simultaneous)
     level_of_each = level_of_each_measurement(model, len(matrix), level, simultaneous)
     _require_prediction_intervals(model, level_of_each)
@@ -87,9 +82,9 @@ def prediction_intervals(
         of_mean = _bootstrap_intervals(model, quantities, level, simultaneous)
         if model.is_curved:
             quantities = Functionals(model.fit, matrix, fixed)
-        new_distances = distances(matrix, model.fit.design.mean_curve)
+        of_new = error_signs(model, distances(matrix, model.fit.design.mean_curve), new.raw)
         half_widths, spreads = measurement.measurement_half_widths(
-            quantities, (new_distances, model.training_distances), level_of_each, simultaneous
+            quantities, (of_new, training_error_signs(model)), level_of_each, simultaneous
         )
     # The mean's interval answers to large residuals nearby, which the scale model can miss.
     intervals = Intervals(
@@ -100,7 +95,7 @@ def prediction_intervals(
     )
     if simultaneous:  # Bonferroni's share for each response of a band
         level_of_each = 1 - (1 - level_of_each) / intervals.estimate.shape[1]
-    intervals = _widened(intervals, added_noise(model, n_scans), level_of_each)
+    intervals = _widened(intervals, added_noise(model, new.n_scans), level_of_each)
     return _in_own_units(model, _around_reported_estimates(model, intervals, matrix, fixed))
 
 

@@ -16,11 +16,13 @@ from btsinflrm.engine.shrinkage.scale import distances
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from btsinflrm.errors import PerfectFitError
 from btsinflrm.features.chain import Features
+from btsinflrm.features.joining import Branch, Joining
 from btsinflrm.fitted.choices import LINEAR_AS_ASKED, CurvatureChoice, PreprocessingChoice, Request
 from btsinflrm.fitted.folds import assign_folds
 from btsinflrm.fitted.limits import Limits, choose_limits
 from btsinflrm.fitted.training import TrainingSet
 from btsinflrm.inputs.doubts import copied_rows, response_column
+from btsinflrm.inputs.parts import Part
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,23 @@ class Coefficients:
     def evaluate(self, matrix: Floats, fixed: Floats) -> Floats:
         """Return the linear predictor of each row, as (row, response)."""
         return matrix @ self.slope + fixed @ self.fixed
+
+
+class Importance(NamedTuple):
+    """The cross-validated error with all curves, and for each curve the error without it."""
+
+    error: float
+    errors_without: Floats
+    # The confidence interval of the share by which that is larger
+    lowest_rises: Floats
+    highest_rises: Floats
+
+
+@dataclass
+class Remembered:
+    """Slow results of modules that build on the model, and so cannot be its properties."""
+
+    importance: Importance | None = None
 
 
 class _CurveComponents(NamedTuple):
@@ -61,15 +80,37 @@ class FittedModel:
     # A saved model keeps the folds that it had.
     stored_folds: Ints | None = None
     stored_limit_folds: Ints | None = None
-    preprocessing_choice: PreprocessingChoice | None = None
+    preprocessing_choices: tuple[PreprocessingChoice | None, ...] = (None,)  # for each curve
     curvature_choice: CurvatureChoice = LINEAR_AS_ASKED
 
     @property
     def request(self) -> Request:
         """The options as they were given, before the data chose anything."""
-        choice = self.preprocessing_choice
-        steps = tuple(self.features.preprocessing) if choice is None else choice.steps
-        return Request(steps, self.curvature_choice.option)
+        steps_by_curve = {
+            branch.part.name: tuple(branch.features.preprocessing)
+            if choice is None
+            else choice.steps
+            for branch, choice in zip(self.branches, self.preprocessing_choices, strict=True)
+        }
+        unnamed_steps = steps_by_curve.pop(None, ())
+        return Request(unnamed_steps, self.curvature_choice.option, steps_by_curve)
+
+    @property
+    def branches(self) -> tuple[Branch, ...]:
+        """Each curve with its steps. A plain table has one too, so that callers need no cases."""
+        training, features = self.training, self.features.without_kernel
+        for step in features.steps:
+            if isinstance(step, Joining):
+                return step.branches
+        kernel = self.features.kernel
+        n_columns = len((self.fit.design if kernel is None else kernel.metric).mean_curve)
+        part = Part(None, training.curves.grid, training.column_labels, training.units, slice(None))
+        return (Branch(part, None, features, n_columns),)
+
+    @property
+    def has_named_curves(self) -> bool:
+        """Whether the curves were given as a dict."""
+        return self.branches[0].part.name is not None
 
     @property
     def is_curved(self) -> bool:
@@ -133,6 +174,11 @@ class FittedModel:
     def fit_for_confidence(self) -> Fit:
         """The fit as confidence intervals take it. Prediction intervals go by held-out errors."""
         return self.fit.allowing_for_bias(BIAS_ALLOWANCE) if self.is_curved else self.fit
+
+    @cached_property
+    def remembered(self) -> Remembered:
+        """What has been computed of this very model. A changed copy starts with nothing."""
+        return Remembered()
 
     @cached_property
     def folds(self) -> Ints:

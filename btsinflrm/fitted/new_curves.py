@@ -1,6 +1,7 @@
 """New observations as rows of the engine's matrix."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,20 @@ class NewCurves:
     retained: Bools
     # How many scans each curve averages. None for curves that are like the training curves.
     n_scans: Floats | None = None
+    raw: Curves | None = None  # before any step; a sparse curve's prediction interval needs them
+
+    @classmethod
+    def of(
+        cls,
+        model: FittedModel,
+        curves: Curves,
+        fixed: Floats,
+        retained: Bools,
+        n_scans: Floats | None = None,
+    ) -> Self:
+        """Put curves through the model's steps."""
+        raw = curves if model.training.has_sparse_curve else None
+        return cls(model.features.matrix(curves), fixed, curves.labels, retained, n_scans, raw)
 
 
 def new_curves(
@@ -49,8 +64,7 @@ def new_curves(
     if observations.subjects is None:
         curves = Curves(complete.curves, complete.grid, complete.row_labels)
         n_scans = np.full(len(fixed), float(scans_per_row))
-        matrix = model.features.matrix(curves)
-        return NewCurves(matrix, fixed, curves.labels, observations.retained, n_scans)
+        return NewCurves.of(model, curves, fixed, observations.retained, n_scans)
 
     # Dropped rows are grouped too, so that a group without a usable scan keeps its place.
     codes = _with_unknown_codes_filled(covariate_codes(model, observations), observations.subjects)
@@ -61,8 +75,7 @@ def new_curves(
     curves = Curves(averages, complete.grid, scans.labels[usable_curves])
     retained = np.isin(np.arange(len(scans.labels)), usable_curves)
     n_scans = scans_per_row * scan_counts(complete.curves, curve_of_row)
-    matrix = model.features.matrix(curves)
-    return NewCurves(matrix, fixed[first_rows], curves.labels, retained, n_scans)
+    return NewCurves.of(model, curves, fixed[first_rows], retained, n_scans)
 
 
 def new_group_means(model: FittedModel, observations: Observations, groups: pd.Series) -> NewCurves:
@@ -70,6 +83,11 @@ def new_group_means(model: FittedModel, observations: Observations, groups: pd.S
 
     As with scans, the raw curves are averaged, and the mean goes through the model's steps.
     """
+    if model.training.has_sparse_curve:
+        raise ValueError(
+            "Sparse curves have no mean curve by group, since each unit has times of its own. "
+            "Predict the units themselves."
+        )
     complete = observations.select(observations.retained)
     codes, labels = pd.factorize(groups[observations.retained], sort=True)
     fixed = fixed_columns(model.training.covariates, complete.covariates, len(codes))

@@ -1,15 +1,11 @@
 """Choosing the preprocessing by the evidence."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-
-import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.engine.shrinkage import fitting
 from btsinflrm.engine.shrinkage.design import Design
 from btsinflrm.engine.shrinkage.evidence import Spectrum, evidence
-from btsinflrm.engine.shrinkage.families import FAMILIES
 from btsinflrm.engine.shrinkage.fit import Responses
 from btsinflrm.features.automatic import NO_STEP, Automatic
 from btsinflrm.features.catalogue import requested_steps
@@ -17,7 +13,7 @@ from btsinflrm.features.savitzky_golay import SavitzkyGolay
 from btsinflrm.features.scatter import StandardNormalVariate
 from btsinflrm.features.step import Step
 from btsinflrm.fitted.choices import PreprocessingChoice
-from btsinflrm.fitted.engine_input import engine_data, training_features
+from btsinflrm.fitted.engine_input import data_for_evidence, training_features
 from btsinflrm.fitted.training import TrainingSet
 
 _FEWEST_POINTS_FOR_DERIVATIVES = 25
@@ -73,23 +69,17 @@ def _evidence_function(
     training: TrainingSet, steps: Sequence[Step], on_step: Callable[[], object] | None
 ) -> Callable[[str], float]:
     """Return a function from a candidate to its evidence, with the same row weights for all."""
-    # Classes and counts are compared as measurements. Their own weights would differ from
-    # candidate to candidate, and the likelihoods would then be of different data.
-    y = training.response.fitted_values
-    if training.response.family.name == "poisson":
-        y = np.log(y + y[y > 0].min() / 2)
-    responses = Responses.of(y)
 
     def data_of(name: str) -> fitting.Data:
         _, matrix = training_features(training, with_candidate(steps, name))
-        return replace(engine_data(training, matrix, on_step), y=y, family=FAMILIES["gaussian"])
+        return data_for_evidence(training, matrix, on_step)
 
     subjects = fitting.correlated_subjects(data_of(NO_STEP))
 
     def evidence_of(name: str) -> float:
         data = data_of(name)
         design = Design.of(data.curves, data.fixed, subjects, data.root_row_weights)
-        spectrum = Spectrum.of(design, design.weigh(responses.components).T)
+        spectrum = Spectrum.of(design, design.weigh(Responses.of(data.y).components).T)
         if on_step is not None:
             on_step()
         return evidence(spectrum, known_scale=False, recipe=data.recipe)

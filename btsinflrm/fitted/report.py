@@ -13,10 +13,13 @@ from btsinflrm.display.tables import label_text
 from btsinflrm.fitted import figures
 from btsinflrm.fitted.accuracy import held_out_accuracy, judged_responses
 from btsinflrm.fitted.baselines import HeldOutRows
-from btsinflrm.fitted.comparisons import coefficient_table, effect_table
+from btsinflrm.fitted.choice_wording import steps_in_words
+from btsinflrm.fitted.comparisons import coefficient_table, effect_table, has_effects
+from btsinflrm.fitted.curve_wording import MEANING_WHEN_SPARSE
 from btsinflrm.fitted.figures import MOST_UNUSUAL_CURVES
 from btsinflrm.fitted.findings import Finding
 from btsinflrm.fitted.held_out import attainable_targets, held_out_tables
+from btsinflrm.fitted.importance import importance_in_words, importance_table
 from btsinflrm.fitted.linearity import advice_on_linearity, linearity_of
 from btsinflrm.fitted.log_advice import finding_on_log_scale
 from btsinflrm.fitted.meanings import meanings
@@ -151,6 +154,9 @@ def _content(
         findings.append(on_log_scale)
     if has_open_ends(model):
         doubts.append(NOTE_ON_OPEN_ENDS)
+    if model.training.has_sparse_curve:
+        findings.append(Finding("note", "The curves are sparse.", MEANING_WHEN_SPARSE))
+    importance = importance_table(model, progress) if len(model.branches) > 1 else None
     about_new = None
     if new is not None:
         reasons = unusual_reasons(model, new)
@@ -168,6 +174,7 @@ def _content(
         "has_classes": response.classes is not None,
         "held_out_figures": figures.held_out_figures(model, held_out),
         "accuracy": held_out_accuracy(model, held_out),
+        "importance": None if importance is None else importance_in_words(importance),
         "validations": [_about_validation(result, result in drawn) for result in validations],
         "test": str(slope_test_of(model)),
         "linearity": linearity and str(linearity),
@@ -261,13 +268,15 @@ def _vector(model: FittedModel) -> dict[str, object] | None:
 
 
 def _effects(model: FittedModel, level: float) -> dict[str, object] | None:
-    if model.is_curved or model.features.root_widths is None:
+    if not has_effects(model):
         return None
     table = effect_table(model, N_WINDOWS, level, simultaneous=True)
     is_several = model.training.response.is_several
     return {
         "figures": figures.effect_figures(model, table),
-        "table": with_labels_as_columns(table.drop(columns=["start", "end"]), "window"),
+        "table": with_labels_as_columns(
+            table.drop(columns=["start", "end", "curve"], errors="ignore"), "window"
+        ),
         "scope": "all responses of a window" if is_several else "all windows",
-        "is_preprocessed": bool(model.features.preprocessing),
+        "is_preprocessed": bool(steps_in_words(model)),
     }

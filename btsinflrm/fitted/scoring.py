@@ -15,8 +15,8 @@ from btsinflrm.fitted.scans import Scans, least_tied_share, scan_counts
 from btsinflrm.inputs.groups import is_guess
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.observations import Observations
+from btsinflrm.inputs.part_checks import search_in_any_part
 from btsinflrm.inputs.responses import ClassLabels, ObservedResponses
-from btsinflrm.inputs.scan_search import search_for_scans
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,8 @@ def sampled(model: FittedModel, observations: Observations, find_scans: bool = T
     rows = _samples(model, used, measured, scans=None)
     if not find_scans:
         return rows
-    finding = search_for_scans(used.curves, _as_numbers(measured), covariate_codes(model, used))
+    responses, covariates = _as_numbers(measured), covariate_codes(model, used)
+    finding = search_in_any_part(used.curves, used.parts, responses, covariates)
     if finding.sample_of_row is None:
         return replace(rows, remarks=(finding.doubt,)) if finding.doubt and groups is None else rows
 

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from btsinflrm._types import Floats
 from btsinflrm.engine.blas import single_threaded_blas
 from btsinflrm.engine.curvature.kernel import untuned_features
 from btsinflrm.engine.shrinkage.design import Design
 from btsinflrm.engine.shrinkage.slope_test import slope_test
+from btsinflrm.fitted.branches import as_only_curve, total_spread
 from btsinflrm.fitted.engine_input import engine_data
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.preprocessing_choice import candidate_matrices
@@ -68,8 +71,10 @@ def pvalue_in_words(pvalue: float, n_resamples: int) -> str:
 def slope_test_of(model: FittedModel) -> SlopeTest:
     """Test that the model's slope is zero."""
     data = engine_data(model.training, model.curve_matrix())
-    has_choices = model.preprocessing_choice is not None or model.curvature_choice.option
-    matrices = _possible_matrices(model, data.curves) if has_choices else None
+    has_choices = (
+        any(model.preprocessing_choices) or model.curvature_choice.option or len(model.branches) > 1
+    )
+    matrices = _possible_matrices(model) if has_choices else None
     with single_threaded_blas():
         model.require_residuals()
         statistic, pvalue = slope_test(data, model.fit, model.n_resamples, model.seed, matrices)
@@ -78,14 +83,24 @@ def slope_test_of(model: FittedModel) -> SlopeTest:
     )
 
 
-def _possible_matrices(model: FittedModel, curve_matrix: Floats) -> Iterator[Floats]:
+def _possible_matrices(model: FittedModel) -> Iterator[Floats]:
     """Yield a matrix for each kind of model that the fit could have chosen."""
-    training, choice = model.training, model.preprocessing_choice
-    matrices = iter([curve_matrix]) if choice is None else candidate_matrices(training, choice)
-    plainest = next(matrices)
-    yield plainest
+    training, plainest_of_each = model.training, []
+    for branch, choice in zip(model.branches, model.preprocessing_choices, strict=True):
+        alone = as_only_curve(training, branch.part, branch.on_grid(training.curves))
+        if choice is None:
+            matrices = iter([branch.features.matrix(alone.curves)])
+        else:
+            matrices = candidate_matrices(alone, choice)
+        plainest_of_each.append(next(matrices))
+        yield plainest_of_each[-1]
+        yield from matrices
+
+    plainest = plainest_of_each[0]
+    if len(plainest_of_each) > 1:  # with equal weights
+        plainest = np.hstack([matrix / total_spread(matrix) for matrix in plainest_of_each])
+        yield plainest
     if model.curvature_choice.option:
         fitted = model.fit.design
         design = Design.of(plainest, training.fixed, fitted.subjects, fitted.root_weights)
         yield untuned_features(plainest, design, model.seed)
-    yield from matrices

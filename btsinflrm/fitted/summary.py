@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from btsinflrm.features.covariates import Covariate
 from btsinflrm.fitted.choice_wording import describe_curvature, describe_preprocessing
-from btsinflrm.fitted.comparisons import coefficient_table
+from btsinflrm.fitted.comparisons import coefficient_table, effect_table, has_effects
+from btsinflrm.fitted.curve_wording import MEANING_WHEN_SPARSE, describe_data, describe_parts
+from btsinflrm.fitted.importance import importance_in_words, importance_table
 from btsinflrm.fitted.linearity import linearity_of, with_advice
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.response import Response
@@ -14,12 +16,12 @@ from btsinflrm.fitted.significance import slope_test_of
 from btsinflrm.fitted.training import TrainingSet, doubt_about_size
 from btsinflrm.fitted.weights import DOUBT_ABOUT_REPEATS
 from btsinflrm.inputs import scalars
-from btsinflrm.inputs.doubts import doubt_about_repeats
 from btsinflrm.inputs.missing import doubt_about_filling
 from btsinflrm.inputs.names import listing
-from btsinflrm.inputs.wording import Text, describe_curves
+from btsinflrm.inputs.wording import Text
 
 _HEADING_WIDTH = 15
+_N_WINDOWS = 3  # of each of several curves
 _MOST_COEFFICIENTS_SHOWN = 30
 
 
@@ -36,7 +38,12 @@ def summary(model: FittedModel, level: float) -> Text:
         by_heading["Linearity"] = with_advice(linearity_of(model))
     if has_open_ends(model):
         by_heading["Intervals"] = NOTE_ON_OPEN_ENDS
+    if model.training.has_sparse_curve:
+        by_heading["Sparse curves"] = MEANING_WHEN_SPARSE
     lines = [headed_lines(by_heading)]
+    if len(model.branches) > 1:
+        lines += importance_in_words(importance_table(model))
+        lines += _effects_in_lines(model, level)
     if model.training.covariates:
         table = coefficient_table(model, level, simultaneous=False)
         lines += [
@@ -51,9 +58,8 @@ def facts(model: FittedModel) -> dict[str, str]:
     """Return what was fitted and how, under headings. Those that do not apply are left out."""
     training, origin = model.training, model.training.origin
     by_heading = {
-        "Data": describe_curves(
-            training.n_rows, training.curves.grid, len(origin.dropped_labels), origin.n_interpolated
-        ),
+        "Data": describe_data(training),
+        "Curves": describe_parts(model),
         "Response": _describe_response(training.response),
         "Subjects": describe_subjects(training, [model]),
         "Scans": origin.scans_found,
@@ -69,7 +75,6 @@ def facts(model: FittedModel) -> dict[str, str]:
 def cautions(model: FittedModel) -> list[str]:
     """Return what fitting warned of, for a reader who did not see it."""
     training, origin = model.training, model.training.origin
-    curves = training.curves
     doubts = []
     if not model.converged:
         doubts.append("The fit did not converge, so its intervals may be wrong.")
@@ -78,23 +83,31 @@ def cautions(model: FittedModel) -> list[str]:
     if origin.scan_noise_is_unknown:
         doubts.append(DOUBT_ABOUT_SCAN_NOISE)
 
-    share_interpolated = origin.n_interpolated / (origin.n_rows * len(curves.grid))
+    share_interpolated = origin.n_interpolated / (origin.n_rows * len(training.curves.grid))
     possible_doubts = [
         doubt_about_size(training.n_subjects, training.fixed.shape[1], "independent curves"),
         doubt_about_filling(share_interpolated, "X"),
         origin.scans_doubt,
         separation_doubt(model),
+        training.doubt_about_repeats(),
     ]
-    if origin.groups_name is None:
-        possible_doubts.append(
-            doubt_about_repeats(curves.values, training.response.values, curves.labels)
-        )
     return doubts + [doubt for doubt in possible_doubts if doubt]
 
 
 def headed_lines(by_heading: Mapping[str, str]) -> str:
     """Return a line for each heading, with the texts lined up."""
     return "\n".join(f"{name}:".ljust(_HEADING_WIDTH) + text for name, text in by_heading.items())
+
+
+def _effects_in_lines(model: FittedModel, level: float) -> list[str]:
+    if not has_effects(model) or model.training.response.is_several:
+        return []
+    table = effect_table(model, _N_WINDOWS, level, simultaneous=True)
+    return [
+        f"Effects (the mean slope in a window), with {100 * level:g}% confidence intervals that "
+        "hold all at once:",
+        table[["estimate", "lower", "upper"]].to_string(float_format="{:.4g}".format),
+    ]
 
 
 def _describe_response(response: Response) -> str:

@@ -37,10 +37,10 @@ def interval_table(
 ) -> pd.DataFrame:
     """Return the confidence or prediction intervals of new curves, and which are unusual."""
     scalars.choice(target, "target", get_args(Target))
-    make_intervals = prediction_intervals if target == "response" else mean_intervals
-    intervals = make_intervals(
-        model, new.matrix, new.fixed, level, simultaneous, n_scans=new.n_scans
-    )
+    if target == "response":
+        intervals = prediction_intervals(model, new, level, simultaneous)
+    else:
+        intervals = mean_intervals(model, new.matrix, new.fixed, level, simultaneous, new.n_scans)
 
     table = _labelled(model, intervals, new.labels, level, simultaneous)
     n_responses = intervals.estimate.shape[1]

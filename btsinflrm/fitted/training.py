@@ -21,6 +21,8 @@ from btsinflrm.inputs import doubts
 from btsinflrm.inputs.columns import TrainingColumns
 from btsinflrm.inputs.groups import is_guess
 from btsinflrm.inputs.observations import Observations
+from btsinflrm.inputs.part_checks import are_telling, columns_for_scans
+from btsinflrm.inputs.parts import Part
 from btsinflrm.inputs.scan_search import ScanEvidence
 from btsinflrm.inputs.units import Units
 
@@ -70,6 +72,8 @@ class TrainingSet:
     origin: Origin
     units: Units = field(default_factory=Units)
     scans: KeptScans | None = None  # None if no curve is a mean of different scans
+    # Empty for one plain table. Otherwise `curves` are wide rows, whose grid only counts columns.
+    parts: tuple[Part, ...] = ()
 
     @property
     def n_rows(self) -> int:
@@ -94,9 +98,24 @@ class TrainingSet:
     @property
     def columns(self) -> TrainingColumns:
         """What the columns of new curves are matched to."""
+        curves = self.curves
         return TrainingColumns(
-            self.curves.grid, self.column_labels, self.n_rows, self.units, self.curves.values
+            curves.grid, self.column_labels, self.n_rows, self.units, curves.values, self.parts
         )
+
+    @property
+    def has_sparse_curve(self) -> bool:
+        """Whether some curve is seen at each unit's own times."""
+        return any(part.is_sparse for part in self.parts)
+
+    def doubt_about_repeats(self) -> str | None:
+        """Return a caution if rows that are taken as independent seem to be repeats."""
+        if self.origin.groups_name is not None:
+            return None
+        is_telling = are_telling(self.curves.values, self.parts)
+        rows = slice(None) if is_telling.all() else is_telling
+        curves = self.curves_at(rows)
+        return doubts.doubt_about_repeats(curves.values, self.response.values[rows], curves.labels)
 
     def curves_at(self, rows: Bools | slice) -> Curves:
         """Return the curves of some rows."""
@@ -155,15 +174,19 @@ def training_set(
             groups_name=None if used.subjects is None else str(used.subjects.name or ""),
         ),
         units=used.units,
+        parts=used.parts,
     )
+    _require_each_curve_to_vary(training)
     _warn_of_slips(training, used.subjects)
+    responses, terms = training.response.values, training.fixed[:, 1:]
+    columns = columns_for_scans(used.curves, used.parts, responses, terms) if find_scans else None
     sampling = sampling_of(
-        training.curves,
-        training.response.values,
-        training.fixed[:, 1:],
+        replace(training.curves, values=used.curves[:, columns or slice(None)]),
+        responses,
+        terms,
         groups=used.subjects,
         family=family,
-        find_scans=find_scans,
+        find_scans=columns is not None,
         known_scans=known_scans,
     )
     if sampling.scans is not None:
@@ -188,6 +211,17 @@ def doubt_about_size(n_subjects: int, n_fixed: int, unit: str) -> str | None:
     return f"With only {n_subjects} {unit}, intervals and tests may not keep their level."
 
 
+def _require_each_curve_to_vary(training: TrainingSet) -> None:
+    for part in training.parts:
+        values = training.curves.values[:, part.columns]
+        # The last of a sparse curve's sums is that of its squared departures from their median.
+        if not np.ptp(values, axis=0).any() or (part.is_sparse and not values[:, -1].any()):
+            raise ValueError(
+                f"{part.within('X')} is constant: all its curves are equal. Leave it out, or pass "
+                "curves that differ."
+            )
+
+
 def _warn_of_slips(training: TrainingSet, subjects: pd.Series | None) -> None:
     curves, y = training.curves, training.response.values
     for covariate in training.covariates:
@@ -210,14 +244,13 @@ def _with_sampling(origin: Origin, sampling: Sampling, groups: pd.Series | None)
 
 
 def _warn_of_repeats(training: TrainingSet) -> None:
-    origin, curves = training.origin, training.curves
+    origin = training.origin
     if origin.scans_found:
         warn(f"{origin.scans_found} {_CURE_FOR_FOUND_SCANS}", RepeatedCurvesWarning)
     if origin.scans_doubt:
         warn(f"{origin.scans_doubt} {_CURE_FOR_POSSIBLE_SCANS}", RepeatedCurvesWarning)
-    if origin.groups_name is None:
-        y = training.response.values
-        doubts.warn_if_repeated(curves.values, y, curves.labels, _CURE_FOR_REPEATS)
+    if doubt := training.doubt_about_repeats():
+        warn(f"{doubt} {_CURE_FOR_REPEATS}", RepeatedCurvesWarning)
 
 
 def _with_scans_averaged(training: TrainingSet, scans: Scans) -> TrainingSet:

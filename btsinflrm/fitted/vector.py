@@ -1,17 +1,20 @@
 """The regression vector: the coefficient of each point of the curve."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Floats
-from btsinflrm.display.tables import label_text
+from btsinflrm.display.tables import label_text, units_as_attrs
+from btsinflrm.features.joining import matrix_columns
 from btsinflrm.features.step import Curves
 from btsinflrm.features.transformer import TransformerStep
+from btsinflrm.fitted.choice_wording import steps_in_words
 from btsinflrm.fitted.model import Coefficients, FittedModel
 from btsinflrm.inputs.observations import Observations
+from btsinflrm.inputs.parts import naming
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class RegressionVector:
     logarithm.
     """
 
-    grid: Floats | None  # None if a transformer has changed the number of columns
+    points: pd.Index  # with named curves, it has the levels curve and point
     values: Floats  # (point, response)
     intercept: Floats  # (response,); for numeric covariates of 0, and each first category
     # (term, response). A numeric covariate's row multiplies it as it is, not centred. A categorical
@@ -46,18 +49,23 @@ def regression_vector(
     odds of the positive class, or with `sorted_classes` of the one that sorts last.
     """
     model.require_linear("regression vector")
-    features, raw_grid = model.features, model.training.curves.grid
     predictor = model.fit_to_repeats or Coefficients.of(model.fit)
-    # The engine's slope is for curves that were multiplied by the quadrature weights.
-    values = predictor.slope.copy()
-    if features.root_widths is not None:
-        values *= features.root_widths[:, None]
+    is_for_raw_curve = not preprocessed and not _why_not_for_raw_curve(model)
+    values, points = [], {}
+    for branch, columns in zip(model.branches, matrix_columns(model.branches), strict=True):
+        # The engine's slope is for curves that were multiplied by their weights.
+        slope = predictor.slope[columns] * branch.multiplier
+        features, grid = branch.features, branch.part.grid
+        if features.root_widths is not None:
+            slope *= features.root_widths[:, None]
+        values.append(features.raw_coefficients(slope, grid) if is_for_raw_curve else slope)
+        own_grid = grid if is_for_raw_curve else branch.grid_after
+        points[branch.part.name] = _point_index(own_grid, len(values[-1]))
 
-    is_for_raw_curve = not preprocessed and not features.nonlinear_steps
     intercept, covariate_terms = _without_centring(model, predictor.fixed)
     vector = RegressionVector(
-        grid=raw_grid if is_for_raw_curve else features.grid_after(raw_grid),
-        values=features.raw_coefficients(values, raw_grid) if is_for_raw_curve else values,
+        points=_joined_index(points),
+        values=np.vstack(values),
         intercept=intercept,
         covariate_terms=covariate_terms,
         is_for_raw_curve=is_for_raw_curve,
@@ -97,8 +105,7 @@ def vector_table(
         names = [vector.name]
         if len(models) > 1 or model.training.response.is_several:
             names = [f"{vector.name}[{label_text(label)}]" for label in response_labels(model)]
-        index = _point_index(vector.grid, len(vector.values))
-        tables.append(pd.DataFrame(vector.values, index=index, columns=names))
+        tables.append(pd.DataFrame(vector.values, index=vector.points, columns=names))
         intercepts.extend(vector.intercept.tolist())
 
     table = pd.concat(tables, axis=1, sort=False)
@@ -106,7 +113,7 @@ def vector_table(
         "intercept": dict(zip(table.columns, intercepts, strict=True)),
         "reason": reason_for_all(vectors),
         "family": model.family.name,
-        "units": asdict(model.training.units),
+        **units_as_attrs({each.part.name: asdict(each.part.units) for each in model.branches}),
     }
     return table
 
@@ -121,12 +128,24 @@ def reason_for_all(vectors: Sequence[RegressionVector]) -> str:
 def preprocessed_table(model: FittedModel, observations: Observations) -> pd.DataFrame:
     """Return the complete curves after preprocessing, by row label and grid point."""
     complete = observations.select(observations.retained)
-    values = model.features.preprocessed(
-        Curves(complete.curves, complete.grid, complete.row_labels)
+    rows = Curves(complete.curves, complete.grid, complete.row_labels)
+    blocks, points = [], {}
+    for branch in model.branches:
+        with naming(branch.part.name):
+            blocks.append(branch.features.preprocessed(branch.on_grid(rows)))
+        points[branch.part.name] = _point_index(branch.grid_after, blocks[-1].shape[1])
+    # Joining makes a copy. Without preprocessing, a block may still be the caller's array.
+    return pd.DataFrame(np.hstack(blocks), rows.labels, _joined_index(points), copy=False)
+
+
+def _joined_index(points: Mapping[str | None, pd.Index]) -> pd.Index:
+    """Return the points of the only curve, or those of each under its name."""
+    if None in points:
+        return points[None]
+    names = np.repeat(list(map(str, points)), [len(each) for each in points.values()])
+    return pd.MultiIndex.from_arrays(
+        [names, np.concatenate(list(points.values()))], names=["curve", "point"]
     )
-    columns = _point_index(model.features.grid_after(complete.grid), values.shape[1])
-    # Without preprocessing, the values may still be the caller's array.
-    return pd.DataFrame(values, index=complete.row_labels, columns=columns, copy=True)
 
 
 def _point_index(grid: Floats | None, n_columns: int) -> pd.Index:
@@ -165,19 +184,27 @@ def _without_centring(model: FittedModel, fixed: Floats) -> tuple[Floats, pd.Dat
 
 
 def _reason(model: FittedModel, is_for_raw_curve: bool) -> str:
-    features = model.features
-    steps = ", then ".join(step.name for step in features.preprocessing)
-    if not steps:
+    steps = steps_in_words(model)
+    if not steps and not model.training.has_sparse_curve:
         return "The regression vector is for the raw curve, since there is no preprocessing."
     if is_for_raw_curve:
         return (
             "The regression vector is for the raw curve: it includes the preprocessing "
             f"({steps}), which is linear."
         )
-    which = f"The regression vector is for the preprocessed curve ({steps})"
-    if not features.nonlinear_steps:
-        return f"{which}."
-    culprit = features.nonlinear_steps[0]
-    is_transformer = isinstance(culprit, TransformerStep)
-    verdict = "is not known to be linear" if is_transformer else "is not linear"
-    return f"{which}, since {culprit.name} {verdict}."
+    which = f"The regression vector is for the preprocessed curve ({steps or 'reconstructed'})"
+    cause = _why_not_for_raw_curve(model)
+    return f"{which}, since {cause}." if cause else f"{which}."
+
+
+def _why_not_for_raw_curve(model: FittedModel) -> str:
+    """Return a clause, or nothing if the model is linear in the curves as they were measured."""
+    if model.training.has_sparse_curve:
+        return "a sparse curve must first be reconstructed"
+    for branch in model.branches:
+        for step in branch.features.nonlinear_steps:
+            is_transformer = isinstance(step, TransformerStep)
+            return (
+                f"{step.name} {'is not known to be linear' if is_transformer else 'is not linear'}"
+            )
+    return ""

@@ -1,5 +1,6 @@
 """Dividing the grid into windows."""
 
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -9,17 +10,40 @@ from btsinflrm._types import Floats, Ints
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.arrays import finite_floats
 from btsinflrm.inputs.grid import segments
+from btsinflrm.inputs.names import listing
+from btsinflrm.inputs.parts import require_known_curves
 
-#: A number of windows, or the start and end of each.
-WindowsLike: TypeAlias = int | ArrayLike
+#: A number of windows, or the start and end of each; or a dict of either, by curve.
+WindowsLike: TypeAlias = int | ArrayLike | Mapping[str, int | ArrayLike]
 
 
-def points_of_windows(grid: Floats, windows: WindowsLike) -> list[Ints]:
+def windows_by_curve(
+    windows: WindowsLike, names: Sequence[str | None]
+) -> dict[str | None, int | ArrayLike]:
+    """Return the windows of each curve that is to have any."""
+    if isinstance(windows, Mapping):
+        require_known_curves(list(windows), names, "windows")
+        if not windows:
+            raise ValueError(f"windows is empty; give some for any of {listing(names)}.")
+        return {name: windows[name] for name in names if name is not None and name in windows}
+    if len(names) > 1 and not _is_number(windows):
+        raise ValueError(
+            "Each curve has a grid of its own, so give the ends of windows by curve, as in "
+            f"{{{names[0]!r}: [(start, end)]}}."
+        )
+    return dict.fromkeys(names, windows)
+
+
+def points_of_windows(grid: Floats, windows: int | ArrayLike) -> list[Ints]:
     """Return the positions of the grid points in each window."""
-    if not isinstance(windows, list | tuple) and np.ndim(windows) == 0:
+    if _is_number(windows):
         count = min(scalars.whole_number(windows, "windows"), len(grid))
         return _equal_windows(grid, count)
     return _windows_between(grid, np.atleast_2d(finite_floats(windows, "windows")))
+
+
+def _is_number(windows: int | ArrayLike) -> bool:
+    return not isinstance(windows, list | tuple) and np.ndim(windows) == 0
 
 
 def _equal_windows(grid: Floats, count: int) -> list[Ints]:

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from btsinflrm._types import Floats
+from btsinflrm.inputs.sparse import SparseCurves
 
 
 class CurvesOnAGrid(Protocol):
@@ -23,6 +24,10 @@ class CurvesOnAGrid(Protocol):
 
 #: Curves, one in each row: an array, nested lists, a table or an ``FDataGrid``.
 CurvesLike: TypeAlias = ArrayLike | pd.DataFrame | CurvesOnAGrid
+#: What the estimators take: such curves, sparse ones, or a dict of several of either by name.
+ModelCurvesLike: TypeAlias = CurvesLike | SparseCurves | Mapping[str, CurvesLike | SparseCurves]
+#: The points of a curve, or a dict of those of several.
+GridLike: TypeAlias = ArrayLike | Mapping[str, ArrayLike | None]
 #: One response for each curve, or a table with a column for each of several responses.
 ResponseLike: TypeAlias = ArrayLike | pd.Series | pd.DataFrame
 #: A table of covariates, a dict of columns, or a dict of single values that serve for all curves.

@@ -1,14 +1,19 @@
-"""Matching the columns of new curves to the points of the training curves."""
+"""The points that the training curves' columns stand for, and matching new columns to them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Floats, Ints
+from btsinflrm.inputs.attrs import recorded_axis, units_of_table
 from btsinflrm.inputs.frames import column_labels, is_default_index
+from btsinflrm.inputs.grid import checked_grid
 from btsinflrm.inputs.labels import order_of_points, warn_if_other_points
 from btsinflrm.inputs.names import listing
+from btsinflrm.inputs.parts import Part
+from btsinflrm.inputs.points import order_by_value
 from btsinflrm.inputs.units import Units
 
 
@@ -21,6 +26,27 @@ class TrainingColumns:
     n_curves: int  # for messages, which give the shape of the training curves
     units: Units = field(default_factory=Units)
     curves: Floats | None = None  # the training curves, to judge errors of interpolation by
+    parts: tuple[Part, ...] = ()  # of several curves, or of a sparse one
+
+    def of_part(self, part: Part) -> Self:
+        """Return what the columns of one of several curves are matched to."""
+        curves = None if self.curves is None else self.curves[:, part.columns]
+        return type(self)(part.grid, part.labels, self.n_curves, part.units, curves)
+
+
+def grid_and_units(grid: object, table: object, curves: Floats) -> tuple[Floats, Units]:
+    """The user's grid, or else the one that the reader recorded, or else that of the labels."""
+    recorded = recorded_axis(table)
+    if grid is None and recorded is not None:
+        steps = np.diff(recorded.values)
+        if (steps > 0).all() or (steps < 0).all():  # the columns may have been shuffled since
+            grid = recorded.values
+    points = checked_grid(grid, column_labels(table), curves.shape)
+
+    units = units_of_table(table, curves)
+    if recorded is not None and order_by_value(points, recorded.values) is None:
+        units = replace(units, points=None)  # the file's unit is not that of the user's own grid
+    return points, units
 
 
 def column_order(new_curves: object, training: TrainingColumns, name: str) -> Ints | None:

@@ -71,7 +71,7 @@ def first_copies(rows: Floats) -> Ints:
 
 def copied_rows(curves: Floats, y: Floats) -> Bools:
     """Mark the rows that repeat an earlier one, in both curve and response."""
-    responses = y.reshape(len(y), -1)
+    responses = y[:, None] if y.ndim == 1 else y
     originals = first_copies(curves)
     return (originals != np.arange(len(y))) & (responses[originals] == responses).all(axis=1)
 

@@ -1,24 +1,28 @@
 """The one record of a user's data, and the one function that builds it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Bools, Floats
 from btsinflrm.inputs import missing, regression, scalars
 from btsinflrm.inputs.arrays import as_float_curves, require_matrix
-from btsinflrm.inputs.attrs import recorded_axis, units_of_table
-from btsinflrm.inputs.columns import TrainingColumns
+from btsinflrm.inputs.columns import TrainingColumns, grid_and_units
 from btsinflrm.inputs.covariates import ColumnsLike, covariate_table, split_off_covariates
 from btsinflrm.inputs.frames import as_labelled, column_labels, row_labels
-from btsinflrm.inputs.grid import checked_grid
 from btsinflrm.inputs.groups import matched_groups
+from btsinflrm.inputs.joining import (
+    JoinedCurves,
+    has_parts,
+    joined_new_curves,
+    joined_training_curves,
+)
 from btsinflrm.inputs.new_points import on_training_grid
-from btsinflrm.inputs.points import order_by_value
+from btsinflrm.inputs.parts import Part, joined_labels, require_known_curves
 from btsinflrm.inputs.responses import ObservedResponses, ResponseKind, as_responses, require_usable
-from btsinflrm.inputs.rows import RowMatcher
+from btsinflrm.inputs.rows import RowMatcher, by_id
 from btsinflrm.inputs.units import Units
 from btsinflrm.inputs.weights import matched_weights
 
@@ -42,6 +46,8 @@ class Observations:
     retained: Bools  # False for a row that is dropped for missing values
     n_interpolated: int
     units: Units = field(default_factory=Units)
+    # Empty for one plain table. Otherwise `curves` are wide rows, and `grid` only counts columns.
+    parts: tuple[Part, ...] = ()
 
     @property
     def dropped_labels(self) -> pd.Index:
@@ -94,6 +100,23 @@ def observe(
     onto their grid. `policy` is the user's ``missing``, and `name` is what messages call `X`.
     """
     scalars.choice(policy, "missing", missing.POLICIES)
+    if has_parts(X) or (training_columns is not None and training_columns.parts):
+        if covariate_columns is not None:
+            raise ValueError("covariate_columns is for a single table as X; give covariates=.")
+        if training_columns is None:
+            joined = joined_training_curves(X, grid, policy)
+        else:
+            joined = joined_new_curves(X, training_columns, policy, name)
+        others = {
+            "y": y,
+            "covariates": covariates,
+            "groups": groups,
+            "sample_weight": sample_weight,
+        }
+        return _observe_parts(joined, others, response_kind, policy, name)
+    if isinstance(grid, Mapping):
+        require_known_curves(list(grid), [None], "grid")
+
     X = as_labelled(X)
     table_of_curves, covariates_in_X = X, None
     if covariate_columns is not None:
@@ -120,7 +143,7 @@ def observe(
 
     if training_columns is None:
         columns = column_labels(table_of_curves)
-        points, units = _grid_and_units(grid, table_of_curves, curves)
+        points, units = grid_and_units(grid, table_of_curves, curves)
         missing.require_allowed(curves, table_of_curves, name, policy)
     else:
         columns, points = training_columns.labels, training_columns.grid
@@ -152,16 +175,29 @@ def observe(
     )
 
 
-def _grid_and_units(grid: object, table: object, curves: Floats) -> tuple[Floats, Units]:
-    """The user's grid, or else the one that the reader recorded, or else that of the labels."""
-    recorded = recorded_axis(table)
-    if grid is None and recorded is not None:
-        steps = np.diff(recorded.values)
-        if (steps > 0).all() or (steps < 0).all():  # the columns may have been shuffled since
-            grid = recorded.values
-    points = checked_grid(grid, column_labels(table), curves.shape)
-
-    units = units_of_table(table, curves)
-    if recorded is not None and order_by_value(points, recorded.values) is None:
-        units = replace(units, points=None)  # the file's unit is not that of the user's own grid
-    return points, units
+def _observe_parts(
+    joined: JoinedCurves, others: Mapping[str, object], kind: ResponseKind, policy: str, name: str
+) -> Observations:
+    """Observe wide rows as one table. `others` has the inputs that go with the rows."""
+    table: Floats | pd.DataFrame = joined.values
+    if joined.labels is not None:
+        labels = joined.labels
+        table = pd.DataFrame(joined.values, labels, copy=False)
+        if any(part.is_sparse for part in joined.parts):
+            others = {key: by_id(values, labels, key) for key, values in others.items()}
+    observations = observe(
+        table,
+        others["y"],
+        covariates=others["covariates"],
+        groups=others["groups"],
+        sample_weight=others["sample_weight"],
+        response_kind=kind,
+        policy=policy,
+        name=name,
+    )
+    return replace(
+        observations,
+        column_labels=joined_labels(joined.parts),
+        parts=joined.parts,
+        n_interpolated=joined.n_interpolated,
+    )

@@ -4,7 +4,8 @@ Each unit's curves stand side by side in one row of numbers, so that dropping ro
 and splitting into folds need not know of them. A `Part` says which columns are whose.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import pandas as pd
@@ -57,13 +58,27 @@ def name_within(argument: str, curve: str | None) -> str:
     return argument if curve is None else f"{argument}[{curve!r}]"
 
 
+@contextmanager
+def naming(curve: str | None) -> Iterator[None]:
+    """Make a refusal say which curve it is about."""
+    try:
+        yield
+    except (ValueError, TypeError) as error:
+        if curve is not None:
+            error.args = (f"For the curve {curve!r}: {error}",)
+        raise
+
+
 def joined_labels(parts: Sequence[Part]) -> pd.Index:
     """Return a label for each column of the wide row, by which messages can name it."""
     labels: list[str] = []
     for part in parts:
         positions = range(part.columns.stop - part.columns.start)
-        own_labels = positions if part.labels is None else part.labels
-        labels += [f"{part.name}: {label}" for label in own_labels]
+        if part.timing is not None:
+            labels += [str(part.timing.names.value)] * len(positions)
+        else:
+            own_labels = positions if part.labels is None else part.labels
+            labels += [f"{part.name}: {label}" for label in own_labels]
     return pd.Index(labels)
 
 

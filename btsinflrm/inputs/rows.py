@@ -10,6 +10,7 @@ Whatever is done with it is a guess, and so is stated in a warning.
 - Otherwise it is taken as no labels, unless the other side shows that its rows were reordered.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -32,10 +33,11 @@ class RowMatcher:
     matched to it.
     """
 
-    def __init__(self, curve_labels: pd.Index | None, n_rows: int) -> None:
+    def __init__(self, curve_labels: pd.Index | None, n_rows: int, owner: str = _CURVES) -> None:
         self.labels = curve_labels
         self.n_rows = n_rows
-        self._owner_of_labels = _CURVES
+        self._owner_of_labels = owner
+        self._curves = owner
 
     def match(self, values: object, name: str) -> Any:
         """Return `values` in the order of the curves. The caller refuses a wrong length."""
@@ -84,7 +86,7 @@ class RowMatcher:
 
     def _warn_if_order_is_in_doubt(self, labels: pd.Index, wanted: pd.Index, name: str) -> None:
         owner = self._owner_of_labels
-        if owner != _CURVES:
+        if owner != self._curves:
             warn(
                 f"{name} and {owner} have their rows in different orders. The curves have no such "
                 f"labels, and are taken to be in the order of {owner}. Label them to be sure.",
@@ -92,7 +94,7 @@ class RowMatcher:
             )
         elif is_default_index(wanted):
             warn(
-                f"{name} and the curves have the row labels 0 to {len(labels) - 1} in different "
+                f"{name} and {owner} have the row labels 0 to {len(labels) - 1} in different "
                 "orders, and are matched by label. If the curves have only lost their index, pass "
                 f"{name}.to_numpy() to match by position.",
                 ReliabilityWarning,
@@ -110,6 +112,51 @@ def aligned(values: object, rows: pd.Index, name: str) -> Any:
     if is_labelled and is_default_index(rows) and not _are_the_same_labels(values.index, rows):
         return values
     return RowMatcher(rows, len(rows)).match(values, name)
+
+
+def by_id(values: object, ids: pd.Index, name: str) -> object:
+    """Put an input that goes with sparse curves in the order of their `ids`, where that is sure.
+
+    It is sure for a dict by id, and for an index that has the name of the ids, even if that index
+    is 0, 1, 2, ... All else is left to `RowMatcher`. Covariates may have further units.
+    """
+    if isinstance(values, Mapping) and name != "covariates":
+        values = pd.Series(list(values.values()), pd.Index(list(values), name=ids.name))
+    if not isinstance(values, pd.Series | pd.DataFrame) or values.index.equals(ids):
+        return values
+    labels = values.index
+    is_named_alike = ids.name is not None and labels.name == ids.name
+    may_be_looked_up = is_named_alike and (len(labels) == len(ids) or name == "covariates")
+    if may_be_looked_up and labels.is_unique and ids.isin(labels).all():
+        return values.loc[ids]
+    if name == "covariates" or (len(labels) == len(ids) and not is_named_alike):
+        return values
+    if labels.is_unique and (is_named_alike or not is_default_index(labels)):
+        require_same_rows(labels, name, ids, "X")
+    raise ValueError(
+        f"{name} has {len(labels)} rows for {len(ids)} units. Give one for each unit, and not for "
+        f"each observation, as with table.groupby({ids.name or 'id'!r})[column].first()."
+    )
+
+
+def require_same_rows(labels: pd.Index, name: str, wanted: pd.Index, owner: str) -> None:
+    """Refuse two inputs if one has a row label that the other lacks, and name those labels."""
+    labels, wanted = _without_rounding_error(_with_levels_in_order(labels, wanted), wanted)
+    labels, wanted = labels.to_flat_index(), wanted.to_flat_index()
+    sides = [
+        (name, owner, wanted[~wanted.isin(labels)]),
+        (owner, name, labels[~labels.isin(wanted)]),
+    ]
+    problems = [
+        f"{lacking} lacks the row(s) {listing(absent.unique())} of {having}"
+        for lacking, having, absent in sides
+        if len(absent)
+    ]
+    if problems:
+        raise ValueError(
+            f"{', and '.join(problems)}. Give both the same units, with labels of the same type. "
+            "table.loc[ids] and SparseCurves.select(ids) take some units."
+        )
 
 
 def _with_levels_in_order(labels: pd.Index, wanted: pd.Index) -> pd.Index:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from btsinflrm._types import Floats, Ints
+from btsinflrm._types import Bools, Floats, Ints
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.sparse_tables import ColumnNames, visits_of_long, visits_of_wide
 from btsinflrm.inputs.times import TimeScale
@@ -144,7 +144,7 @@ class SparseCurves:
         rows = key[0] if isinstance(key, tuple) else key  # scikit-learn asks for X[rows, ...]
         if isinstance(rows, pd.Series) and rows.dtype.kind == "b":
             rows = self._mask_by_id(rows)
-        positions = np.atleast_1d(pd.Series(np.arange(len(self))).iloc[rows])
+        positions = np.atleast_1d(np.arange(len(self))[_as_indexer(rows)])
 
         counts = np.bincount(self._units, minlength=len(self))
         starts, new_counts = np.cumsum(counts) - counts, counts[positions]
@@ -176,6 +176,15 @@ class SparseCurves:
                 "mask.to_numpy()."
             )
         return mask.loc[self.ids].to_numpy()
+
+
+def _as_indexer(rows: ArrayLike | slice) -> slice | Ints | Bools:
+    if isinstance(rows, slice):
+        return rows
+    indexer = np.asarray(rows)
+    if indexer.dtype.kind not in "biu" and indexer.size:
+        raise TypeError("visits[...] takes positions or a mask. For ids, use visits.select(ids).")
+    return indexer if indexer.size else np.empty(0, dtype=int)
 
 
 def observed(curves: SparseCurves) -> tuple[Ints, pd.Index, Floats]:

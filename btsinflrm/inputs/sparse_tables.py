@@ -130,7 +130,7 @@ def _column(table: object, label: Hashable, argument: str) -> pd.Series:
         )
     labels = list(table.columns)
     if isinstance(table, pd.DataFrame) and label not in labels and label in table.index.names:
-        return pd.Series(table.index.get_level_values(label), name=label)
+        return pd.Series(table.index.get_level_values(table.index.names.index(label)), name=label)
     if labels.count(label) != 1:
         raise ValueError(
             f"{argument}={label!r} must name one column of the table, which has "

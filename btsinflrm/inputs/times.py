@@ -47,8 +47,9 @@ class TimeScale:
             )
         if self.kind == "numbers":
             return times.to_numpy(float)
-        durations = times if self.start is None else times - self.start
-        return np.asarray(durations / _DAY, dtype=float)
+        if self.start is None:
+            return (pd.TimedeltaIndex(times) / _DAY).to_numpy(float)
+        return ((pd.DatetimeIndex(times) - self.start) / _DAY).to_numpy(float)
 
     def times_at(self, positions: Floats) -> pd.Index:
         """Return the times at these places."""

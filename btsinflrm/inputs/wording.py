@@ -42,9 +42,20 @@ def describe_gaps(grid: Floats) -> str:
 
 def describe_curves(n_curves: int, grid: Floats, n_dropped: int, n_interpolated: int) -> str:
     """Say how many curves there are, on which grid, and what was done about missing values."""
+    return (
+        f"{n_curves} curves on {describe_grid(grid)}{describe_missing(n_dropped, n_interpolated)}"
+    )
+
+
+def describe_grid(grid: Floats) -> str:
+    """Say how many points there are, and where."""
     spacing = "even" if is_even(grid) else "uneven"
-    text = f"{n_curves} curves on {len(grid)} {spacing} points from {grid[0]:g} to {grid[-1]:g}"
-    text += describe_gaps(grid)
+    return f"{len(grid)} {spacing} points from {grid[0]:g} to {grid[-1]:g}{describe_gaps(grid)}"
+
+
+def describe_missing(n_dropped: int, n_interpolated: int) -> str:
+    """Return clauses on what was done about missing values, or nothing if there were none."""
+    text = ""
     if n_dropped:
         text += f"; {n_dropped} more dropped for missing values"
     if n_interpolated:

@@ -21,7 +21,7 @@ def regressor(preprocess="auto", **options):
 
 
 def chosen(model):
-    return model.fitted().preprocessing_choice.ranking[0]
+    return model.fitted().preprocessing_choices[0].ranking[0]
 
 
 def test_the_model_is_the_one_that_the_chosen_steps_give():
@@ -44,7 +44,7 @@ def test_a_step_must_win_by_two(lead, winner):
 
 def test_the_summary_gives_the_margins():
     model = regressor().fit(SCATTERED, Y)
-    choice = model.fitted().preprocessing_choice
+    choice = model.fitted().preprocessing_choices[0]
     best, second = (choice.evidence[name] for name in choice.ranking[:2])
     margins = f"{best - second:.1f} above {choice.ranking[1]!r} and {best:.1f} above 'none'"
     assert margins in model.summary()

@@ -7,6 +7,7 @@ from sklearn.base import clone
 
 from btsinflrm import CurveClassifier, CurveRegressor, load_model
 from btsinflrm.engine.curvature import tuning
+from btsinflrm.engine.shrinkage import blocks
 from btsinflrm.study import Design, Estimator, run_study
 
 RNG = np.random.default_rng(0)
@@ -149,7 +150,7 @@ def test_units_change_no_interval(curved):
 
 def test_many_rows_need_only_some_as_landmarks_and_for_tuning(monkeypatch):
     monkeypatch.setattr(tuning, "_MOST_LANDMARKS", 30)
-    monkeypatch.setattr(tuning, "_MOST_ROWS", 60)
+    monkeypatch.setattr(blocks, "_MOST_ROWS", 60)
     sites = np.where(np.arange(100) < 99, "common", "rare")
     model = regressor().fit(X, Y, {"site": sites})
     assert len(model.fitted().features.kernel.landmarks.scores) == 30

@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from btsinflrm._types import Floats, Ints
+from btsinflrm._types import Floats
 from btsinflrm.engine.curvature.metric import Metric
 from btsinflrm.engine.shrinkage.design import Design
-from btsinflrm.engine.shrinkage.draws import LANDMARK_STREAM
+from btsinflrm.engine.shrinkage.draws import drawn_rows
 from btsinflrm.engine.shrinkage.recipe import RECIPE
 
 #: The metric already has the decay in it, so a curved model is fitted by ridge regression alone.
@@ -115,14 +115,8 @@ class Kernel:
 def untuned_features(curves: Floats, design: Design, seed: int) -> Floats:
     """Kernel features of the curves of a design, in which no response has had a say."""
     scores = Metric.of(design, decay=1).scores(curves, N_SCORES)
-    landmarks = landmark_rows(len(scores), FEW_LANDMARKS, seed)
+    landmarks = drawn_rows(len(scores), FEW_LANDMARKS, seed)
     return Landmarks.of(scores[landmarks], relative_width=1).features(scores)
-
-
-def landmark_rows(n_rows: int, most: int, seed: int) -> Ints:
-    """All rows, or `most` of them at random."""
-    shuffled = np.random.default_rng([seed, LANDMARK_STREAM]).permutation(n_rows)
-    return np.sort(shuffled[:most])
 
 
 def _squared_distances(first: Floats, second: Floats) -> Floats:

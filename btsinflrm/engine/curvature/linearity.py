@@ -7,10 +7,11 @@ Several `probes` look for curvature in the residuals of the linear fit. The wild
 import numpy as np
 
 from btsinflrm._types import Floats
-from btsinflrm.engine.curvature.kernel import FEW_LANDMARKS, N_SCORES, Landmarks, landmark_rows
+from btsinflrm.engine.curvature.kernel import FEW_LANDMARKS, N_SCORES, Landmarks
 from btsinflrm.engine.curvature.metric import Metric
 from btsinflrm.engine.curvature.null_model import NullModel
 from btsinflrm.engine.curvature.probes import IndexProbe, KernelProbe
+from btsinflrm.engine.shrinkage.draws import drawn_rows
 from btsinflrm.engine.shrinkage.evidence import MOST_RESPONSE_COMPONENTS
 from btsinflrm.engine.shrinkage.fit import Fit
 
@@ -27,7 +28,7 @@ def resample_count(n_rows: int) -> int:
 def linearity_test(fit: Fit, curves: Floats, seed: int) -> tuple[float, float]:
     """The test statistic and its p-value, for a linear fit to these curves."""
     scores = Metric.of_fit(fit).scores(curves, N_SCORES)
-    landmark_scores = scores[landmark_rows(len(scores), FEW_LANDMARKS, seed)]
+    landmark_scores = scores[drawn_rows(len(scores), FEW_LANDMARKS, seed)]
     landmarks = [Landmarks.of(landmark_scores, width) for width in _RELATIVE_WIDTHS]
 
     # All response components have the same signs in a resample, so their statistics can be added.

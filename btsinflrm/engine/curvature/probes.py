@@ -7,7 +7,7 @@ import numpy as np
 
 from btsinflrm._types import Floats
 from btsinflrm.engine.curvature.null_model import NullModel, Samples
-from btsinflrm.engine.curvature.tuning import leading_eigenpairs
+from btsinflrm.engine.shrinkage.blocks import leading_eigenpairs
 from btsinflrm.engine.shrinkage.design import Design
 
 _MOST_DIRECTIONS = 100

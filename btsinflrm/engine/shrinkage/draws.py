@@ -97,3 +97,9 @@ def _batch_size(n_rows: int) -> int:
     fits_in_cache = _CACHE_CELLS // n_rows
     efficient = min(_EFFICIENT_BATCH, _MAX_CELLS // n_rows)
     return max(fits_in_cache, efficient, 1)
+
+
+def drawn_rows(n_rows: int, most: int, seed: int) -> Ints:
+    """All rows, or `most` of them at random."""
+    shuffled = np.random.default_rng([seed, LANDMARK_STREAM]).permutation(n_rows)
+    return np.sort(shuffled[:most])

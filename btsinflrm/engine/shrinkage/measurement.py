@@ -17,6 +17,20 @@ from btsinflrm.engine.shrinkage.functionals import Functionals
 from btsinflrm.engine.shrinkage.scale import ScaleModel, size_feature
 
 _LARGEST_EXPONENT = 3  # one gross error must not make every interval useless
+_LEAST_NOISE_SHARE = 0.2  # of the errors' variance, where unseen parts seem to explain it all
+
+
+class ErrorSigns(NamedTuple):
+    """What is known of the size of some rows' errors, besides their predictions."""
+
+    distances: Floats  # from the mean curve
+    # The variance that a sparse curve's unseen part adds, as (row, response)
+    unseen_variances: Floats | None = None
+
+    def first(self) -> "ErrorSigns":
+        """The signs of the first row alone."""
+        unseen = self.unseen_variances
+        return ErrorSigns(self.distances[:1], None if unseen is None else unseen[:1])
 
 
 class _ErrorScales(NamedTuple):
@@ -36,15 +50,14 @@ def fewest_subjects(level: float) -> int:
 
 
 def measurement_half_widths(
-    new: Functionals, distances: tuple[Floats, Floats], level: float, band: bool
+    new: Functionals, signs: tuple[ErrorSigns, ErrorSigns], level: float, band: bool
 ) -> tuple[Floats, Floats]:
     """The half-widths of prediction intervals, and the standard deviations of the errors.
 
-    Both are (new curve, response). `distances` holds the distances from the mean curve: first
-    those of the new curves, then those of the training curves. With `band`, each new curve's
-    intervals cover all its responses at once.
+    Both are (new curve, response). `signs` are first those of the new curves, then those of the
+    training curves. With `band`, each new curve's intervals cover all its responses at once.
     """
-    scales = _error_scales(new, distances)
+    scales = _error_scales(new, signs)
     # The new measurement's own noise, and the error in its estimated mean
     total_scales = np.sqrt(scales.new**2 + _estimation_variances(new, scales.training))
 
@@ -56,16 +69,16 @@ def measurement_half_widths(
     return critical_values * total_scales, root_mean_square * total_scales
 
 
-def band_factors(fits: Sequence[tuple[Fit, Floats]], level: float) -> Floats:
+def band_factors(fits: Sequence[tuple[Fit, ErrorSigns]], level: float) -> Floats:
     """How much wider each fit's prediction intervals must be, to cover all responses at once.
 
-    The fits are to the same rows, each with one response, and come with their training distances.
+    The fits are to the same rows, each with one response, and come with the signs of those rows.
     """
     columns = []
-    for fit, training_distances in fits:
+    for fit, signs in fits:
         # The relative errors do not depend on the new curve, so any one will do.
         any_curve = Functionals(fit, fit.design.mean_curve[None], np.eye(1, len(fit.coefficients)))
-        scales = _error_scales(any_curve, (training_distances[:1], training_distances))
+        scales = _error_scales(any_curve, (signs.first(), signs))
         columns.append(scales.relative_errors)
     relative_errors = np.hstack(columns)
 
@@ -74,9 +87,9 @@ def band_factors(fits: Sequence[tuple[Fit, Floats]], level: float) -> Floats:
     return for_all / _quantile(relative_errors, level, n_subjects)
 
 
-def _error_scales(new: Functionals, distances: tuple[Floats, Floats]) -> _ErrorScales:
+def _error_scales(new: Functionals, signs: tuple[ErrorSigns, ErrorSigns]) -> _ErrorScales:
     """Model each response's error size from the prediction and the distance from the mean curve."""
-    new_distances, training_distances = distances
+    new_distances, training_distances = (each.distances for each in signs)
     new_size_feature = size_feature(new_distances, training_distances)
     training_size_feature = size_feature(training_distances, training_distances)
 
@@ -96,14 +109,35 @@ def _error_scales(new: Functionals, distances: tuple[Floats, Floats]) -> _ErrorS
         features = np.column_stack([predictions[:, response], training_size_feature])
         new_features = np.column_stack([new.estimates[:, response], new_size_feature])
 
-        model = ScaleModel(sizes, features)
-        expected_sizes = model(features)
+        new_factors: Floats = np.ones(len(new_features))
+        factors: Floats = np.ones(len(features))
+        if signs[1].unseen_variances is not None:
+            new_factors, factors = _factors_from_unseen(signs, int(response), sizes)
+            features = np.column_stack([features, np.log(factors)])
+            new_features = np.column_stack([new_features, np.log(new_factors)])
+
+        model = ScaleModel(sizes / factors, features)
+        expected_sizes = factors * model(features)
         scales.training[:, response] = expected_sizes
-        scales.new[:, response] = model(new_features)
+        scales.new[:, response] = new_factors * model(new_features)
         scales.relative_errors[:, response] = _as_if_left_out(
             sizes / expected_sizes, model.leverage
         )
     return scales
+
+
+def _factors_from_unseen(
+    signs: tuple[ErrorSigns, ErrorSigns], response: int, sizes: Floats
+) -> tuple[Floats, Floats]:
+    """How large the new and the training errors should be, given how little of each curve was seen.
+
+    The scale model corrects these within the training range. They also hold beyond it, where that
+    model does not go, as for a unit with fewer observations than any in training.
+    """
+    of_new, of_training = (np.asarray(each.unseen_variances)[:, response] for each in signs)
+    total = np.mean(sizes**2)
+    noise = max(total - of_training.mean(), _LEAST_NOISE_SHARE * total)
+    return np.sqrt((noise + of_new) / total), np.sqrt((noise + of_training) / total)
 
 
 def _as_if_left_out(ratios: Floats, leverage: Floats) -> Floats:

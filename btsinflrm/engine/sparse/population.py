@@ -1,11 +1,10 @@
 """The population of curves, and what a unit's own observations add to it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from btsinflrm._types import Floats, Ints
+from btsinflrm._types import Floats
 from btsinflrm.engine.sparse.sums import Batch
 
 
@@ -34,19 +33,15 @@ class Population:
 
     def variances(self, sums: Floats, coefficients: Floats) -> Floats:
         """Each unit's conditional variance of theta . b, for each column b of `coefficients`."""
+        # b' Sigma b - b' Sigma R' C^-1 R Sigma b
         with_knots = self.covariance @ coefficients
         variances = np.tile((coefficients * with_knots).sum(axis=0), (len(sums), 1))
-        for rows, explained in self._explained(sums, with_knots):
-            variances[rows] -= explained
-        return np.maximum(variances, 0)
-
-    def _explained(self, sums: Floats, with_knots: Floats) -> Iterator[tuple[Ints, Floats]]:
-        """b' Sigma R' C^-1 R Sigma b, for the units of one batch after another."""
         for batch in Batch.all_of(sums):
             precisions = np.linalg.inv(self.observed_covariances(batch))
-            explained = []
             # No more columns at once than there are knots, for which the batches are sized.
-            for start in range(0, with_knots.shape[1], len(self.mean)):
-                with_observed = batch.applied_to(with_knots[:, start : start + len(self.mean)])
-                explained.append((with_observed * (precisions @ with_observed)).sum(axis=1))
-            yield batch.rows, np.hstack(explained)
+            for start in range(0, coefficients.shape[1], len(self.mean)):
+                columns = slice(start, start + len(self.mean))
+                with_observed = batch.applied_to(with_knots[:, columns])
+                explained = (with_observed * (precisions @ with_observed)).sum(axis=1)
+                variances[batch.rows, columns] -= explained
+        return np.maximum(variances, 0)

@@ -73,8 +73,10 @@ class Batch:
             n_batches = len(members) * rank * n_knots // _MOST_CELLS + 1
             for rows in np.array_split(members, n_batches):
                 knots = np.nonzero(first[rows])[1].reshape(len(rows), rank)
-                entries = (array[rows[:, None], knots] for array in (first, second, values))
-                batches.append(cls(rows, knots, *entries, n_knots))
+                cells = (rows[:, None], knots)
+                batches.append(
+                    cls(rows, knots, first[cells], second[cells], values[cells], n_knots)
+                )
         return batches
 
     def applied_to(self, matrix: Floats) -> Floats:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from btsinflrm.engine.shrinkage.families import FAMILIES, Family
 from btsinflrm.errors import ConvergenceWarning, ReliabilityWarning, warn
-from btsinflrm.features.automatic import Automatic
 from btsinflrm.fitted.choices import Request
 from btsinflrm.fitted.fitting import fit_model
 from btsinflrm.fitted.multiclass.coupling import pairs_of
@@ -91,8 +90,9 @@ def fit_classes(
         return Pair(model, rows.columns)
 
     # A step that only some pairs choose could hide from the check what the others see.
-    common_steps = tuple(step for step in request.steps if not isinstance(step, Automatic))
-    overall = fit_model(commonest_against_rest(training), Request(common_steps), n_resamples, seed)
+    overall = fit_model(
+        commonest_against_rest(training), request.without_choices(), n_resamples, seed
+    )
     pairs = for_each_response(names, fit_next)
     training = replace(training, curves=overall.training.curves)  # a copy of the caller's array
     overall = replace(overall, stored_folds=folds_by_class(training, seed))

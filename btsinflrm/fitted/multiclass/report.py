@@ -10,11 +10,15 @@ from btsinflrm.display.pages import time_of_writing, versions, write_page
 from btsinflrm.display.pictures import new_axes
 from btsinflrm.display.tables import label_text
 from btsinflrm.fitted import figures
-from btsinflrm.fitted.comparisons import effect_table
+from btsinflrm.fitted.choice_wording import branch_steps
+from btsinflrm.fitted.comparisons import effect_table, has_effects
+from btsinflrm.fitted.curve_wording import MEANING_WHEN_SPARSE
 from btsinflrm.fitted.findings import Finding
+from btsinflrm.fitted.importance import importance_in_words
 from btsinflrm.fitted.linearity import advice_on_linearity
 from btsinflrm.fitted.multiclass import comparisons, sets, summary, tables, verdict
 from btsinflrm.fitted.multiclass.checks import Outcomes
+from btsinflrm.fitted.multiclass.importance import importance_table
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.multiclass.validation import confusion_table, fingerprint_of
 from btsinflrm.fitted.new_curves import NewCurves
@@ -52,6 +56,9 @@ def write_class_report(
     linearity = summary.shown_linearity(model)
     if linearity is not None and (advice := advice_on_linearity(linearity)):
         findings.append(Finding("limited", "The log odds bend.", advice))
+    if model.training.has_sparse_curve:
+        findings.append(Finding("note", "The curves are sparse.", MEANING_WHEN_SPARSE))
+    importance = importance_table(model, progress) if len(model.training.parts) > 1 else None
     tests = summary.tests_in_words(model, linearity)
     reasons = None if new is None else unusual_reasons(model.overall, model.for_overall_fit(new))
     if reasons is not None and len(reasons):
@@ -73,6 +80,7 @@ def write_class_report(
         reliability=_reliability(model, outcomes),
         accuracy=verdict.accuracy_by_class(model, level),
         confusion=_for_reading(confusion_table(model, outcomes)),
+        importance=None if importance is None else importance_in_words(importance),
         validation=None if tested is None else _about_validation(tested),
         tests=[text.removesuffix(".") for text in tests.values()],
         coefficients=_coefficients(model, level),
@@ -130,14 +138,15 @@ def _coefficients(model: MulticlassModel, level: float) -> pd.DataFrame | None:
 
 def _effects(model: MulticlassModel, level: float) -> "figures.Figures":
     """Draw the effects of the first few pairs that have a slope function."""
-    fits = [fit for fit in model.fits if not fit.is_curved and fit.features.root_widths is not None]
+    fits = [fit for fit in model.fits if has_effects(fit)]
     drawn = {}
     for fit in fits[:_MOST_PAIRS_DRAWN]:
         name = fit.training.response.name
         table = effect_table(fit, N_WINDOWS, level, simultaneous=True)
         (figure,) = figures.effect_figures(fit, table).values()
-        steps = ", then ".join(step.name for step in fit.features.preprocessing)
-        figure.axes[0].set_title(plain(name) + (f", after {plain(steps)}" if steps else ""))
+        for ax, branch in zip(figure.axes, fit.branches, strict=True):
+            steps = branch_steps(branch)
+            ax.set_title(plain(name) + (f", after {plain(steps)}" if steps else ""))
         drawn[f"Effects by window, {name}"] = figure
     return drawn
 

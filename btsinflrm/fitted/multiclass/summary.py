@@ -6,9 +6,13 @@ import numpy as np
 
 from btsinflrm.features.automatic import NO_STEP
 from btsinflrm.fitted import summary as of_one_fit
+from btsinflrm.fitted.choice_wording import steps_in_words
+from btsinflrm.fitted.curve_wording import MEANING_WHEN_SPARSE
+from btsinflrm.fitted.importance import importance_in_words
 from btsinflrm.fitted.linearity import LinearityTest, with_advice
 from btsinflrm.fitted.multiclass import comparisons, significance
 from btsinflrm.fitted.multiclass.fitting import doubts_about_classes, doubts_about_separation
+from btsinflrm.fitted.multiclass.importance import importance_table
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.separation import NOTE_ON_OPEN_ENDS, has_open_ends, separation_doubt
 from btsinflrm.inputs import scalars
@@ -29,7 +33,12 @@ def summary(model: MulticlassModel, level: float) -> Text:
     by_heading = facts(model) | tests_in_words(model, shown_linearity(model))
     if any(map(has_open_ends, model.fits)):
         by_heading["Intervals"] = NOTE_ON_OPEN_ENDS
+    if model.training.has_sparse_curve:
+        by_heading["Sparse curves"] = MEANING_WHEN_SPARSE
     text = of_one_fit.headed_lines(by_heading)
+    if len(model.training.parts) > 1:
+        text = "\n".join([text, *importance_in_words(importance_table(model))])
+        text += "\nEach pair of classes has weights and effects of its own; see effects()."
     if model.training.covariates:
         table = comparisons.coefficients(model, level, simultaneous=False)
         text += f"\nCoefficients, in log odds, with {100 * level:g}% confidence intervals:\n"
@@ -42,6 +51,7 @@ def facts(model: MulticlassModel) -> dict[str, str]:
     of_all_rows = of_one_fit.facts(model.overall)
     by_heading = {
         "Data": of_all_rows["Data"],
+        "Curves": of_all_rows.get("Curves", ""),
         "Response": _describe_classes(model),
         "Subjects": of_one_fit.describe_subjects(model.training, model.fits),
         **{heading: of_all_rows.get(heading, "") for heading in ("Scans", "Weights", "Covariates")},
@@ -91,10 +101,8 @@ def _describe_classes(model: MulticlassModel) -> str:
 
 
 def _describe_preprocessing(model: MulticlassModel) -> str:
-    chosen = [
-        ", then ".join(step.name for step in fit.features.preprocessing) for fit in model.fits
-    ]
-    if model.fits[0].preprocessing_choice is None:
+    chosen = [steps_in_words(fit) for fit in model.fits]
+    if not any(model.fits[0].preprocessing_choices):
         return chosen[0]
     counts = Counter(steps or NO_STEP for steps in chosen).most_common()
     each = ", ".join(f"{steps!r} for {count}" for steps, count in counts)

@@ -8,6 +8,7 @@ from btsinflrm._types import Floats
 from btsinflrm.engine.blas import single_threaded_blas
 from btsinflrm.engine.shrinkage import measurement
 from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.unseen import training_error_signs
 from btsinflrm.inputs import scalars
 
 
@@ -33,7 +34,9 @@ def band_factors(fits: Sequence[FittedModel], level: float) -> Floats:
     which takes far fewer rows than Bonferroni's levels do.
     """
     with single_threaded_blas():
-        return measurement.band_factors([(fit.fit, fit.training_distances) for fit in fits], level)
+        return measurement.band_factors(
+            [(fit.fit, training_error_signs(fit)) for fit in fits], level
+        )
 
 
 def widened(fit: FittedModel, table: pd.DataFrame, factor: float) -> pd.DataFrame:

@@ -10,6 +10,7 @@ import pandas as pd
 from btsinflrm._options import Target
 from btsinflrm.fitted.comparisons import coefficient_table, contrast_table, effect_table
 from btsinflrm.fitted.held_out import held_out_tables
+from btsinflrm.fitted.importance import importance_table
 from btsinflrm.fitted.linearity import LinearityTest, linearity_of
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
@@ -140,6 +141,12 @@ def unusual_for_any(fits: Fits, new: Sequence[NewCurves | None]) -> pd.DataFrame
     if reasons:
         table["reason"] = [max(of_curve, key=len) for of_curve in zip(*reasons, strict=True)]
     return table
+
+
+def importance_of_all(fits: Fits, progress: bool) -> pd.DataFrame:
+    """Return what each curve adds in each fit."""
+    names = response_names(fits)
+    return joined(for_each_response(names, lambda i: importance_table(fits[i], progress)), names)
 
 
 def slope_test_for_any(fits: Fits) -> SlopeTest:

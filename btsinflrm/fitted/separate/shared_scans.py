@@ -12,7 +12,8 @@ from btsinflrm.features.covariates import fixed_columns, learn_covariates
 from btsinflrm.fitted.separate.each import for_each_response
 from btsinflrm.inputs.groups import is_guess
 from btsinflrm.inputs.observations import Observations
-from btsinflrm.inputs.scan_search import ScanEvidence, search_for_scans
+from btsinflrm.inputs.part_checks import search_in_any_part
+from btsinflrm.inputs.scan_search import ScanEvidence
 
 
 def scans_shown_by_any(observations_by_fit: Sequence[Observations]) -> list[ScanEvidence | None]:
@@ -50,7 +51,8 @@ def _search(observations: Observations) -> ScanEvidence:
         return ScanEvidence()
     covariates = learn_covariates(used.covariates)
     fixed = fixed_columns(covariates, used.covariates, len(used.curves))
-    return search_for_scans(used.curves, used.responses.as_numbers()[:, None], fixed[:, 1:])
+    responses, terms = used.responses.as_numbers()[:, None], fixed[:, 1:]
+    return search_in_any_part(used.curves, used.parts, responses, terms)
 
 
 def _n_rescans(search: ScanEvidence) -> int:

@@ -2,13 +2,22 @@
 
 A model becomes a document of plain values and arrays (`writer`), which `schema` defines and
 `archive` keeps in a zip file. `reader` checks such a document and turns it back, after `format_1`
-to `format_3` have upgraded an old one.
+to `format_4` have upgraded an old one.
 """
 
 from pathlib import Path
 
 from btsinflrm.errors import ModelFileError
-from btsinflrm.fitted.storage import archive, format_1, format_2, format_3, reader, schema, writer
+from btsinflrm.fitted.storage import (
+    archive,
+    format_1,
+    format_2,
+    format_3,
+    format_4,
+    reader,
+    schema,
+    writer,
+)
 from btsinflrm.fitted.storage.record import SavedModel
 
 
@@ -28,6 +37,8 @@ def read_model(path: Path) -> SavedModel:
                 document = format_2.upgraded(document)
             if document["version"] == 3:
                 document = format_3.upgraded(document)
+            if document["version"] == 4:
+                document = format_4.upgraded(document)
             return reader.model_from(document)
         except ModelFileError as error:
             raise ModelFileError(f"{path}: {error}") from None

@@ -1,10 +1,9 @@
 """Upgrading a document of format 3 to format 4."""
 
-from btsinflrm.fitted.storage import schema
 from btsinflrm.fitted.storage.format_2 import Fields
 
 
-def upgraded(old: Fields) -> schema.Document:
+def upgraded(old: Fields) -> Fields:
     """Return the same model in format 4. In format 3, nothing was left to the data to choose."""
     without_choices = {
         "preprocessing_choice": None,

@@ -15,20 +15,18 @@ from btsinflrm.engine.shrinkage.families import FAMILIES, LOG_SCALE
 from btsinflrm.engine.shrinkage.fit import Fit, Responses
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from btsinflrm.errors import ModelFileError
-from btsinflrm.features.catalogue import STEP_CLASSES
 from btsinflrm.features.chain import Features
 from btsinflrm.features.covariates import Covariate, term_names
-from btsinflrm.features.step import Curves, Step, StoredStep
+from btsinflrm.features.step import Curves
 from btsinflrm.fitted.folds import MOST_UNITS_ONE_BY_ONE
-from btsinflrm.fitted.kept_scans import KeptScans
-from btsinflrm.fitted.model import Coefficients, FittedModel
+from btsinflrm.fitted.model import Coefficients, FittedModel, Importance
 from btsinflrm.fitted.multiclass.coupling import pairs_of
 from btsinflrm.fitted.multiclass.fitting import MOST_CLASSES, MULTINOMIAL
 from btsinflrm.fitted.multiclass.folds import HeldOut
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.multiclass.pairs import Pair, PairRows
 from btsinflrm.fitted.response import Response
-from btsinflrm.fitted.storage import choices, schema
+from btsinflrm.fitted.storage import choices, curves, schema
 from btsinflrm.fitted.storage.labels import decode_classes, decode_in_full, decode_labels
 from btsinflrm.fitted.storage.record import SavedModel, check_values
 from btsinflrm.fitted.storage.shapes import ANY, shaped
@@ -36,6 +34,7 @@ from btsinflrm.fitted.training import Origin, TrainingSet
 from btsinflrm.fitted.weights import MOST_MEAN_REPEATS
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.missing import POLICIES
+from btsinflrm.inputs.parts import joined_labels
 from btsinflrm.inputs.units import Units
 
 _CHECK_TOLERANCE = 1e-6  # as a share of the largest check value
@@ -71,12 +70,20 @@ def model_from(document: schema.Document) -> SavedModel:
 
 def _model(entry: schema.ModelEntry, options: schema.OptionsEntry) -> FittedModel:
     training = _training_set(entry, scalars.choice(options["missing"], "missing", POLICIES))
-    (curve_entry,), rows = entry["curves"], entry["rows"]
-    return replace(
-        _fitted(training, curve_entry["steps"], entry, options),
+    rows = entry["rows"]
+    model = replace(
+        _fitted(training, entry, options),
         stored_folds=_codes(rows["folds"], training.n_rows, MOST_UNITS_ONE_BY_ONE),
         stored_limit_folds=_codes(rows["limit_folds"], training.n_rows, MOST_UNITS_ONE_BY_ONE),
     )
+    if (importance := entry["importance"]) is not None:
+        n_curves = len(training.parts)
+        model.remembered.importance = Importance(
+            float(importance["error"]),
+            shaped(importance["errors_without"], n_curves),
+            *shaped(importance["rises"], 2, n_curves),
+        )
+    return model
 
 
 def _classes(document: schema.Document, fits: tuple[FittedModel, ...]) -> MulticlassModel:
@@ -96,9 +103,9 @@ def _classes(document: schema.Document, fits: tuple[FittedModel, ...]) -> Multic
 
     pairs = []
     for pair_entry, classes in zip(entry["pairs"], pairs_of(n_classes), strict=True):
-        _require_known_steps(pair_entry["steps"], pair_entry, document["written_by"])
+        _require_known_steps(pair_entry, document["written_by"])
         rows = PairRows.of(training, classes)
-        model = _fitted(rows.training, pair_entry["steps"], pair_entry, document["options"])
+        model = _fitted(rows.training, pair_entry, document["options"])
         pairs.append(Pair(model, rows.columns))
 
     of_scans = None
@@ -117,23 +124,18 @@ def _log_probabilities(values: Floats | None, n_rows: int, n_classes: int) -> Fl
 
 
 def _fitted(
-    training: TrainingSet,
-    steps: list[schema.StepEntry],
-    entry: schema.PredictorEntry,
-    options: schema.OptionsEntry,
+    training: TrainingSet, entry: schema.PredictorEntry, options: schema.OptionsEntry
 ) -> FittedModel:
     n_resamples = scalars.whole_number(options["n_resamples"], "n_resamples", minimum=2)
     if n_resamples > schema.MOST_RESAMPLES:
         raise ValueError(f"it claims {n_resamples} resamples")
 
     (fit_entry,) = entry["fits"]
-    features = Features(tuple(map(_step, steps)))
-    grid_of_matrix = features.grid_after(training.curves.grid)
-    assert grid_of_matrix is not None  # only a user's transformer loses it, and none is stored
-    kernel = choices.kernel_from(entry["joint_steps"], n_points=len(grid_of_matrix))
+    features, n_columns = curves.features_from(entry["branches"], training)
+    kernel = choices.kernel_from(entry["joint_steps"], n_points=n_columns)
     sizes = _Sizes(
         rows=training.n_rows,
-        matrix_columns=len(grid_of_matrix) if kernel is None else kernel.n_columns,
+        matrix_columns=n_columns if kernel is None else kernel.n_columns,
         fixed_columns=training.fixed.shape[1],
         responses=training.response.values.shape[1],
     )
@@ -145,7 +147,10 @@ def _fitted(
         converged=fit_entry["converged"],
         n_resamples=n_resamples,
         seed=scalars.whole_number(options["seed"], "seed", minimum=0),
-        preprocessing_choice=choices.preprocessing_choice_from(entry["preprocessing_choice"]),
+        preprocessing_choices=tuple(
+            choices.preprocessing_choice_from(branch["preprocessing_choice"])
+            for branch in entry["branches"]
+        ),
         curvature_choice=choices.curvature_from(entry["curvature"], kernel),
     )
 
@@ -174,23 +179,22 @@ def _require_one_model(fits: tuple[FittedModel, ...]) -> None:
 def _require_known_features(model: schema.ModelEntry, written_by: str) -> None:
     """Refuse what the format has room for, but this release cannot use."""
     features_used = {
-        "several curves": len(model["curves"]) > 1,
-        "curves that are not on one grid": model["curves"][0]["layout"] != "dense",
+        "a layout of curves": any(each["layout"] not in curves.LAYOUTS for each in model["curves"]),
         "a kind of response": model["response"]["family"] not in FAMILIES,
         "a transformed response": model["response"]["scale"] not in ("identity", "log"),
     }
     _refuse_any(features_used, written_by)
-    _require_known_steps(model["curves"][0]["steps"], model, written_by)
+    _require_known_steps(model, written_by)
 
 
-def _require_known_steps(
-    steps: list[schema.StepEntry], predictor: schema.PredictorEntry, written_by: str
-) -> None:
-    if len(steps) > schema.MOST_STEPS:
-        raise ValueError(f"it claims {len(steps)} steps")
+def _require_known_steps(predictor: schema.PredictorEntry, written_by: str) -> None:
+    for branch in predictor["branches"]:
+        if len(branch["steps"]) > schema.MOST_STEPS:
+            raise ValueError(f"it claims {len(branch['steps'])} steps")
+    kinds = {step["kind"] for branch in predictor["branches"] for step in branch["steps"]}
     joint_kinds = [step["kind"] for step in predictor["joint_steps"]]
     features_used = {
-        "a preprocessing step": any(step["kind"] not in STEP_CLASSES for step in steps),
+        "a preprocessing step": not kinds <= set(curves.STEP_KINDS),
         "steps on the joined curves": joint_kinds not in ([], [choices.KERNEL]),
         "several fits": len(predictor["fits"]) > 1,
     }
@@ -207,9 +211,10 @@ def _refuse_any(features_used: dict[str, bool], written_by: str) -> None:
 
 
 def _training_set(model: schema.ModelEntry, policy: str) -> TrainingSet:
-    rows, (curve_entry,) = model["rows"], model["curves"]
-    n_rows, n_points = shaped(curve_entry["values"], ANY, ANY).shape
-    column_labels = curve_entry["column_labels"]
+    rows, parts = model["rows"], curves.parts_from(model["curves"])
+    values = curves.values_from(model["curves"])
+    n_rows, first = len(values), parts[0]
+    is_plain_table = first.name is None and not first.is_sparse
     covariates = tuple(map(_covariate, model["covariates"]))
 
     weights, repeats = rows["weights"], rows["repeats"]
@@ -222,11 +227,11 @@ def _training_set(model: schema.ModelEntry, policy: str) -> TrainingSet:
 
     return TrainingSet(
         curves=Curves(
-            values=curve_entry["values"],
-            grid=shaped(curve_entry["grid"], n_points),
+            values=values,
+            grid=first.grid if is_plain_table else np.arange(values.shape[1], dtype=float),
             labels=decode_labels(rows["labels"], n_rows),
         ),
-        column_labels=None if column_labels is None else decode_labels(column_labels, n_points),
+        column_labels=first.labels if is_plain_table else joined_labels(parts),
         response=_response(model["response"], n_rows),
         covariates=covariates,
         fixed=shaped(model["fixed_columns"], n_rows, 1 + len(term_names(covariates))),
@@ -234,27 +239,10 @@ def _training_set(model: schema.ModelEntry, policy: str) -> TrainingSet:
         weights=weights,
         repeats=repeats,
         origin=_origin(model["origin"], policy),
-        units=_units(curve_entry),
-        scans=_scans(curve_entry["scans"], n_rows, n_points),
+        units=first.units if is_plain_table else Units(),
+        scans=curves.scans_from(model["curves"], n_rows),
+        parts=() if is_plain_table else tuple(parts),
     )
-
-
-def _units(entry: schema.CurveEntry) -> Units:
-    if not all(isinstance(unit, str | None) for unit in (entry["point_unit"], entry["value_unit"])):
-        raise ValueError("its units are not text")
-    return Units(entry["point_unit"], entry["value_unit"])
-
-
-def _scans(entry: schema.ScansEntry | None, n_rows: int, n_points: int) -> KeptScans | None:
-    if entry is None:
-        return None
-    curves = shaped(entry["values"], ANY, n_points)
-    rows = shaped(entry["rows"], len(curves), kinds="i")
-    counts = shaped(entry["counts"], n_rows)
-    are_training_rows = len(rows) > 0 and rows[0] >= 0 and rows[-1] < n_rows
-    if not (are_training_rows and (np.diff(rows) >= 0).all() and (counts > 0).all()):
-        raise ValueError("its scans do not suit its training curves")
-    return KeptScans(counts=counts, curves=curves, rows=rows)
 
 
 def _origin(entry: schema.OriginEntry, policy: str) -> Origin:
@@ -289,11 +277,6 @@ def _response(entry: schema.ResponseEntry, n_rows: int) -> Response:
 def _covariate(entry: schema.CovariateEntry) -> Covariate:
     categories = None if entry["categories"] is None else tuple(entry["categories"])
     return Covariate(entry["name"], categories, entry["centre"])
-
-
-def _step(entry: schema.StepEntry) -> Step:
-    stored = StoredStep(entry["kind"], entry["settings"], entry["arrays"])
-    return STEP_CLASSES[stored.kind].restored(stored)
 
 
 def _fit(entry: schema.FitEntry, training: TrainingSet, sizes: _Sizes) -> Fit:

@@ -1,15 +1,15 @@
-"""Format 4 of a saved model.
+"""Format 5 of a saved model.
 
 These keys are the format. They are not the names of any class in the package, and `writer` and
 `reader` spell out each one, so renaming a field in the code changes no file. A change here needs a
-new `VERSION`, an upgrade like `format_3`, and a new fixture beside the old ones.
+new `VERSION`, an upgrade like `format_4`, and a new fixture beside the old ones.
 
 Shapes use n rows, p grid points, m columns of the engine's matrix, q fixed columns, T responses,
 K principal components of the responses, and r components of the matrix.
 
-The lists `curves`, `joint_steps` and `fits`, and the keys `layout` and `scale`, leave room for
-several curves, sparse curves, and other steps, fits and scales. A reader refuses a value there that
-it does not know, and asks for a newer release.
+The lists `joint_steps` and `fits`, and the keys `layout` and `scale`, leave room for other steps,
+fits, layouts and scales. A reader refuses a value there that it does not know, and asks for a newer
+release.
 """
 
 from typing import NotRequired, TypedDict
@@ -17,7 +17,7 @@ from typing import NotRequired, TypedDict
 from btsinflrm._types import Floats, Ints
 from btsinflrm.fitted.storage.labels import StoredLabels
 
-VERSION = 4
+VERSION = 5
 
 # Limits that no real model reaches. They keep a damaged file from starting hours of work.
 MOST_RESAMPLES = 10**7
@@ -40,18 +40,29 @@ class ScansEntry(TypedDict):
     rows: Ints  # (scans), the training row of each, ascending
 
 
-class CurveEntry(TypedDict):
-    """The training curves of one kind, and the steps that turn them into columns."""
+class TimingEntry(TypedDict):
+    """The times and values of a sparse curve."""
 
-    name: str | None  # None for the only one
-    layout: str  # "dense": every curve is on the one grid
-    grid: Floats  # (p)
+    kind: str  # of the times: "numbers", or "dates" or "durations", which count in days
+    start: StoredLabels | None  # (1), the date that is day 0
+    centre: float  # was subtracted from the values
+    names: list[str]  # of the columns of ids, times and values
+
+
+class CurveEntry(TypedDict):
+    """The training curves of one kind."""
+
+    name: str | None  # None for an only one that was not given in a dict
+    layout: str  # "dense": every curve is on the one grid; or "sparse"
+    grid: Floats  # (p); for a sparse curve, its knots
     column_labels: StoredLabels | None  # (p)
     point_unit: str | None  # as the data declared them
     value_unit: str | None
-    values: Floats  # (n, p), before any step
+    timing: TimingEntry | None  # of a sparse curve
+    # (n, p), before any step. A sparse curve has (n, 3p): with the matrix B that interpolates from
+    # the knots to a unit's times, the diagonal of B'B, the band beside it, B'v, and v'v.
+    values: Floats
     scans: ScansEntry | None
-    steps: list[StepEntry]
 
 
 class RowsEntry(TypedDict):
@@ -166,11 +177,29 @@ class OptionsEntry(TypedDict):
     input_names: list[str] | None
 
 
-class PredictorEntry(TypedDict):
-    """What follows the steps of a curve."""
+class BranchEntry(TypedDict):
+    """What turns one curve into columns, which are then multiplied by sqrt(weight) / spread."""
 
-    joint_steps: list[StepEntry]  # for the joined columns of all curves; none, or a "kernel"
+    steps: list[StepEntry]  # those of a sparse curve begin with its "reconstruction"
     preprocessing_choice: PreprocessingChoiceEntry | None
+    spread: float
+    weight: float
+
+
+class ImportanceEntry(TypedDict):
+    """The cross-validated error with all of several curves, and without each."""
+
+    error: float
+    errors_without: Floats  # (curves)
+    # The confidence interval of the share by which that is larger; an end may be infinite
+    rises: Floats  # (2, curves)
+
+
+class PredictorEntry(TypedDict):
+    """From the curves to the linear predictor."""
+
+    branches: list[BranchEntry]  # one for each curve
+    joint_steps: list[StepEntry]  # for the joined columns of all curves; none, or a "kernel"
     curvature: CurvatureEntry
     fits: list[FitEntry]  # one
     fit_to_repeats: CoefficientsEntry | None  # where the rows have repeats
@@ -185,13 +214,8 @@ class ModelEntry(PredictorEntry):
     response: ResponseEntry
     covariates: list[CovariateEntry]
     fixed_columns: Floats  # (n, q)
-    curves: list[CurveEntry]  # one
-
-
-class PairEntry(PredictorEntry):
-    """The fit of two classes, to their rows and to the fixed columns that those can estimate."""
-
-    steps: list[StepEntry]
+    curves: list[CurveEntry]
+    importance: ImportanceEntry | None  # if it had been computed
 
 
 class ClassesEntry(TypedDict):
@@ -199,7 +223,9 @@ class ClassesEntry(TypedDict):
 
     labels: StoredLabels  # (C)
     of_rows: Ints  # (n), the position of each row's class among the labels
-    pairs: list[PairEntry]  # of the classes (0, 1), (0, 2), ..., (1, 2), ...
+    # Of the classes (0, 1), (0, 2), ..., (1, 2), ...; each is fitted to their rows, and to the
+    # fixed columns that those can estimate.
+    pairs: list[PredictorEntry]
     # The logarithms of the probabilities that cross-validation gives, for the prediction sets
     held_out: Floats  # (n, C)
     held_out_scans: Floats | None  # (scans, C)

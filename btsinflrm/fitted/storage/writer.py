@@ -1,15 +1,15 @@
 """From a fitted model to a document of the newest format."""
 
+import numpy as np
+
 from btsinflrm._version import __version__
 from btsinflrm.engine.shrinkage.candidates import Shrinkage
 from btsinflrm.errors import ModelFileError
 from btsinflrm.features.covariates import Covariate
-from btsinflrm.features.step import Step
-from btsinflrm.fitted.kept_scans import KeptScans
-from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.model import FittedModel, Importance
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.response import Response
-from btsinflrm.fitted.storage import choices, schema
+from btsinflrm.fitted.storage import choices, curves, schema
 from btsinflrm.fitted.storage.archive import FORMAT
 from btsinflrm.fitted.storage.labels import encode_classes, encode_in_full, encode_labels
 from btsinflrm.fitted.storage.record import SavedModel, check_values
@@ -46,20 +46,17 @@ def _model(model: FittedModel) -> schema.ModelEntry:
         "response": _response(training.response),
         "covariates": [_covariate(covariate) for covariate in training.covariates],
         "fixed_columns": training.fixed,
-        "curves": [_curves(model)],
+        "curves": curves.curve_entries(model),
+        "importance": _importance(model.remembered.importance),
         **predictor,
     }
 
 
 def _classes(model: MulticlassModel) -> schema.ClassesEntry:
-    pairs: list[schema.PairEntry] = [
-        {"steps": [_step(step) for step in fit.features.steps], **_predictor(fit)}
-        for fit in model.fits
-    ]
     return {
         "labels": encode_classes(model.classes),
         "of_rows": model.true_classes,
-        "pairs": pairs,
+        "pairs": [_predictor(fit) for fit in model.fits],
         "held_out": model.held_out().of_curves,
         "held_out_scans": model.held_out().of_scans,
     }
@@ -71,8 +68,8 @@ def _predictor(model: FittedModel) -> schema.PredictorEntry:
     if model.fit_to_repeats is not None:
         fit_to_repeats = {"slope": model.fit_to_repeats.slope, "fixed": model.fit_to_repeats.fixed}
     return {
+        "branches": curves.branch_entries(model),
         "joint_steps": choices.joint_steps_of(model.features.kernel),
-        "preprocessing_choice": choices.preprocessing_choice_entry(model.preprocessing_choice),
         "curvature": choices.curvature_entry(model.curvature_choice),
         "fits": [_fit(model)],
         "fit_to_repeats": fit_to_repeats,
@@ -86,7 +83,10 @@ def _require_within_limits(model: FittedModel) -> None:
             f"A saved model may have at most {schema.MOST_RESAMPLES:,} resamples, and this has "
             f"{model.n_resamples:,}. Lower n_resamples, and fit it again."
         )
-    if len(model.features.steps) > schema.MOST_STEPS:
+    if any(
+        len(each.features.steps) + each.part.is_sparse > schema.MOST_STEPS
+        for each in model.branches
+    ):
         raise ModelFileError(
             f"A saved model may have at most {schema.MOST_STEPS} steps, of which the quadrature "
             "weights are one. Shorten preprocess."
@@ -141,30 +141,14 @@ def _covariate(covariate: Covariate) -> schema.CovariateEntry:
     }
 
 
-def _curves(model: FittedModel) -> schema.CurveEntry:
-    curves, column_labels = model.training.curves, model.training.column_labels
-    return {
-        "name": None,
-        "layout": "dense",
-        "grid": curves.grid,
-        "column_labels": None if column_labels is None else encode_labels(column_labels),
-        "point_unit": model.training.units.points,
-        "value_unit": model.training.units.values,
-        "values": curves.values,
-        "scans": _scans(model.training.scans),
-        "steps": [_step(step) for step in model.features.steps],
-    }
-
-
-def _scans(scans: KeptScans | None) -> schema.ScansEntry | None:
-    if scans is None:
+def _importance(importance: Importance | None) -> schema.ImportanceEntry | None:
+    if importance is None:
         return None
-    return {"counts": scans.counts, "values": scans.curves, "rows": scans.rows}
-
-
-def _step(step: Step) -> schema.StepEntry:
-    stored = step.stored()
-    return {"kind": stored.kind, "settings": dict(stored.settings), "arrays": dict(stored.arrays)}
+    return {
+        "error": importance.error,
+        "errors_without": importance.errors_without,
+        "rises": np.array([importance.lowest_rises, importance.highest_rises]),
+    }
 
 
 def _fit(model: FittedModel) -> schema.FitEntry:

@@ -24,10 +24,23 @@ _MOST_ROWS_EXAMINED = 2000
 
 def repeated_curves(training: TrainingSet, curves: Floats, measured: Floats) -> Bools:
     """Mark the test curves, not yet preprocessed, that repeat a training curve or its scans."""
+    if not training.parts:
+        return _repeats_in(slice(None), training, curves, measured)
+    # Each curve has units of its own, and one is enough to show that a sample has been seen.
+    dense = [part.columns for part in training.parts if not part.is_sparse]
+    if dense:
+        return np.any([_repeats_in(each, training, curves, measured) for each in dense], axis=0)
     reference, responses = training.curves.values, training.response.values
+    return _are_many_whole_copies(curves, measured, reference, responses)
+
+
+def _repeats_in(columns: slice, training: TrainingSet, curves: Floats, measured: Floats) -> Bools:
+    """Mark the repeats that some columns show."""
+    curves, reference = curves[:, columns], training.curves.values[:, columns]
+    responses = training.response.values
     is_repeat = _are_copies(curves, reference)
     if training.scans is not None:
-        is_repeat |= _are_copies(curves, training.scans.curves)
+        is_repeat |= _are_copies(curves, training.scans.curves[:, columns])
     if is_repeat.all():
         return is_repeat
 
