@@ -53,7 +53,7 @@ def require_y(y: object, estimator: BaseEstimator) -> None:
         raise ValueError(f"{name} requires y to be passed, but the target y is None.")
 
 
-def record_features(estimator: BaseEstimator, X: Any, parts: Sequence[Part]) -> None:
+def record_features(estimator: BaseEstimator, X: Any, parts: Sequence[Part] = ()) -> None:
     """Set ``n_features_in_``, and ``feature_names_in_`` if every column is named by text."""
     estimator.n_features_in_ = sum(len(part.grid) for part in parts) or np.shape(X)[1]
     vars(estimator).pop("feature_names_in_", None)  # of an earlier fit

@@ -48,7 +48,8 @@ class _Block:
 
 def has_parts(X: object) -> bool:
     """Say whether `X` is a dict of curves or a sparse curve, and not one plain table."""
-    return isinstance(X, Mapping | SparseCurves)
+    # SciPy's sparse matrices of the format DOK are dicts too.
+    return isinstance(X, SparseCurves) or (isinstance(X, Mapping) and not hasattr(X, "shape"))
 
 
 def joined_training_curves(X: object, grid: object, policy: str) -> JoinedCurves:

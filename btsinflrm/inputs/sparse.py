@@ -1,5 +1,7 @@
 """Curves that are seen only a few times each, at times of their own."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable
 from copy import copy
 from types import EllipsisType

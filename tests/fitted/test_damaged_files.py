@@ -58,14 +58,14 @@ def a_range(length):
 @pytest.mark.parametrize(
     ("version", "place", "value", "message"),
     [
-        (1, "version", 5, "format 5.*Upgrade"),
-        (2, "version", 5, "format 5.*Upgrade"),
+        (1, "version", 6, "format 6.*Upgrade"),
+        (2, "version", 6, "format 6.*Upgrade"),
         (2, "version", 0, "damaged.*another format"),
         (2, "format", "a zip", "damaged.*another format"),
         (1, f"{CALIBRATION} fit record", "os.system", "damaged.*'os.system' where 'Fit'"),
         (2, "curves 0 steps 1 settings derivative", 0, "no longer gives its own"),
-        (2, "curves", lambda curves: [*curves, {"steps": []}], "several curves.*upgrade"),
-        (2, "curves 0 layout", "sparse", "not on one grid.*upgrade"),
+        (2, "curves", lambda curves: curves * 2, "do not have a name each"),
+        (2, "curves 0 layout", "surface", "a layout of curves.*upgrade"),
         (2, "curves 0 steps 0 kind", "wavelet", "a preprocessing step.*upgrade"),
         (2, "joint_steps", [{"kind": "wavelets"}], "joined curves.*upgrade"),
         (2, "fits", lambda fits: [*fits, {}], "several fits.*upgrade"),

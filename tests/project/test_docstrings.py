@@ -21,6 +21,7 @@ MAIN_CALLABLES = [
     "FLRM.bootstrap",
     "PBinFLRM",
     "RBinFLRM",
+    "SparseCurves",
     "WBinFLRM",
     "Xsim",
     "Ysim",

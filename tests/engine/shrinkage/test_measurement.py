@@ -9,7 +9,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from btsinflrm.engine.shrinkage import functionals, measurement
 from btsinflrm.engine.shrinkage.fitting import fit_model
 from btsinflrm.engine.shrinkage.functionals import Functionals
-from btsinflrm.engine.shrinkage.measurement import fewest_subjects, measurement_half_widths
+from btsinflrm.engine.shrinkage.measurement import (
+    ErrorSigns,
+    fewest_subjects,
+    measurement_half_widths,
+)
 from tests.engine.shrinkage import literal
 from tests.engine.shrinkage.cases import LINEAR, N, data_of, fit_of, new_means, new_rows
 
@@ -19,7 +23,7 @@ def engine_widths(name, level, band, fit=None):
     mean = training.mean(axis=0)
     distances = np.linalg.norm(curves - mean, axis=1), np.linalg.norm(training - mean, axis=1)
     new = Functionals(fit or fit_of(name), curves, fixed)
-    return measurement_half_widths(new, distances, level, band)
+    return measurement_half_widths(new, tuple(map(ErrorSigns, distances)), level, band)
 
 
 def literal_ratios_and_scales(name):
