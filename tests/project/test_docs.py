@@ -5,6 +5,7 @@ import shlex
 import subprocess
 import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -14,11 +15,11 @@ import pytest
 import btsinflrm
 from btsinflrm.cli import main
 from btsinflrm.parity import bridge
-from docs.examples import coverage_figures, real_curve_tables, us_weather
+from docs.examples import coverage_figures, executed_pages, real_curve_tables, us_weather
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SPECIAL = {"files.md", "parity.md", "tutorial.md", "checking-scripts.md"}
+SPECIAL = {"files.md", "parity.md", "tutorial.md", "checking-scripts.md", *executed_pages.PAGES}
 
 
 def text_of(page):
@@ -173,6 +174,54 @@ def test_the_weather_example_is_within_0_02_of_the_papers_table(data_dir, tmp_pa
     us_weather.draw_figures(model, means, regions, tmp_path)
     plt.close("all")
     assert len(list(tmp_path.glob("*.png"))) == 2
+
+
+def executed(page, data_dir, folder):
+    """The variables of a page's code, which must print and draw what the page shows."""
+    text, variables = executed_pages.execute(page, data_dir, folder)
+    assert text == text_of(page), "Run docs/examples/executed_pages.py to renew the page."
+    assert {path.name for path in folder.iterdir()} == set(re.findall(r"figures/(\w+\.png)", text))
+    return SimpleNamespace(**variables)
+
+
+def assert_says(page, *phrases):
+    prose = " ".join(text_of(page).split())
+    assert [phrase for phrase in phrases if phrase not in prose] == []
+
+
+def test_the_fuel_example_says_what_its_code_finds(data_dir, tmp_path):
+    found = executed("fuel-spectra.md", data_dir, tmp_path)
+    nir, uvvis = found.importance.loc["NIR"], found.importance.loc["UV-VIS"]
+    assert_says(
+        "fuel-spectra.md",
+        f"of {len(found.held_out)} samples",
+        f"NIR is needed: without it the RMSE rises by {nir.rise:.0%}",
+        f"Without it the RMSE rises by {uvvis.rise:.0%}",
+    )
+    assert uvvis.lower < 0 < min(uvvis.upper, nir.lower)
+    assert found.rmse / found.nir.y.std() == pytest.approx(1 / 3, abs=0.04)
+    assert nir.error_without / found.nir.y.std() == pytest.approx(1 / 2, abs=0.04)
+    assert ((found.effects.lower < 0) & (found.effects.upper > 0)).all()
+
+
+def test_the_liver_example_says_what_its_code_finds(data_dir, tmp_path):
+    found = executed("liver-visits.md", data_dir, tmp_path)
+    n_events, n_unknown = found.event.sum(), found.is_unknown.sum()
+    n_followed = len(found.event) + n_unknown
+    early, whole = found.aucs["two years"], found.aucs["all follow-up"]
+    assert_says(
+        "liver-visits.md",
+        f"trial, {len(found.everyone)} patients",
+        f"The {len(found.everyone) - n_followed} who died or had a transplant",
+        f"The {n_unknown} who were censored",
+        f"between {n_events / n_followed:.1%} and {(n_events + n_unknown) / n_followed:.1%}, "
+        f"against {found.event.mean():.1%} here",
+        f"AUC is {whole['fewer visits']:.2f}, against {early['fewer visits']:.2f}",
+        f"too, {whole['the model, held out']:.2f} against {early['the model, held out']:.2f}",
+        f"alone, at {early['last bilirubin']:.2f}",
+    )
+    np.testing.assert_allclose(found.by_risk.predicted, found.by_risk.observed, atol=0.05)
+    assert found.early["log bilirubin"].select([86]).to_frame().day.tolist() == [0]
 
 
 def test_the_coverage_figures_are_drawn_from_the_tables(tmp_path):
