@@ -22,6 +22,7 @@ N_DRAWS = int(os.environ.get("N_DRAWS", "500"))
 UNITS_IN_A_DRAW = {"fuel": 120, "bike": 200, "potato": 21}
 N_NEW = 5
 N_WINDOWS = 4
+WEAK_Z = 3  # a weak curve's signal, in standard errors
 LOG_VARIANCE = 0.1  # of the errors, which sets their skewness
 
 
@@ -96,16 +97,21 @@ def robustness(folder: Path) -> None:
         print_row(name, *(f"{ratio / rmse:.3f}" for ratio in ratios))
 
 
-def true_slopes(X: Curves, y: Floats, kind: str) -> tuple[Curves, float]:
+def true_slopes(X: Curves, y: Floats, kind: str, n: int) -> tuple[Curves, float]:
     """A PLS fit to the real response, split by curve; and the size of its errors."""
     scales = {name: 1 / np.sqrt(each.var(axis=0).sum()) for name, each in X.items()}
     if kind == "as measured":
         scales = dict.fromkeys(X, 1.0)
-    if kind == "first only":
+    if kind in ("first only", "last weak"):
         scales = {name: float(name == next(iter(X))) for name in X}
     fit = fit_slope(np.hstack([X[name] * scales[name] for name in X]), y, "pls")
     pieces = np.split(fit.weights, np.cumsum([each.shape[1] for each in X.values()])[:-1])
-    return {name: piece * scales[name] for name, piece in zip(X, pieces, strict=True)}, fit.error_sd
+    slopes = {name: piece * scales[name] for name, piece in zip(X, pieces, strict=True)}
+    if kind == "last weak":  # on the verge of being seen, where a wrong weight is likeliest
+        name, last = list(X.items())[-1]
+        first_half = 1.0 * (np.arange(last.shape[1]) < last.shape[1] // 2)
+        slopes[name] = first_half * WEAK_Z * fit.error_sd / (last @ first_half).std() / np.sqrt(n)
+    return slopes, fit.error_sd
 
 
 def one_draw(X: Curves, slopes: Curves, error_sd: float, n: int, seed: int) -> list[float]:
@@ -121,7 +127,9 @@ def one_draw(X: Curves, slopes: Curves, error_sd: float, n: int, seed: int) -> l
     true_effects = [
         slopes[row.curve][int(row.start) : int(row.end) + 1].mean() for row in effects.itertuples()
     ]
-    by_curve = pd.Series(is_within(effects, np.array(true_effects))).groupby(effects.curve.values)
+    by_curve = pd.Series(is_within(effects, np.array(true_effects))).groupby(
+        effects["curve"].to_numpy(), sort=False
+    )
     null = CurveRegressor(find_scans=False).fit(rows_of(X, fitted), errors[fitted])
     return [
         is_within(model.intervals(rows_of(X, new)), means[new]).mean(),
@@ -138,8 +146,8 @@ def coverage(folder: Path) -> None:
     )
     for name, n in UNITS_IN_A_DRAW.items():
         X, y = several(folder, name)
-        for kind in ("scaled", "as measured", "first only"):
-            truth = true_slopes(X, y, kind)
+        for kind in ("scaled", "as measured", "first only", "last weak"):
+            truth = true_slopes(X, y, kind, n)
             jobs = (delayed(one_draw)(X, *truth, n, seed) for seed in range(N_DRAWS))
             cells = [f"{value:.1f}" for value in np.mean(Parallel(-1)(jobs), axis=0)]
             print_row(name, kind, *cells[:3], ", ".join(cells[3:]))

@@ -69,8 +69,8 @@ def one_draw(
         "many": is_covered[has_many].mean(),
         "width": widths[has_few].mean() / widths[has_many].mean(),
         "means": is_within(model.intervals(population[0][chosen]), best).mean(),
-        "ours": np.mean((of_responses["estimate"].to_numpy() - new.y) ** 2),
-        "lines": np.mean((by_lines.predict(interpolated(new.table, knots)) - new.y) ** 2),
+        "ours": np.mean((of_responses["estimate"].to_numpy() - new.means) ** 2),
+        "lines": np.mean((by_lines.predict(interpolated(new.table, knots)) - new.means) ** 2),
         **bands(model, source, new, rng),
     }
 
@@ -78,20 +78,22 @@ def one_draw(
 def bands(
     model: CurveRegressor, source: Thinned, new: Units, rng: np.random.Generator
 ) -> dict[str, float]:
-    """How often the bands hold the true curve, and a further observation, at the nearest point."""
-    points = np.abs(source.grid - np.asarray(model.grid)[:, None]).argmin(axis=1)
-    truth = new.curves[:, points].ravel()
-    further = truth + source.noise_sd * rng.normal(size=len(truth))
-    return {
-        "curve": is_within(model.reconstruct(new.visits), truth).mean(),
-        "further": is_within(model.reconstruct(new.visits, target="observation"), further).mean(),
-    }
+    """How often the bands hold the true curve, and a further observation, at its own points."""
+    knots = np.asarray(model.grid)
+    to_points = np.array([np.interp(source.grid, knots, row) for row in np.eye(len(knots))])
+    further = new.curves + source.noise_sd * rng.normal(size=new.curves.shape)
+    covered = {}
+    for target, truth in {"curve": new.curves, "observation": further}.items():
+        table = model.reconstruct(new.visits, target=target)
+        lower, upper = (table[end].unstack().to_numpy() @ to_points for end in ("lower", "upper"))
+        covered[target] = 100 * np.mean((lower <= truth) & (truth <= upper))
+    return covered
 
 
 def coverage(folder: Path) -> None:
     print_header(
         *("Data", "Units", "Observations", "Prediction intervals, %", "With few", "With many"),
-        *("Width, few over many", "Means, %", "RMSE over interpolation's"),
+        *("Width, few over many", "Means, %", "Error over interpolation's"),
         *("Band of the curve, %", "Of an observation"),
     )
     for name, n, counts in DESIGNS:
@@ -107,8 +109,8 @@ def coverage(folder: Path) -> None:
             *(name, n, "{} to {}".format(*counts)),
             *(f"{mean[key]:.1f}" for key in ("all", "few", "many")),
             *(f"{mean['width']:.2f}", f"{mean['means']:.1f}"),
-            f"{np.sqrt(mean['ours'] / mean['lines']):.3f}",
-            *(f"{mean[key]:.0f}" for key in ("curve", "further")),
+            f"{np.sqrt(mean['ours'] / mean['lines']):.2f}",
+            *(f"{mean[key]:.0f}" for key in ("curve", "observation")),
         )
 
 

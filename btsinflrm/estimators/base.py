@@ -197,8 +197,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector, ByCurve):
         Parameters
         ----------
         windows : int, list of (start, end) or dict, default=10
-            The number of equal windows, or the ends of each in the units of the grid. Several
-            curves each get that number; a dict by name gives the curves in it their own.
+            The number of windows, which share the points equally, or the ends of each in the units
+            of the grid. Several curves each get that number; a dict by name gives each its own.
         level : float, default=0.95
             The confidence level.
         simultaneous : bool, default=False

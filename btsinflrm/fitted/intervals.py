@@ -80,7 +80,7 @@ def prediction_intervals(
     with single_threaded_blas():
         quantities = Functionals(model.fit_for_confidence, matrix, fixed)
         of_mean = _bootstrap_intervals(model, quantities, level, simultaneous)
-        if model.is_curved:
+        if model.fit_for_confidence is not model.fit:
             quantities = Functionals(model.fit, matrix, fixed)
         of_new = error_signs(model, distances(matrix, model.fit.design.mean_curve), new.raw)
         half_widths, spreads = measurement.measurement_half_widths(

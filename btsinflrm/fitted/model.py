@@ -24,6 +24,11 @@ from btsinflrm.fitted.training import TrainingSet
 from btsinflrm.inputs.doubts import copied_rows, response_column
 from btsinflrm.inputs.parts import Part
 
+# Further multiples of the variance of the bias from shrinking. The weights of several curves are
+# chosen and not averaged over. A reconstruction spreads the signal over many small components.
+_FOR_CHOSEN_WEIGHTS = 1.0
+_FOR_RECONSTRUCTION = 0.5
+
 
 @dataclass(frozen=True)
 class Coefficients:
@@ -173,7 +178,12 @@ class FittedModel:
     @cached_property
     def fit_for_confidence(self) -> Fit:
         """The fit as confidence intervals take it. Prediction intervals go by held-out errors."""
-        return self.fit.allowing_for_bias(BIAS_ALLOWANCE) if self.is_curved else self.fit
+        allowance = BIAS_ALLOWANCE if self.is_curved else 1
+        if len(self.training.parts) > 1:
+            allowance += _FOR_CHOSEN_WEIGHTS
+        if self.training.has_sparse_curve:
+            allowance += _FOR_RECONSTRUCTION
+        return self.fit if allowance == 1 else self.fit.allowing_for_bias(allowance)
 
     @cached_property
     def remembered(self) -> Remembered:
