@@ -36,6 +36,8 @@ class SlopeTest:
     by_response : tuple of (str, float), default=()
         Where several responses are fitted separately, the name and p-value of each. `pvalue` is
         then the smallest of them times their number, and tests that the curve matters for none.
+    n_curves : int, default=1
+        The number of curves that each unit has. With several, the test is that none matters.
     """
 
     statistic: float
@@ -43,14 +45,19 @@ class SlopeTest:
     n_resamples: int
     given_covariates: bool
     by_response: tuple[tuple[str, float], ...] = ()
+    n_curves: int = 1
+
+    @property
+    def _question(self) -> str:
+        return "Does the curve matter" if self.n_curves == 1 else "Does any curve matter"
 
     def __str__(self) -> str:
         condition = ", given the covariates" if self.given_covariates else ""
         if self.by_response:
             each = ", ".join(f"{name} {pvalue:.3g}" for name, pvalue in self.by_response)
-            question = f"Does the curve matter for any response{condition}?"
+            question = f"{self._question} for any response{condition}?"
             return f"{question} p = {self.pvalue:.3g} (for each alone: {each})"
-        return f"Does the curve matter{condition}? {pvalue_in_words(self.pvalue, self.n_resamples)}"
+        return f"{self._question}{condition}? {pvalue_in_words(self.pvalue, self.n_resamples)}"
 
     def _repr_html_(self) -> str:
         return Text(self)._repr_html_()
@@ -79,7 +86,11 @@ def slope_test_of(model: FittedModel) -> SlopeTest:
         model.require_residuals()
         statistic, pvalue = slope_test(data, model.fit, model.n_resamples, model.seed, matrices)
     return SlopeTest(
-        statistic, pvalue, model.n_resamples, given_covariates=bool(model.training.covariates)
+        statistic,
+        pvalue,
+        model.n_resamples,
+        given_covariates=bool(model.training.covariates),
+        n_curves=len(model.branches),
     )
 
 

@@ -22,6 +22,10 @@ from btsinflrm.inputs.wording import Text
 
 _HEADING_WIDTH = 15
 _N_WINDOWS = 3  # of each of several curves
+_NOTE_ON_SPARSE_EFFECTS = (
+    "A few visits hardly tell one window from the next, so a sparse curve can matter though none "
+    "stands out."
+)
 _MOST_COEFFICIENTS_SHOWN = 30
 
 
@@ -103,10 +107,12 @@ def _effects_in_lines(model: FittedModel, level: float) -> list[str]:
     if not has_effects(model) or model.training.response.is_several:
         return []
     table = effect_table(model, _N_WINDOWS, level, simultaneous=True)
+    on_sparse = [_NOTE_ON_SPARSE_EFFECTS] if model.training.has_sparse_curve else []
     return [
         f"Effects (the mean slope in a window), with {100 * level:g}% confidence intervals that "
         "hold all at once:",
         table[["estimate", "lower", "upper"]].to_string(float_format="{:.4g}".format),
+        *on_sparse,
     ]
 
 

@@ -115,6 +115,7 @@ def test_importance_is_the_error_of_a_model_without_the_curve(model):
     assert table.loc["nir", "error"] ** 2 == pytest.approx(np.mean((held_out.estimate - Y) ** 2))
     assert ((table.lower > 0) & (table.lower < table.rise) & (table.rise < table.upper)).all()
     assert "'raman' has the weight" in model.summary()
+    assert "Does any curve matter?" in model.summary()
     assert "raman: 1 to 2" in model.summary()
 
 

@@ -24,7 +24,7 @@ class PairsSlopeTest(SlopeTest):
 
     def __str__(self) -> str:
         condition = ", given the covariates" if self.given_covariates else ""
-        return f"Does the curve matter for any two classes{condition}? {_answer(self)}"
+        return f"{self._question} for any two classes{condition}? {_answer(self)}"
 
 
 @dataclass(frozen=True)
