@@ -1,6 +1,6 @@
 """The steps of `read_curves`: send each file to the reader of its format, then of its layout."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from btsinflrm.errors import ReadError
@@ -31,8 +31,36 @@ from btsinflrm.reading.tree import SPECTRA, Node
 _FORMATS_OF_ONE_TABLE = ("text", "parquet", "jcamp")
 
 
+@dataclass(frozen=True)
+class Loaded:
+    """The contents of a file of curves, and of any table of responses that goes with it."""
+
+    path: Path
+    contents: collection.Contents
+    response_path: Path | None
+    response_table: Table | None
+
+    @property
+    def file_name(self) -> str:
+        path = self.path
+        return path.resolve().name if path.is_dir() else path.name  # "." has no name of its own
+
+    def with_response_file(self, options: ReadOptions) -> ReadOptions:
+        """The options, naming any table of responses that a folder or zip brought along."""
+        return replace(options, response_file=self.response_path)
+
+
 def read(path: Path, options: ReadOptions) -> CurveData:
     """Read the curves at `path`, and join to them the responses of a second file, if any."""
+    loaded = load(path, options)
+    options = loaded.with_response_file(options)
+    parts = parts_of(loaded, options)
+    with errors_naming(path):
+        return assemble(loaded.file_name, parts, options)
+
+
+def load(path: Path, options: ReadOptions) -> Loaded:
+    """Read the cells or arrays of the files, without looking for the curves yet."""
     response_path = Path(options.response_file) if options.response_file else None
     with errors_naming(path):
         contents = _read_curve_file(path, response_path, options)
@@ -41,13 +69,18 @@ def read(path: Path, options: ReadOptions) -> CurveData:
     if contents.responses is not None:  # a folder or zip brought its table of responses along
         response_path = path / contents.responses.file_name
         response_table = contents.responses.table
-        options = replace(options, response_file=response_path)
     elif response_path is not None:
         with errors_naming(response_path):
             response_table = _read_response_file(response_path, options.for_response_file())
+    return Loaded(path, contents, response_path, response_table)
 
-    n_responses = None if response_table is None else response_table.n_rows
-    with errors_naming(path):
+
+def parts_of(loaded: Loaded, options: ReadOptions, n_curves: int | None = None) -> Parts:
+    """Find the curves and their variables. `n_curves` is their number, if that is known."""
+    contents, response_path = loaded.contents, loaded.response_path
+    response_table = loaded.response_table
+    n_responses = n_curves if response_table is None else response_table.n_rows
+    with errors_naming(loaded.path):
         parts = _find_parts(contents.data, options, n_responses)
     parts.left_out += contents.left_out
     parts.notes += contents.notes
@@ -55,10 +88,7 @@ def read(path: Path, options: ReadOptions) -> CurveData:
     if response_path is not None and response_table is not None:
         with errors_naming(response_path):
             join_responses(parts, response_table, response_path.name, options)
-
-    file_name = path.resolve().name if path.is_dir() else path.name  # "." has no name of its own
-    with errors_naming(path):
-        return assemble(file_name, parts, options)
+    return parts
 
 
 def _read_curve_file(

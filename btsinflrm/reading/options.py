@@ -71,6 +71,9 @@ class ReadOptions:
     allow_single_column: bool = False
     # Nor this: the sheet that holds the response is then no candidate for the curves.
     response_is_in_same_file: bool = False
+    # Nor these: whether this one curve is sparse, and what stands for `like` if it is.
+    is_sparse: bool = False
+    variables_like: CurveData | None = None
 
     def __post_init__(self) -> None:
         self._check_names()
@@ -108,11 +111,16 @@ class ReadOptions:
         """The training set's names of the points, if these are new curves."""
         return [] if self.like is None else [str(name) for name in self.like.X.columns]
 
+    @property
+    def training(self) -> CurveData | None:
+        """The training set's variables, if these are new curves."""
+        return self.variables_like if self.like is None else self.like
+
     def may_lack(self, variable: Variable) -> bool:
         """Whether the file of the curves may be without this variable."""
         if self.response_file:  # the second file may have it instead
             return True
-        are_new_curves = self.like is not None
+        are_new_curves = self.training is not None
         return are_new_curves and variable.option == "subject"
 
     def for_response_file(self) -> "ReadOptions":
@@ -129,14 +137,15 @@ class ReadOptions:
     def _variable(self, option: VariableOption, name: str) -> Variable:
         """A response or covariate, to be read as the user declares or as that of `like` was."""
         category_names = _as_list(self.categories)
-        if self.like is not None:
-            in_training = self.like.y if option == "response" else self.like.covariates
+        training = self.training
+        if training is not None:
+            in_training = training.y if option == "response" else training.covariates
             dtypes = pd.DataFrame(in_training).dtypes
             category_names += [str(column) for column, dtype in dtypes.items() if dtype.kind == "O"]
 
         if _column_key(name) in map(_column_key, category_names):
             return Variable(option, name, "categories")
-        return Variable(option, name, "guess" if self.like is None else "numbers")
+        return Variable(option, name, "guess" if training is None else "numbers")
 
     def _check_names(self) -> None:
         for option in ("response", "covariates", "categories"):

@@ -73,3 +73,23 @@ def test_filling_more_than_a_quarter_is_doubted():
 def test_an_empty_curve_cannot_be_interpolated():
     with pytest.raises(ValueError, match="Curve 'b' of X has no values at all"):
         cleaned([COMPLETE, [nan] * 4], "interpolate")
+
+
+def test_every_message_on_mostly_empty_curves_points_to_sparse_curves():
+    seen_once = [[1, nan, nan, nan], [nan, nan, 3, nan]]
+    advice = "With 75% of the cells empty, these are sparse curves: fit the model with SparseCurves"
+    with pytest.raises(ValueError, match=advice) as refused:
+        require_allowed(np.array(seen_once), None, "X", "raise")
+    with pytest.raises(ValueError, match=advice) as all_dropped:
+        cleaned(seen_once, "drop")
+    assert "interpolate" not in f"{refused.value} {all_dropped.value}"
+    with pytest.raises(ValueError, match=r"no values at all.*SparseCurves"):
+        cleaned([[nan] * 4, seen_once[0]], "interpolate")
+
+    with pytest.warns(MissingDataWarning, match=r"Dropped 2 of the 3 .*SparseCurves"):
+        cleaned([COMPLETE, [nan] * 4, seen_once[0]], "drop")
+    with (
+        pytest.warns(ReliabilityWarning, match="SparseCurves"),
+        pytest.warns(MissingDataWarning, match="SparseCurves"),
+    ):
+        cleaned(seen_once, "interpolate")

@@ -30,14 +30,15 @@ OTHER_NAMES = list("abcdefg")
 
 def test_every_option_reaches_the_reader_with_its_default(monkeypatch):
     parameters = dict(inspect.signature(read_curves).parameters)
-    del parameters["path"]
+    del parameters["path"], parameters["files"], parameters["sparse"]  # those are for a CurveSet
     defaults = {field.name: field.default for field in fields(ReadOptions)}
     del defaults["allow_single_column"], defaults["response_is_in_same_file"]
+    del defaults["is_sparse"], defaults["variables_like"]
     assert {name: parameter.default for name, parameter in parameters.items()} == defaults
 
     monkeypatch.setattr(ReadOptions, "__post_init__", lambda self: None)
     monkeypatch.setattr(dispatch, "read", lambda path, options: options)
-    arguments = {name: [name] for name in parameters}
+    arguments = {name: name for name in parameters} | {"na": ["na"]}
     options = read_curves("unused", **arguments)
     assert {name: getattr(options, name) for name in parameters} == arguments
 

@@ -33,9 +33,7 @@ _FEWEST_VALUES_TO_COMPARE = 3  # fewer could be equal by chance
 
 def assemble(file_name: str, parts: Parts, options: ReadOptions) -> CurveData:
     """The finished data, with the notes on how they were read."""
-    if parts.ids and _SUMMARY_ROW.fullmatch(normalised(parts.ids[-1])):
-        raise ReadError(f"Curve {parts.ids[-1]!r} looks like a summary row; remove it.")
-
+    refuse_summary_row(parts)
     grid = grid_of_file(parts, options)
     units = _units(parts, options)
     like = options.like
@@ -55,12 +53,31 @@ def assemble(file_name: str, parts: Parts, options: ReadOptions) -> CurveData:
         values = matched.values
         origin = f"the model's; {matched.note}" if matched.note else grid.origin
         grid = replace(grid, values=like.grid, names=list(like.X.columns), origin=origin)
-    row_labels = pd.Index(parts.ids) if parts.ids else pd.RangeIndex(1, parts.n_curves + 1)
 
+    X = pd.DataFrame(values, index=labels_of_rows(parts), columns=grid.names, copy=False)
+    attrs.record(X, units_of_X, grid.values if has_grid_vector else None)
+    data = replace(with_variables(X, grid.values, parts, options), units=units)
+    return replace(data, notes=describe_reading(file_name, data, parts, grid, options))
+
+
+def refuse_summary_row(parts: Parts) -> None:
+    """Refuse a last curve that is called "Total" or the like."""
+    if parts.ids and _SUMMARY_ROW.fullmatch(normalised(parts.ids[-1])):
+        raise ReadError(f"Curve {parts.ids[-1]!r} looks like a summary row; remove it.")
+
+
+def labels_of_rows(parts: Parts) -> pd.Index:
+    """The ids of the curves, or else their numbers from 1."""
+    return pd.Index(parts.ids) if parts.ids else pd.RangeIndex(1, parts.n_curves + 1)
+
+
+def with_variables(X: pd.DataFrame, grid: Floats, parts: Parts, options: ReadOptions) -> CurveData:
+    """The curves with their response, covariates, groups and subjects, but without notes."""
+    row_labels = X.index
     responses = _variable_table("response", parts, options, row_labels)
     y: pd.Series | pd.DataFrame | None = responses
     if responses is not None:
-        _refuse_response_among_points(responses, values, grid.names)
+        _refuse_response_among_points(responses, X.to_numpy(), list(X.columns))
         if responses.shape[1] == 1:
             y = responses.iloc[:, 0].rename(options.response_name)
             if isinstance(y.dtype, pd.CategoricalDtype):
@@ -69,21 +86,17 @@ def assemble(file_name: str, parts: Parts, options: ReadOptions) -> CurveData:
     groups = _variable_table("group", parts, options, row_labels)
     if groups is not None:
         warn_if_spelled_alike(groups.iloc[:, 0].dropna().unique(), f"The group {options.group!r}")
-    X = pd.DataFrame(values, index=row_labels, columns=grid.names, copy=False)
-    attrs.record(X, units_of_X, grid.values if has_grid_vector else None)
-    data = CurveData(
+    return CurveData(
         X=X,
         y=y,
-        grid=grid.values,
+        grid=grid,
         groups=None if groups is None else groups.iloc[:, 0].rename(options.group),
         notes=(),
         covariates=_variable_table("covariates", parts, options, row_labels),
         subjects=_subjects(parts, options, row_labels),
-        units=units,
         left_out=tuple(parts.left_out),
         possible_grids=parts.possible_grids,
     )
-    return replace(data, notes=describe_reading(file_name, data, parts, grid, options))
 
 
 def _units(parts: Parts, options: ReadOptions) -> Units:

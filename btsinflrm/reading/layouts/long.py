@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from btsinflrm._options import Aggregate
 from btsinflrm._types import Floats, Ints
 from btsinflrm.errors import ReadError
+from btsinflrm.inputs.missing import advice_if_sparse
 from btsinflrm.reading.layouts.parts import Parts
+from btsinflrm.reading.layouts.sparse_times import observed_in_rows
 from btsinflrm.reading.layouts.variables import locate_variables, read_variable
 from btsinflrm.reading.limits import require_shape
 from btsinflrm.reading.options import ReadOptions, Variable
@@ -22,7 +24,7 @@ class _Placement:
     """Where each row of a long table belongs in the matrix of curves."""
 
     curve_of_row: Ints
-    point_of_row: Ints
+    point_of_row: Ints  # empty for sparse curves, which share no points
     ids: list[str]
     point_names: list[str]
 
@@ -34,7 +36,10 @@ class _Placement:
 
 
 def long_parts(table: Table, options: ReadOptions) -> Parts:
-    """Spread the column of values into curves, and reduce each variable to a value per curve."""
+    """Spread the column of values into curves, and reduce each variable to a value per curve.
+
+    Sparse curves are not spread, since their matrix could have a column for each row of the table.
+    """
     id_column = table.require_column(options.id or "", "id")
     time_column = table.require_column(options.time or "", "time")
     value_column = table.require_column(options.value or "", "value")
@@ -44,9 +49,17 @@ def long_parts(table: Table, options: ReadOptions) -> Parts:
         used_columns += positions
 
     table.notes.append("long table")
-    placement = _place_rows(table, id_column, time_column)
+    if options.is_sparse:
+        curve_of_row, ids = _number_labels(table, id_column)
+        placement = _Placement(curve_of_row, np.empty(0, dtype=np.int64), ids, point_names=[])
+        values: Floats = np.empty((len(ids), 0))
+        observed = observed_in_rows(table, curve_of_row, time_column, value_column, options)
+    else:
+        placement = _place_rows(table, id_column, time_column)
+        values, observed = placement.spread(table.column_numbers(value_column)), None
     parts = Parts(
-        values=placement.spread(table.column_numbers(value_column)),
+        values=values,
+        observed=observed,
         point_names=placement.point_names,
         notes=table.notes,
         ids=placement.ids,
@@ -76,17 +89,26 @@ def _place_rows(table: Table, id_column: int, time_column: int) -> _Placement:
     rows_per_curve = np.bincount(curve_of_row)
     fullest_curve_first = np.lexsort((curve_of_row, -rows_per_curve[curve_of_row]))
     point_of_row, point_names = _number_labels(table, time_column, row_order=fullest_curve_first)
-    require_shape(len(ids), len(point_names))
+    n_cells = len(ids) * len(point_names)
+    advice = advice_if_sparse(n_cells - table.n_rows, n_cells)
+    try:
+        require_shape(len(ids), len(point_names))
+    except ReadError:
+        if not advice:
+            raise
+        raise ReadError(
+            f"Its {len(ids):,} curves have {len(point_names):,} different times. {advice}"
+        ) from None
     point_names = table.as_point_names(point_names)
 
     cell_of_row = curve_of_row * len(point_names) + point_of_row
     is_repeat = pd.Series(cell_of_row).duplicated().to_numpy()
     if is_repeat.any():
         row = int(is_repeat.argmax())
+        cure = advice or "Keep one row for each id and time."
         raise ReadError(
             f"Curve {ids[curve_of_row[row]]!r} has a second value at "
-            f"{point_names[point_of_row[row]]!r}, in {table.describe_row(row)}. Keep one row for "
-            "each id and time."
+            f"{point_names[point_of_row[row]]!r}, in {table.describe_row(row)}. {cure}"
         )
     return _Placement(curve_of_row, point_of_row, ids, point_names)
 
@@ -138,6 +160,8 @@ def _aggregate(by_row: pd.DataFrame, placement: _Placement, aggregate: Aggregate
     is_text = first_column.dtype.kind != "f"
     if is_text or (aggregate == "curve" and by_row.shape[1] > 1):
         raise ReadError(f'aggregate="{aggregate}" needs one column of numbers.')
+    if aggregate == "curve" and not placement.point_names:
+        raise ReadError('Sparse curves share no grid for aggregate="curve"; take the mean or sum.')
     if aggregate == "curve":
         return pd.DataFrame(placement.spread(first_column), columns=placement.point_names)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from btsinflrm.inputs.missing import advice_if_sparse
 from btsinflrm.inputs.names import brief
 from btsinflrm.inputs.regression import is_even
 from btsinflrm.inputs.wording import describe_gaps
@@ -21,10 +22,18 @@ def describe_reading(
 ) -> tuple[str, ...]:
     """A line on the file, and then one on each thing that was taken from it."""
     topics = {"curves": _describe_curves(data.X), "grid": _describe_grid(grid)}
+    return with_other_topics(file_name, topics, data, parts, options)
+
+
+def with_other_topics(
+    file_name: str, on_curves: dict[str, str], data: CurveData, parts: Parts, options: ReadOptions
+) -> tuple[str, ...]:
+    """All the lines, given the topics that describe the curves themselves."""
+    topics = dict(on_curves)
     if data.y is not None:
         topics["response"] = _describe_response(options.response_name, pd.DataFrame(data.y))
     if data.covariates is not None:
-        topics["with"] = _describe_covariates(data.covariates, is_new=options.like is not None)
+        topics["with"] = _describe_covariates(data.covariates, is_new=options.training is not None)
     topics["id"] = _describe_ids(parts)
     if data.groups is not None:
         topics["group"] = f"{options.group}; {data.groups.nunique()} groups"
@@ -36,21 +45,29 @@ def describe_reading(
         reason = "" if was_named else ", found because its values repeat"
         topics["subject"] = f"{name}{reason}; {data.subjects.nunique()} subjects"
         left_out = [column for column in left_out if column != name]
-    topics["left out"] = brief(left_out, limit=20) or "nothing"
 
-    lines = [f"{file_name}: {', '.join(parts.notes)}"]
-    for topic, text in topics.items():
-        heading = f"{topic}:".ljust(_TOPIC_WIDTH)
-        lines.append(f"  {heading}{text}")
-    return tuple(lines)
+    lines = [_line(topic, text) for topic, text in topics.items()]
+    return (f"{file_name}: {', '.join(parts.notes)}", *lines, describe_left_out(left_out))
+
+
+def describe_left_out(names: list[str]) -> str:
+    """The last line, on the columns and objects that were not used."""
+    return _line("left out", brief(names, limit=20) or "nothing")
+
+
+def _line(topic: str, text: str) -> str:
+    heading = f"{topic}:".ljust(_TOPIC_WIDTH)
+    return f"  {heading}{text}"
 
 
 def _describe_curves(X: pd.DataFrame) -> str:
     n_curves, n_points = X.shape
     text = f"{n_curves} on {n_points} points, {brief(list(X.columns), limit=4)}"
-    n_missing = np.isnan(X.to_numpy()).sum()
+    n_missing = int(np.isnan(X.to_numpy()).sum())
     if n_missing:
         text += f"; {n_missing} missing values"
+    if advice_if_sparse(n_missing, X.size):
+        text += "; to take them as sparse curves, give sparse=True"
     return text
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from btsinflrm._types import Floats
+from btsinflrm._types import Floats, Ints
 from btsinflrm.inputs.units import Units
 from btsinflrm.reading.options import Variable
 
@@ -18,6 +18,15 @@ class RepeatedIds(NamedTuple):
 
     name: str
     labels: list[str]
+
+
+class Observed(NamedTuple):
+    """The cells of sparse curves. A cell whose value is NaN is no observation."""
+
+    curves: Ints  # the position of each cell's curve
+    times: pd.Index  # numbers or dates
+    values: Floats
+    time_name: str
 
 
 @dataclass
@@ -37,6 +46,7 @@ class Parts:
     value_name: str = ""  # the header of the column of values, in a long table
     matrix_name: str | None = None  # the address of the matrix of curves
     time_zone: str | None = None  # of the points, if the file declares one that they do not show
+    observed: Observed | None = None  # of a sparse long table, whose `values` have no columns
     repeated_ids: RepeatedIds | None = None
     units: Units = field(default_factory=Units)  # as the file declares them
     # As the headers of a column of points and a column of values suggest them.

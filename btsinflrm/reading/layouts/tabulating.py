@@ -140,6 +140,8 @@ def _only_table(root: Node, options: ReadOptions) -> tuple[str, Node] | None:
     elif "$" in wanted_column:  # d$y says which of several data frames is meant
         columns = named_object(root, split_list(wanted_column)[0])
         tables = [(address, node) for address, node in tables if _has_items(node, columns)]
+    if len(tables) > 1 and options.value:  # the long table is the one that has the times too
+        tables = [entry for entry in tables if has_column(entry[1], options.time or "")]
     if len(tables) != 1:
         return None
 
