@@ -4,15 +4,25 @@ import argparse
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Generic, cast
 
 import pandas as pd
 
-from btsinflrm.cli.gaps import has_no_response, select_rows, without_gaps
-from btsinflrm.cli.second_file import LAYOUT_FLAGS, TEXT_FLAGS, read_beside_data, values_of
+from btsinflrm.cli.curve_flags import LAYOUT_FLAGS, TEXT_FLAGS, uses_of, values_of
+from btsinflrm.cli.curve_options import named_path, settle_curves
+from btsinflrm.cli.gaps import (
+    Data,
+    cure_for_gaps,
+    has_no_response,
+    ids_of,
+    select_rows,
+    without_gaps,
+)
+from btsinflrm.cli.second_file import read_beside_data
 from btsinflrm.errors import RepeatedCurvesWarning, warn
 from btsinflrm.inputs.doubts import TAKEN_AS_INDEPENDENT
 from btsinflrm.inputs.groups import group_means
-from btsinflrm.reading import CurveData, read_curves
+from btsinflrm.reading import CurveData, CurveSet, read_curves
 
 # Flags that are passed to `read_curves` under their own names.
 _FLAGS_FOR_THE_DATA = (
@@ -30,23 +40,26 @@ _FLAGS_FOR_THE_DATA = (
     "table",
     "group",
     "subject",
+    "files",
+    "sparse",
 )
 
 
 @dataclass(frozen=True)
-class Inputs:
+class Inputs(Generic[Data]):
     """What a command has read."""
 
-    fitted: CurveData  # the rows that have a response, with any gaps filled
-    curves_as_read: pd.DataFrame  # of those rows, with their gaps
-    new: CurveData | None  # if it has `groups`, their mean curves are wanted
+    fitted: Data  # the rows that have a response, with any gaps filled
+    as_read: Data  # those rows, with their gaps
+    new: Data | None  # if it has `groups`, their mean curves are wanted
     source_of_new: str
     n_without_response: int
     notes: str  # printed once the data have proved usable, so that an error stands alone
 
     def understood(self, n_new: int | None = None) -> str:
         """Say how the files were read, and which curves are used for what."""
-        text = f"{self.notes}\nFitting {len(self.fitted.X)} curves"
+        rows = "units" if isinstance(self.fitted, CurveSet) else "curves"
+        text = f"{self.notes}\nFitting {len(ids_of(self.fitted))} {rows}"
         if self.n_without_response:
             text += f" ({self.n_without_response} have no response)"
         text += "."
@@ -66,14 +79,17 @@ def input_files(arguments: argparse.Namespace) -> list[Path]:
             paths.extend(value)
         elif value:
             paths.append(value)
+    for use in uses_of(arguments, "new", "files"):
+        paths.append(named_path(use)[1])
     return paths
 
 
-def load(arguments: argparse.Namespace) -> Inputs:
+def load(arguments: argparse.Namespace) -> Inputs[CurveData | CurveSet]:
     """Read the data, and find the new curves. Not every command has every flag."""
     flags = vars(arguments)
     if (flags.get("new_curves") or flags.get("new_table")) and not flags.get("new"):
         raise ValueError("--new-curves and --new-table need --new FILE, which may be DATA again.")
+    settle_curves(arguments)
     as_read = read_curves(
         arguments.data,
         arguments.response,
@@ -83,6 +99,16 @@ def load(arguments: argparse.Namespace) -> Inputs:
         progress=sys.stderr.isatty(),
         **values_of(arguments, _FLAGS_FOR_THE_DATA),
     )
+    return _inputs(arguments, as_read)
+
+
+def load_one_curve(arguments: argparse.Namespace) -> Inputs[CurveData]:
+    """Read the data for a command that takes one curve for each unit, on a grid."""
+    return cast("Inputs[CurveData]", load(arguments))  # `settle_curves` refuses any other
+
+
+def _inputs(arguments: argparse.Namespace, as_read: Data) -> Inputs[Data]:
+    flags = vars(arguments)
     data, retained = without_gaps(
         as_read, arguments.data, arguments.missing, flags.get("several_responses")
     )
@@ -95,7 +121,9 @@ def load(arguments: argparse.Namespace) -> Inputs:
     was_interpolated = arguments.missing == "interpolate"
     return Inputs(
         fitted=fitted,
-        curves_as_read=as_read.X[retained][has_response] if was_interpolated else fitted.X,
+        as_read=select_rows(select_rows(as_read, retained), has_response)
+        if was_interpolated
+        else fitted,
         new=new,
         source_of_new=source_of_new,
         n_without_response=int((~has_response).sum()),
@@ -105,7 +133,7 @@ def load(arguments: argparse.Namespace) -> Inputs:
 
 def load_for_flrm(arguments: argparse.Namespace) -> tuple[CurveData, pd.DataFrame, str]:
     """Return the data for the paper's method, its new curves, and how they were understood."""
-    inputs = load(arguments)
+    inputs = load_one_curve(arguments)
     data = inputs.fitted
     if not isinstance(data.y, pd.Series) or data.y.dtype.kind != "f":
         raise ValueError(
@@ -125,12 +153,13 @@ def load_for_flrm(arguments: argparse.Namespace) -> tuple[CurveData, pd.DataFram
 
 
 def _new_curves(
-    arguments: argparse.Namespace, data: CurveData, as_read: CurveData
-) -> tuple[CurveData | None, str]:
+    arguments: argparse.Namespace, data: Data, as_read: Data
+) -> tuple[Data | None, str]:
     """Return the new curves and their source. None stands for the training curves themselves."""
     flags = vars(arguments)
     if flags.get("new"):
-        return read_beside_data(arguments, data), f"from {arguments.new.name}"
+        new = read_beside_data(arguments, data)
+        return new, f"from {arguments.new.name}"
     if data.groups is not None:
         return data, f"means by {arguments.group}"
 
@@ -138,5 +167,5 @@ def _new_curves(
     if predicts_empty_rows and has_no_response(data).any():
         return select_rows(data, has_no_response(data)), "the rows whose response is empty"
     if predicts_empty_rows and has_no_response(as_read).any():
-        raise ValueError('Every row with an empty response has gaps; try missing="interpolate".')
+        raise ValueError(f"Every row with an empty response has gaps{cure_for_gaps(as_read)}")
     return None, "the observed curves"

@@ -7,10 +7,10 @@ from collections.abc import Hashable
 
 import pandas as pd
 
-from btsinflrm._options import SeveralResponses
+from btsinflrm._options import Nonlinear, SeveralResponses
 from btsinflrm.cli import data, output
 from btsinflrm.cli.messages import say
-from btsinflrm.cli.shared_flags import chosen_options
+from btsinflrm.cli.shared_flags import chosen_options, with_auto
 from btsinflrm.errors import MissingDataWarning, ReliabilityWarning
 from btsinflrm.estimators.classifier import CurveClassifier
 from btsinflrm.estimators.regressor import CurveRegressor
@@ -19,6 +19,7 @@ from btsinflrm.features.covariates import as_text
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.responses import DECLARED_ORDER
+from btsinflrm.reading import CurveData, CurveSet
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -50,13 +51,14 @@ def check_options(arguments: argparse.Namespace) -> None:
     """Refuse bad options before a long read, and join the uses of ``--response`` into one list."""
     scalars.probability(arguments.level, "--level", 0.95)
     scalars.whole_number(arguments.seed or 0, "--seed", minimum=0)
-    requested_steps(arguments.preprocess)
+    if arguments.preprocess:
+        requested_steps(arguments.preprocess.rpartition("=")[2])  # after any name of a curve
     if arguments.response:
         arguments.response = ",".join(arguments.response)
 
 
 def fitted_estimator(
-    inputs: data.Inputs, arguments: argparse.Namespace
+    inputs: data.Inputs[CurveData | CurveSet], arguments: argparse.Namespace
 ) -> tuple[CurveRegressor | CurveClassifier, str]:
     """Return the fitted estimator, and any remark on its family."""
     training = inputs.fitted
@@ -75,7 +77,7 @@ def fitted_estimator(
         if family != "gaussian":
             raise ValueError("--response-scale log is for measurements, not classes or counts.")
         estimator.set_params(response_scale="log")
-    preprocess, nonlinear = chosen_options(arguments)
+    preprocess, nonlinear = _choices(training, arguments)
     estimator.set_params(
         grid=training.grid,
         preprocess=preprocess,
@@ -94,13 +96,27 @@ def fitted_estimator(
         warnings.filterwarnings("ignore", ".* were filled in", ReliabilityWarning)
         warnings.filterwarnings("always", "The response .* is missing for", MissingDataWarning)
         estimator.fit(
-            inputs.curves_as_read,
+            inputs.as_read.X,
             _named(training.y, arguments.response),
             covariates=training.covariates,
             groups=training.subjects,
             progress=sys.stderr.isatty(),
         )
     return estimator, remark
+
+
+def _choices(
+    training: CurveData | CurveSet, arguments: argparse.Namespace
+) -> tuple[str | dict[str, str] | None, Nonlinear]:
+    """Return `preprocess` and `nonlinear`. ``--auto`` chooses the steps of each curve on a grid."""
+    if not isinstance(training, CurveSet) or not arguments.auto:
+        return chosen_options(arguments)
+    steps = arguments.preprocess
+    if training.grid is not None:
+        if not isinstance(steps, dict):
+            steps = dict.fromkeys(training.curves if steps else (), steps)
+        steps |= {name: with_auto(steps.get(name)) for name in training.grid}
+    return steps, arguments.nonlinear or "auto"
 
 
 def _family(y: pd.Series | pd.DataFrame, requested: str | None) -> tuple[str, str]:

@@ -11,8 +11,19 @@ from typing import get_args
 
 from btsinflrm import _options
 from btsinflrm.cli import shared_flags, values
+from btsinflrm.cli.curve_flags import MergeByCurve
 
 _RECORDER_SCRIPT = Path(__file__).parent.parent / "parity" / "record.R"
+_TABLES_OF_PREDICT = (
+    "predictions",
+    "effects",
+    "coefficients",
+    "contrasts",
+    "unusual",
+    "vector",
+    "importance",
+    "reconstruction",
+)
 
 
 class _PrintRecorder(Action):
@@ -51,7 +62,7 @@ def predict(parser: ArgumentParser) -> None:
     _add_predict_intervals(parser)
     shared_flags.add_output(parser)
     shared_flags.add_report(parser)
-    shared_flags.add_reading(parser)
+    shared_flags.add_reading(parser, takes_any_curves=True)
 
 
 def fit(parser: ArgumentParser) -> None:
@@ -73,7 +84,7 @@ def fit(parser: ArgumentParser) -> None:
     shared_flags.add_report(parser)
     shared_flags.add_model(parser, response_required=True)
     _add_kinds_of_response(parser)
-    shared_flags.add_reading(parser)
+    shared_flags.add_reading(parser, takes_any_curves=True)
 
 
 def intervals(parser: ArgumentParser) -> None:
@@ -185,18 +196,25 @@ def _add_predict_intervals(parser: ArgumentParser) -> None:
     )
     group.add_argument(
         "--show",
-        choices=("predictions", "effects", "coefficients", "contrasts", "unusual", "vector"),
+        choices=_TABLES_OF_PREDICT,
         default="predictions",
         help="the table and figure to give: predictions (the default), the slope's effects in "
         "windows of the grid, the covariates' coefficients, contrasts of each new curve or "
-        "group with the first, how unusual each curve is, or the regression vector",
+        "group with the first, how unusual each curve is, the regression vector, the importance of "
+        "each of several curves, or the reconstruction of sparse curves",
     )
     group.add_argument(
         "--windows",
-        type=values.windows,
+        action=MergeByCurve,
+        type=values.windows_by_curve,
         default=10,
-        help="for --show effects, the number of windows, or their ends, such as 900:950,950:990 "
-        "(default: 10)",
+        help="for --show effects, the number of windows, or their ends, such as 900:950,950:990; "
+        "for one of several curves, write NAME= in front (default: 10)",
+    )
+    group.add_argument(
+        "--reconstruct",
+        metavar="NAME",
+        help="for --show reconstruction, which of several sparse curves to give (default: all)",
     )
 
 

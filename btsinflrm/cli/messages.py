@@ -12,6 +12,7 @@ to `keep_verbatim`.
 import re
 import shlex
 import sys
+from ast import literal_eval
 from collections.abc import Iterable
 from pathlib import PurePath
 
@@ -25,6 +26,10 @@ _PHRASES = {
     "CurveRegressor with groups= (btsinflrm predict)": "btsinflrm predict with --subject",
     "For numbers use CurveRegressor": "For numbers leave out --family",
     "groups=": "--subject",
+    "SparseCurves (on the command, --sparse)": "--sparse",
+    "sparse=True": "--sparse",
+    "sparse=": "--sparse-curves",
+    "files=": "--file",
     "set find_scans=False": "give --subject none",
     "give covariates= to fit. See effects()": "give --covariates, or see --show effects",
     "n_jobs": "--jobs",
@@ -67,11 +72,14 @@ _KEYWORDS = (
     "value",
 )
 _QUOTED = "|".join(rf"{quote}(?:[^{quote}\\\n]|\\.)*{quote}" for quote in "'\"")
+# An option for one of several curves, such as grid={"nir": "wl"}, is the flag --grid nir=wl.
+_FOR_ONE_CURVE = rf"(?P<option>[a-z_]+)=(?P<by_curve>\{{(?:{_QUOTED}): (?:{_QUOTED})\}})"
 # The library's words stand alone, and are never part of a longer name or of a path.
 _START = r"(?<![^\s(])"
 _END = r"(?=[.,;:)]*(?:\s|$))"
 _LIBRARY_WORDS = (
     rf"{_START}(?:(?P<phrase>{'|'.join(map(re.escape, _PHRASES))})"
+    rf"|{_FOR_ONE_CURVE}"
     rf"|(?P<keyword>{'|'.join(_KEYWORDS)})=(?P<value>{_QUOTED})?){_END}"
 )
 _MISTAKABLE = re.compile("|".join(["[='\"]", *map(re.escape, _PHRASES)]))
@@ -112,6 +120,10 @@ def flag_name(keyword: str) -> str:
 def _reworded(piece: re.Match[str]) -> str:
     if piece["phrase"]:
         return _PHRASES[piece["phrase"]]
+    if piece["option"]:
+        [(name, setting)] = literal_eval(piece["by_curve"]).items()
+        flag = _PHRASES.get(f"{piece['option']}=") or flag_name(piece["option"])
+        return f"{flag} {shlex.quote(f'{name}={setting}')}"
     if not piece["keyword"]:
         return piece[0]
     flag = flag_name(piece["keyword"])

@@ -5,37 +5,36 @@ from dataclasses import replace
 import pandas as pd
 
 from btsinflrm._types import Floats
+from btsinflrm.cli.gaps import ids_of
+from btsinflrm.cli.model_curves import labelled_as
 from btsinflrm.fitted.new_curves import NewCurves, new_curves, new_group_means
 from btsinflrm.fitted.new_scans import Averaging, verdict_on_ids
 from btsinflrm.fitted.separate.each import for_each_response, response_names
 from btsinflrm.fitted.separate.questions import Fits
 from btsinflrm.inputs.groups import checked_groups, is_guess
 from btsinflrm.inputs.observations import observe
-from btsinflrm.reading import CurveData
+from btsinflrm.reading import CurveData, CurveSet
 
 
 def chosen_rows(
-    fits: Fits, curve_data: CurveData, subject: str | None
+    fits: Fits, curve_data: CurveData | CurveSet, subject: str | None, policy: str | None
 ) -> tuple[list[NewCurves], str]:
     """Return the curves that each fit is to predict, and what to say of any ids that repeat.
 
     The curves are the rows, each sample's scans averaged, or group means, and are the same for all
-    fits. `subject` is the value of ``--subject``.
+    fits. `subject` and `policy` are the values of ``--subject`` and ``--missing``.
     """
-    # The reader has put the points in the model's order, whatever their spelling.
     training = fits[0].training
-    column_labels = training.column_labels
-    if column_labels is None:
-        column_labels = pd.RangeIndex(curve_data.X.shape[1])
     observations = observe(
-        curve_data.X.set_axis(column_labels, axis=1),
+        labelled_as(training, curve_data),
         covariates=curve_data.covariates,
         training_columns=training.columns,
+        policy=policy or "raise",  # a sparse unit may prove to have no time that the model knows
         name="X_new",
     )
     names = response_names(fits)
     if curve_data.groups is not None:
-        groups = checked_groups(curve_data.groups, curve_data.X.index)
+        groups = checked_groups(curve_data.groups, ids_of(curve_data))
         means = for_each_response(names, lambda i: new_group_means(fits[i], observations, groups))
         return means, ""
 
@@ -43,7 +42,7 @@ def chosen_rows(
     if ids is None or ids.is_unique or subject == "none":
         return for_each_response(names, lambda i: new_curves(fits[i], observations)), ""
 
-    ids = checked_groups(ids, curve_data.X.index)
+    ids = checked_groups(ids, ids_of(curve_data))
     were_named = subject is not None and not is_guess(ids)
     averaging = _averaging_for_all(fits, observations.curves, ids, were_named)
     if averaging.averages:

@@ -28,7 +28,7 @@ from btsinflrm.fitted.storage.archive import is_model_file
 from btsinflrm.fitted.tables import with_labels_as_columns
 from btsinflrm.fitted.unusual import unusual_reasons
 from btsinflrm.inputs.names import listing
-from btsinflrm.reading import CurveData
+from btsinflrm.reading import CurveData, CurveSet
 
 # Each flag that a saved model has settled, by the name of its argument.
 _SETTLED_BY_A_MODEL = {
@@ -57,6 +57,7 @@ class _Task:
     new: list[NewCurves] | None  # for each fit; None for the training curves, held out
     heading: str  # for the terminal
     notes: str  # for the report
+    rows: CurveData | CurveSet | None = None  # the new curves as read, or else the training curves
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -128,11 +129,12 @@ def _fit_now(arguments: argparse.Namespace) -> _Task:
     inputs = data.load(arguments)
     estimator, remark = fit.fitted_estimator(inputs, arguments)
     if inputs.new is None:
-        return _Task(estimator, None, heading=inputs.understood() + remark, notes=inputs.notes)
+        heading = inputs.understood() + remark
+        return _Task(estimator, None, heading, notes=inputs.notes, rows=inputs.fitted)
 
     new, on_ids = _new_curves(estimator, inputs.new, arguments)
     heading = inputs.understood(len(new[0].labels)) + remark + on_ids
-    return _Task(estimator, new, heading, notes=inputs.notes + on_ids)
+    return _Task(estimator, new, heading, notes=inputs.notes + on_ids, rows=inputs.new)
 
 
 def _load_saved(arguments: argparse.Namespace) -> _Task:
@@ -147,14 +149,16 @@ def _load_saved(arguments: argparse.Namespace) -> _Task:
     rows = read_for_model(arguments, estimator)
     new, on_ids = _new_curves(estimator, rows, arguments)
     as_read = f"\n{rows}{on_ids}"
-    return _Task(estimator, new, heading + as_read, notes=f"{estimator.notes_}{as_read}".strip())
+    notes = f"{estimator.notes_}{as_read}".strip()
+    return _Task(estimator, new, heading + as_read, notes, rows)
 
 
 def _new_curves(
-    estimator: CurveEstimator, rows: CurveData, arguments: argparse.Namespace
+    estimator: CurveEstimator, rows: CurveData | CurveSet, arguments: argparse.Namespace
 ) -> tuple[list[NewCurves], str]:
     """Return the same curves for each fit, and a further line on any ids that repeat."""
-    new, remark = chosen_rows(intakes(estimator, _target(arguments)), rows, arguments.subject)
+    fits = intakes(estimator, _target(arguments))
+    new, remark = chosen_rows(fits, rows, arguments.subject, arguments.missing)
     return new, f"\n{remark}" if remark else ""
 
 

@@ -6,6 +6,7 @@ from typing import get_args
 
 from btsinflrm import _options
 from btsinflrm.cli import values
+from btsinflrm.cli.curve_flags import KeepEvery, add_kinds_of_curves
 
 PICTURES = ("png", "pdf", "svg", "jpg", "jpeg")
 TABLE_FORMATS = ("table", "csv", "json")
@@ -57,10 +58,12 @@ def add_model(parser: ArgumentParser, response_required: bool) -> None:
     )
     model.add_argument(
         "--preprocess",
+        action=KeepEvery,
         metavar="STEPS",
         help="steps to apply to every curve, such as snv,d1; the steps are snv, msc, detrend, "
         "smooth, d1, d2, savgol:WINDOW:DEGREE:DERIVATIVE, absorbance, crop:FROM:TO and auto, "
-        "which lets the data choose among none, snv, d1, d2 and snv,d1",
+        "which lets the data choose among none, snv, d1, d2 and snv,d1. For one of several curves, "
+        "write NAME=STEPS",
     )
     add_choices(model)
     model.add_argument(
@@ -104,13 +107,17 @@ def add_choices(group: _ArgumentGroup) -> None:
 
 def chosen_options(arguments: Namespace) -> tuple[str | None, _options.Nonlinear]:
     """Return an estimator's `preprocess` and `nonlinear`."""
-    preprocess = arguments.preprocess
     if not arguments.auto:
-        return preprocess, bool(arguments.nonlinear)
+        return arguments.preprocess, bool(arguments.nonlinear)
+    return with_auto(arguments.preprocess), arguments.nonlinear or "auto"
+
+
+def with_auto(preprocess: str | None) -> str:
+    """Return some steps of preprocessing, followed by the automatic choice."""
     steps = [step.strip().lower() for step in preprocess.split(",")] if preprocess else []
     if "auto" not in steps:
         steps.append("auto")
-    return ",".join(steps), arguments.nonlinear or "auto"
+    return ",".join(steps)
 
 
 def add_new_curves(parser: ArgumentParser, last_resort: str) -> _MutuallyExclusiveGroup:
@@ -123,22 +130,36 @@ def add_new_curves(parser: ArgumentParser, last_resort: str) -> _MutuallyExclusi
         f"By default these are the rows whose response is empty, or else {last_resort}.",
     )
     sources = new_curves.add_mutually_exclusive_group()
-    sources.add_argument("--new", type=Path, metavar="FILE", help="a file of new curves")
+    sources.add_argument(
+        "--new",
+        action=KeepEvery,
+        type=Path,
+        metavar="FILE",
+        help="a file of new curves; repeat it as NAME=FILE for one of several curves that has a "
+        "file of its own",
+    )
     sources.add_argument(
         "--group", metavar="COLUMN", help="use the mean curve of each group in this column"
     )
     new_curves.add_argument(
-        "--new-curves", metavar="CURVES", help="like --curves, for the file of --new"
+        "--new-curves",
+        action=KeepEvery,
+        metavar="CURVES",
+        help="like --curves, for the file of --new",
     )
     new_curves.add_argument(
-        "--new-table", metavar="TABLE", help="like --table, for the file of --new"
+        "--new-table", action=KeepEvery, metavar="TABLE", help="like --table, for the file of --new"
     )
     return sources
 
 
-def add_reading(parser: ArgumentParser) -> None:
-    """How to read the data. The flags are stored under the names of `read_curves`' arguments."""
+def add_reading(parser: ArgumentParser, takes_any_curves: bool = False) -> None:
+    """How to read the data. The flags are stored under the names of `read_curves`' arguments.
+
+    Only a command that `takes_any_curves` takes several for each unit, and sparse ones.
+    """
     _add_file_layout(parser)
+    add_kinds_of_curves(parser, are_taken=takes_any_curves)
     _add_text_format(parser)
     _add_response_file(parser)
 
@@ -184,20 +205,28 @@ def _add_file_layout(parser: ArgumentParser) -> None:
     )
     layout.add_argument(
         "--curves",
+        action=KeepEvery,
         help="the columns of the curves, as FIRST:LAST, a pattern like 'wl*' or a list; or the "
         "name of a matrix",
     )
-    layout.add_argument("--id", help="the column that labels the curves")
-    layout.add_argument("--time", help="in a long table, the column of grid points")
-    layout.add_argument("--value", help="in a long table, the column of the curves' values")
+    layout.add_argument("--id", action=KeepEvery, help="the column that labels the curves")
+    layout.add_argument(
+        "--time", action=KeepEvery, help="in a long table, the column of grid points"
+    )
+    layout.add_argument(
+        "--value", action=KeepEvery, help="in a long table, the column of the curves' values"
+    )
     layout.add_argument(
         "--grid",
+        action=KeepEvery,
         help="'even' to ignore the headers and space the points evenly, or the name of a vector of "
         "grid points in the file",
     )
     layout.add_argument(
         "--layout",
-        choices=get_args(_options.Layout),
+        action=KeepEvery,
+        type=values.layout,
+        metavar="{rows,columns}",
         help="whether the curves are the rows or the columns",
     )
     layout.add_argument(
@@ -205,7 +234,9 @@ def _add_file_layout(parser: ArgumentParser) -> None:
         choices=get_args(_options.Aggregate),
         help="in a long table, how to combine a response that varies within a curve",
     )
-    layout.add_argument("--table", "--sheet", help="the Excel sheet or R data frame to read")
+    layout.add_argument(
+        "--table", "--sheet", action=KeepEvery, help="the Excel sheet or R data frame to read"
+    )
     layout.add_argument(
         "--no-header",
         dest="header",

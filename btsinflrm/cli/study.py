@@ -184,7 +184,7 @@ def _paper_designs(settings: _Settings) -> list[Design]:
 
 def _real_curve_designs(settings: _Settings, arguments: argparse.Namespace) -> list[RealCurves]:
     """The user's curves, for every combination of skewness, sample size and true slope."""
-    inputs = data.load(arguments)
+    inputs = data.load_one_curve(arguments)
     training = inputs.fitted
     assert training.y is not None
     X = training.X.to_numpy()

@@ -11,8 +11,9 @@ from pathlib import Path
 import pandas as pd
 
 from btsinflrm.cli import data, output
-from btsinflrm.cli.gaps import has_no_response, select_rows
+from btsinflrm.cli.gaps import has_no_response, ids_of, select_rows
 from btsinflrm.cli.messages import say
+from btsinflrm.cli.model_curves import labelled_as
 from btsinflrm.cli.second_file import read_for_model
 from btsinflrm.display.class_pictures import reliability_picture
 from btsinflrm.errors import MissingDataWarning, ReadError, warn
@@ -30,7 +31,7 @@ from btsinflrm.fitted.validation.record import Validation, worth_drawing
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.frames import is_default_index
 from btsinflrm.inputs.names import listing
-from btsinflrm.reading import CurveData
+from btsinflrm.reading import CurveData, CurveSet
 
 # With --check, by whether the model holds. They mean what they mean for verify.
 _EXIT_STATUS = {True: 0, False: 1, None: 2}
@@ -86,7 +87,9 @@ def _saved_model(arguments: argparse.Namespace) -> CurveEstimator:
     return estimator
 
 
-def _test_set(arguments: argparse.Namespace, estimator: CurveEstimator) -> tuple[CurveData, str]:
+def _test_set(
+    arguments: argparse.Namespace, estimator: CurveEstimator
+) -> tuple[CurveData | CurveSet, str]:
     """Return the rows of the file that have a response, and how the file was understood."""
     responses = [fit.training.response for fit in intakes(estimator)]
     if arguments.response:
@@ -106,7 +109,7 @@ def _test_set(arguments: argparse.Namespace, estimator: CurveEstimator) -> tuple
             "against. For predictions, use btsinflrm predict."
         )
     if is_empty.any():
-        labels = listing(test_set.X.index[is_empty])
+        labels = listing(ids_of(test_set)[is_empty])
         how_read += f"\n{is_empty.sum()} curve(s) have no response, and are left out: {labels}."
     if len(responses) > 1 and isinstance(test_set.y, pd.DataFrame):
         unmeasured = test_set.y.columns[test_set.y.isna().all()]
@@ -118,7 +121,7 @@ def _test_set(arguments: argparse.Namespace, estimator: CurveEstimator) -> tuple
 
 def _with_own_responses(
     arguments: argparse.Namespace, estimator: CurveEstimator, responses: Sequence[Response]
-) -> CurveData:
+) -> CurveData | CurveSet:
     """Read the file with the model's responses, under the first of their spellings that it has."""
     errors = []
     for columns in _own_columns(responses):
@@ -140,7 +143,7 @@ def _with_own_responses(
 
 
 def _require_fitted_responses(
-    test_set: CurveData, responses: Sequence[Response], path: Path
+    test_set: CurveData | CurveSet, responses: Sequence[Response], path: Path
 ) -> None:
     """Refuse columns that cannot be matched to the several responses of a model."""
     columns, points = pd.DataFrame(test_set.y).columns, responses[0].points
@@ -157,7 +160,7 @@ def _require_fitted_responses(
         )
 
 
-def _require_numbers(test_set: CurveData, path: Path) -> None:
+def _require_numbers(test_set: CurveData | CurveSet, path: Path) -> None:
     for name, column in pd.DataFrame(test_set.y).items():
         is_text = column.notna() & pd.to_numeric(column.astype(object), errors="coerce").isna()
         if is_text.any():
@@ -188,15 +191,11 @@ def _own_columns(responses: Sequence[Response]) -> list[str | list[str]]:
 
 
 def _validated(
-    estimator: CurveEstimator, test_set: CurveData, arguments: argparse.Namespace
+    estimator: CurveEstimator, test_set: CurveData | CurveSet, arguments: argparse.Namespace
 ) -> Validation:
-    # The reader has put the points in the model's order, and has found the covariates by name.
-    labels = intakes(estimator)[0].training.column_labels
-    curves = test_set.X.set_axis(
-        pd.RangeIndex(test_set.X.shape[1]) if labels is None else labels, axis=1
-    )
+    curves = labelled_as(intakes(estimator)[0].training, test_set)
     tested = copy(estimator)
-    tested.covariate_columns = None
+    tested.covariate_columns = None  # the reader has found the covariates by name
     if arguments.subject == "none":
         tested.find_scans = False
     assert test_set.y is not None

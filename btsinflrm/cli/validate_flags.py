@@ -46,4 +46,4 @@ def validate(parser: ArgumentParser) -> None:
     )
     shared_flags.add_output(parser)
     shared_flags.add_report(parser)
-    shared_flags.add_reading(parser)
+    shared_flags.add_reading(parser, takes_any_curves=True)

@@ -3,9 +3,12 @@
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TypeAlias, TypeVar, get_args
+
+from btsinflrm._options import Layout
 
 Item = TypeVar("Item")
+Windows: TypeAlias = int | list[list[float]]
 
 _LEVEL_OR_RANGE = re.compile(r"\s*(?P<first>\d+)(?::(?P<last>\d+))?\s*")
 _HIGHEST_LEVEL = 100_000  # so that a mistyped range cannot fill the memory
@@ -57,6 +60,14 @@ def renaming(text: str) -> tuple[str, str]:
     return old, new
 
 
+def layout(text: str) -> str:
+    """Where the curves lie, perhaps after the name of one of several: rows, or nir=columns."""
+    choices = get_args(Layout)
+    if text.rpartition("=")[2] not in choices:
+        raise ArgumentTypeError(f"invalid choice: {text!r} (choose from {', '.join(choices)})")
+    return text
+
+
 def list_of(convert: Callable[[str], Item]) -> Callable[[str], list[Item]]:
     """A converter that splits its text at commas, and applies `convert` to each part."""
 
@@ -69,7 +80,7 @@ def list_of(convert: Callable[[str], Item]) -> Callable[[str], list[Item]]:
     return convert_each
 
 
-def windows(text: str) -> int | list[list[float]]:
+def windows(text: str) -> Windows:
     """Windows of the grid: their number, or their ends, written as 900:950,950:990."""
     try:
         if text.isdecimal():
@@ -77,6 +88,12 @@ def windows(text: str) -> int | list[list[float]]:
         return [_window(part) for part in text.split(",")]
     except ValueError:
         raise ArgumentTypeError(f"{text!r} is neither a count nor like 900:950,950:990") from None
+
+
+def windows_by_curve(text: str) -> Windows | dict[str, Windows]:
+    """Windows of the grid, perhaps after the name of one of several curves, as in nir=900:950."""
+    name, _, rest = text.rpartition("=")
+    return {name: windows(rest)} if name else windows(text)
 
 
 def _window(text: str) -> list[float]:
