@@ -10,7 +10,7 @@ from itertools import repeat
 import pandas as pd
 
 from btsinflrm._options import Target
-from btsinflrm.cli import data, fit, output
+from btsinflrm.cli import by_curve, data, fit, output
 from btsinflrm.cli.classes import chosen_class_table
 from btsinflrm.cli.messages import say
 from btsinflrm.cli.new_rows import chosen_rows
@@ -63,13 +63,18 @@ class _Task:
 def run(arguments: argparse.Namespace) -> int:
     """Fit or load a model, and print the table that ``--show`` names."""
     fit.check_options(arguments)
+    by_curve.check_flags(arguments)
     output.require_writable(
         arguments.output, arguments.plot, data.input_files(arguments), arguments.report
     )
     task = _load_saved(arguments) if is_model_file(arguments.data) else _fit_now(arguments)
     estimator, new = task.estimator, task.new
     model = by_pairs(estimator, _target(arguments))
-    if model is None:
+    if arguments.show == "importance":
+        shown = by_curve.shown_importance(estimator)
+    elif arguments.show == "reconstruction":
+        shown = by_curve.shown_reconstruction(estimator, task.rows, arguments)
+    elif model is None:
         shown = chosen_table(estimator.fits(), new, arguments)
     else:
         shown = chosen_class_table(model, new[0] if new else None, arguments)
