@@ -17,6 +17,7 @@ from btsinflrm.reading.layouts.long import long_parts
 from btsinflrm.reading.layouts.matrices import matrix_parts
 from btsinflrm.reading.layouts.new_layout import with_layout_found
 from btsinflrm.reading.layouts.parts import Parts
+from btsinflrm.reading.layouts.sparse_times import with_plain_minus_signs
 from btsinflrm.reading.layouts.tabulating import (
     objects_beside_table,
     table_within,
@@ -143,6 +144,8 @@ def _find_parts(data: Table | Node, options: ReadOptions, n_responses: int | Non
 def _parts_of_table(table: Table, options: ReadOptions) -> Parts:
     options = with_layout_found(table, options)
     if not options.value:
+        if options.is_sparse:
+            table, options = with_plain_minus_signs(table, options)
         return wide_parts(table, options)
     parts = long_parts(table, options)
     parts.units_of_columns = units_of_columns(options.time or "", options.value)

@@ -144,7 +144,7 @@ def test_units_without_a_usable_observation_are_refused_or_dropped(run):
 
 
 def test_a_gap_in_one_curve_drops_the_unit_from_all(run):
-    UV.mask(UV == UV.iloc[3, 1]).to_csv("uv.csv")
+    UV.mask(UV.iloc[3, 1] == UV).to_csv("uv.csv")
     command = f"fit nir.csv --file uv.csv {QUICK} --output m"
     assert "In the curve 'uv': Curve 's3' at 'uv_260' is missing" in run(command)[2]
     assert "Fitting 39 units" in run(f"{command} --missing drop")[2]

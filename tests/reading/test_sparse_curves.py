@@ -18,7 +18,7 @@ def in_scratch_folder(tmp_path, monkeypatch):
 
 
 def written(*lines, name="data.csv"):
-    Path(name).write_text("\n".join(lines))
+    Path(name).write_text("\n".join(lines), encoding="utf-8")
     return name
 
 
@@ -87,9 +87,9 @@ def test_a_response_that_varies_is_aggregated_on_request():
 def test_a_wide_table_with_gaps_and_its_new_curves_in_either_layout():
     data = read_curves(written("id,y,-6,0,6", "a,1,,5,", "b,2,7,,8"), "y", sparse=True)
     assert observations(data.X) == [["a", 0, 5], ["b", -6, 7], ["b", 6, 8]]
-    wide = read_curves(written("id,-3,0,3", "c,,,9"), like=data)
-    long = read_curves(written("id,time,value", "c,3,9"), like=data)
-    assert observations(wide.X) == observations(long.X) == [["c", 3, 9]]
+    wide = read_curves(written("id,\N{MINUS SIGN}3,0,3", "c,9,,"), like=data)
+    long = read_curves(written("id,time,value", "c,-3,9"), like=data)
+    assert observations(wide.X) == observations(long.X) == [["c", -3, 9]]
 
     np.save("bare.npy", np.ones((2, 3)))
     with pytest.raises(ReadError, match="only numbered, but those of the training curves were"):

@@ -3,7 +3,10 @@
 Dates stay dates, so that those of a new file fall in their place among the training set's.
 """
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -24,6 +27,7 @@ from btsinflrm.reading.table import Table
 TIME_IN_HEADERS = "time"
 POINT_NUMBER = "point number"
 
+_TYPESET_MINUS = re.compile("\N{MINUS SIGN}(?=[0-9])")
 _PACKED_DATE = r"^(19|20)\d\d[01]\d([0-3]\d)?$"  # 20220131 or 202201
 
 
@@ -45,6 +49,16 @@ def observed_in_rows(
             place = table.describe_row(int(is_refused.argmax()))
             raise ReadError(f"{table.names[column]!r} {problem} in {place}; correct that row.")
     return Observed(curve_of_row, times, values, table.names[time_column])
+
+
+def with_plain_minus_signs(table: Table, options: ReadOptions) -> tuple[Table, ReadOptions]:
+    """Respell headers that have a typeset minus, as times before an event may."""
+    respelled = partial(_TYPESET_MINUS.sub, "-")
+    if isinstance(options.curves, str):
+        options = replace(options, curves=respelled(options.curves))
+    elif options.curves:
+        options = replace(options, curves=[respelled(str(name)) for name in options.curves])
+    return replace(table, names=[respelled(name) for name in table.names]), options
 
 
 def observed_in_matrix(parts: Parts, options: ReadOptions) -> Observed:
