@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from btsinflrm._version import __version__
-from btsinflrm.cli import flags, validate_flags
+from btsinflrm.cli import curve_flags, flags, validate_flags
 from btsinflrm.cli.messages import keep_verbatim, say
 from btsinflrm.errors import ParityUnavailableError
 
@@ -85,6 +85,7 @@ def _parser() -> _Parser:
 
 def _run(arguments: argparse.Namespace) -> int:
     """Run the chosen subcommand. Its module is imported only now, so that --help is quick."""
+    curve_flags.refuse_repeats(arguments)
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         command = import_module(f"{__name__}.{arguments.command}")

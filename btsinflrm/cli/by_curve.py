@@ -1,14 +1,16 @@
 """The tables of ``btsinflrm predict --show`` that are for several curves, or for sparse ones."""
 
 import argparse
+import sys
 from functools import partial
-from typing import Literal, NoReturn
+from typing import NoReturn
 
 import pandas as pd
 
 from btsinflrm import plots
+from btsinflrm._options import BandTarget
 from btsinflrm.cli.gaps import curves_of
-from btsinflrm.cli.showing import Shown
+from btsinflrm.cli.showing import Shown, by_first_label
 from btsinflrm.estimators.base import CurveEstimator
 from btsinflrm.estimators.core import intakes
 from btsinflrm.inputs.names import listing
@@ -32,11 +34,14 @@ def shown_importance(estimator: CurveEstimator) -> Shown:
     """Return each curve's weight, and the error without it."""
     if len(intakes(estimator)[0].training.parts) < 2:
         raise ValueError("--show importance compares several curves; repeat --curves or --value.")
+    table = estimator.importance(progress=sys.stderr.isatty())
     explanation = (
-        "Each curve's weight in the model, and the cross-validated error of a model without it. A "
-        "curve may be useful and yet not be missed, if another carries the same information."
+        f"error_without is the cross-validated {table.attrs['error']} without a curve, and rise is "
+        "how much larger that is, such as 0.2 for 20%. lower to upper: "
+        f"{table.attrs['level']:.0%} confidence intervals for the rise. Two curves that tell the "
+        "same can both show no rise, though one of them is needed."
     )
-    return Shown(estimator.importance(), "curve", [explanation], _no_figure, second_name="response")
+    return Shown(table, "curve", [explanation], _no_figure, second_name="response")
 
 
 def shown_reconstruction(
@@ -50,7 +55,7 @@ def shown_reconstruction(
     curves = _chosen_curves(rows, arguments)
 
     is_for_observations = arguments.target in ("response", "measurement")
-    target: Literal["curve", "observation"] = "observation" if is_for_observations else "curve"
+    target: BandTarget = "observation" if is_for_observations else "curve"
     tables = {
         name: estimator.reconstruct(visits, arguments.level, target=target, curve=name or None)
         for name, visits in curves.items()
@@ -63,11 +68,10 @@ def shown_reconstruction(
         f"lower to upper: {100 * arguments.level:g}% intervals for {quantity}, at each time on its "
         "own."
     )
-    for name, table in tables.items():
-        tables[name] = table.rename_axis(["id", "time"])
+    table = pd.concat(tables).rename_axis(["curve", "id", "time"])
     if len(tables) == 1:
-        return Shown(tables[first_name], "id", [explanation], draw, second_name="time")
-    return Shown(pd.concat(tables, names=["curve"]), "curve", [explanation], draw)
+        table = table.droplevel("curve")
+    return Shown(by_first_label(table), str(table.index.names[0]), [explanation], draw)
 
 
 def _chosen_curves(

@@ -6,10 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from btsinflrm.cli.showing import Shown, explained, shown_as_unusual
-from btsinflrm.cli.vector import how_to_apply, vector_with_intercepts
+from btsinflrm.cli.showing import Shown, explained, shown_as_unusual, shown_as_vector
+from btsinflrm.cli.vector import how_to_apply
 from btsinflrm.display.class_pictures import pairs_picture, probabilities_picture, sets_picture
-from btsinflrm.fitted.figures import vector_figure
 from btsinflrm.fitted.multiclass import comparisons, sets, tables, verdict
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.new_curves import NewCurves
@@ -27,10 +26,7 @@ def chosen_class_table(
         return shown_as_unusual(tables.unusual_curves(model, new))
     if arguments.show == "vector":
         fits = comparisons.fits_for_vectors(model)
-        explanation = [*how_to_apply(fits), _MEANING_OF_PAIRS]
-        return Shown(
-            vector_with_intercepts(fits), "point", explanation, partial(vector_figure, *fits)
-        )
+        return shown_as_vector(fits, [*how_to_apply(fits), _MEANING_OF_PAIRS])
 
     level, simultaneous = arguments.level, arguments.simultaneous
     if arguments.show == "effects":

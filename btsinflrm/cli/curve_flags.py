@@ -9,6 +9,8 @@ from typing import Any
 LAYOUT_FLAGS = ("layout", "time", "value", "header")
 TEXT_FLAGS = ("delimiter", "decimal", "encoding", "date_format")
 
+COMMANDS_FOR_ANY_CURVES = ("fit", "predict", "validate")
+
 
 class KeepEvery(Action):
     """Store a flag's last value as usual, and all its values for `uses_of`."""
@@ -70,6 +72,14 @@ def add_kinds_of_curves(parser: ArgumentParser, are_taken: bool) -> None:
         metavar="A,B",
         help="the names of the curves that are sparse, where others are not",
     )
+
+
+def refuse_repeats(arguments: Namespace) -> None:
+    """Refuse several curves at once, if the command takes only one."""
+    for flag in ("curves", "value"):
+        if arguments.command not in COMMANDS_FOR_ANY_CURVES and len(uses_of(arguments, flag)) > 1:
+            refusal = only_one_curve(f"btsinflrm {arguments.command}", f"more than one --{flag}")
+            raise ValueError(f"{refusal}.")
 
 
 def only_one_curve(command: str, flag: str) -> str:

@@ -14,7 +14,13 @@ from os.path import isfile
 from pathlib import Path
 from typing import Any
 
-from btsinflrm.cli.curve_flags import TEXT_FLAGS, only_one_curve, uses_of, values_of
+from btsinflrm.cli.curve_flags import (
+    COMMANDS_FOR_ANY_CURVES,
+    TEXT_FLAGS,
+    only_one_curve,
+    uses_of,
+    values_of,
+)
 from btsinflrm.cli.messages import flag_name, keep_verbatim
 from btsinflrm.errors import ReadError
 from btsinflrm.inputs.names import listing
@@ -27,7 +33,6 @@ from btsinflrm.reading.table import Table
 from btsinflrm.reading.tree import Node
 
 _SETTINGS = ("id", "time", "grid", "table", "layout")
-_COMMANDS_FOR_ANY_CURVES = ("fit", "predict", "validate")
 _NAMED = re.compile(r"""(?P<name>[^=\[\]"'`]+)=(?P<rest>.+)""", re.DOTALL)
 
 
@@ -63,9 +68,9 @@ def settle_curves(arguments: Namespace) -> None:
         arguments.value = next(iter(values.values()), arguments.value)
         _settle_one(arguments, names)
         return
-    if arguments.command not in _COMMANDS_FOR_ANY_CURVES:
-        flag = "more than one --curves" if len(curves) > 1 else "several columns of --value"
-        raise ValueError(f"{only_one_curve(f'btsinflrm {arguments.command}', flag)}.")
+    if arguments.command not in COMMANDS_FOR_ANY_CURVES:
+        refusal = only_one_curve(f"btsinflrm {arguments.command}", f"the curves {listing(names)}")
+        raise ValueError(f"{refusal}.")
 
     arguments.curves, arguments.value, arguments.files = curves, values, files
     in_data = [name for name in names if name not in files]

@@ -12,6 +12,7 @@ import pandas as pd
 from btsinflrm._options import Target
 from btsinflrm.cli import by_curve, data, fit, output
 from btsinflrm.cli.classes import chosen_class_table
+from btsinflrm.cli.gaps import ids_of, select_rows
 from btsinflrm.cli.messages import say
 from btsinflrm.cli.new_rows import chosen_rows
 from btsinflrm.cli.second_file import read_for_model
@@ -59,6 +60,18 @@ class _Task:
     notes: str  # for the report
     rows: CurveData | CurveSet | None = None  # the new curves as read, or else the training curves
 
+    @property
+    def retained_rows(self) -> CurveData | CurveSet | None:
+        """Those rows, less any that ``--missing drop`` dropped for their times."""
+        if self.rows is None or self.new is None:
+            return self.rows
+        retained = self.new[0].retained
+        return (
+            select_rows(self.rows, retained)
+            if len(retained) == len(ids_of(self.rows))
+            else self.rows
+        )
+
 
 def run(arguments: argparse.Namespace) -> int:
     """Fit or load a model, and print the table that ``--show`` names."""
@@ -73,7 +86,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.show == "importance":
         shown = by_curve.shown_importance(estimator)
     elif arguments.show == "reconstruction":
-        shown = by_curve.shown_reconstruction(estimator, task.rows, arguments)
+        shown = by_curve.shown_reconstruction(estimator, task.retained_rows, arguments)
     elif model is None:
         shown = chosen_table(estimator.fits(), new, arguments)
     else:

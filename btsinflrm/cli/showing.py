@@ -15,7 +15,7 @@ from btsinflrm.cli.predictions import predictions
 from btsinflrm.cli.vector import how_to_apply, vector_with_intercepts
 from btsinflrm.display import estimates
 from btsinflrm.display.pictures import new_axes, picture_of
-from btsinflrm.fitted.figures import interval_figure, vector_figure
+from btsinflrm.fitted.figures import effects_figure, interval_figure, vector_figure
 from btsinflrm.fitted.meanings import scope
 from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.separate import questions
@@ -54,14 +54,14 @@ def chosen_table(
     if arguments.show == "unusual":
         return shown_as_unusual(questions.unusual_for_any(fits, new or [None] * len(fits)))
     if arguments.show == "vector":
-        return Shown(
-            vector_with_intercepts(fits), "point", how_to_apply(fits), partial(vector_figure, *fits)
-        )
+        return shown_as_vector(fits, how_to_apply(fits))
 
     level, simultaneous = arguments.level, arguments.simultaneous
     if arguments.show == "effects":
         table = questions.effects(fits, arguments.windows, level, simultaneous)
         explanation = explained(table, "the mean slope over each window")
+        if fits[0].training.parts:
+            return Shown(table, "window", [explanation], partial(effects_figure, fits[0], table))
         return Shown(table, "window", [explanation], partial(_drawn, estimates.effects, table))
     if arguments.show == "coefficients":
         table = questions.coefficients(fits, level, simultaneous)
@@ -70,6 +70,20 @@ def chosen_table(
     table = _contrasts_with_first(fits, new, level, simultaneous)
     explanation = explained(table, "the difference that the curves make, other things equal")
     return Shown(table, "curve", [explanation], partial(picture_of, table))
+
+
+def shown_as_vector(fits: Fits, explanation: list[str]) -> Shown:
+    """Return the regression vectors, by point or by curve and point."""
+    table = vector_with_intercepts(fits)
+    draw = partial(vector_figure, *fits)
+    if table.index.nlevels == 1:
+        return Shown(table, "point", explanation, draw)
+    return Shown(by_first_label(table), "curve", explanation, draw)
+
+
+def by_first_label(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table with all levels of its labels but the first as columns, and not as text."""
+    return table.reset_index(level=list(range(1, table.index.nlevels)))
 
 
 def shown_as_unusual(table: pd.DataFrame) -> Shown:

@@ -102,7 +102,7 @@ def test_the_tables_and_figures_of_several_curves(run):
 
     vector = table_of(run("predict m --show vector --plot v.png --format csv"))
     assert vector.curve.tolist() == ["nir"] * 6 + ["uv"] * 5
-    by_hand = np.hstack([NIR, UV]) @ vector.coefficient + vector.intercept[0]
+    by_hand = np.hstack([NIR, UV]) @ vector.iloc[:, 2] + vector.intercept[0]
     np.testing.assert_allclose(by_hand, model.predict({"nir": NIR, "uv": UV}))
     assert Path("e.png").exists()
     assert Path("v.png").exists()
@@ -141,6 +141,8 @@ def test_units_without_a_usable_observation_are_refused_or_dropped(run):
     result = run("predict m --new new.csv --missing drop --format csv")
     assert table_of(result).curve.tolist() == ["a"]
     assert "'late'" in result[2]
+    shown = run("predict m --new new.csv --missing drop --show reconstruction --format csv")
+    assert set(table_of(shown).id) == {"a"}
 
 
 def test_a_gap_in_one_curve_drops_the_unit_from_all(run):
@@ -163,7 +165,10 @@ def test_mostly_empty_curves_point_to_sparse(run, policy):
     ("command", "message"),
     [
         ("intervals both.csv --response y --curves 'nir*' --curves 'uv*'", "takes one curve"),
-        ("verify both.csv --response y --curves 'nir*' --curves 'uv*'", "takes one curve"),
+        (
+            "verify both.csv --response y --curves 'nir*' --curves 'uv*'",
+            "takes one curve",
+        ),
         ("study --data visits.csv --response y --value bili,chol", "takes one curve"),
         ("intervals visits.csv --response y --sparse", "and so not --sparse"),
         ("study --file uv.csv", "and so not --file"),
