@@ -71,6 +71,7 @@ if TYPE_CHECKING:
     from btsinflrm.paper.result import Bootstrap as Bootstrap
     from btsinflrm.paper.result import JointTest as JointTest
     from btsinflrm.reading import CurveData as CurveData
+    from btsinflrm.reading import CurveSet as CurveSet
     from btsinflrm.reading import read_curves as read_curves
     from btsinflrm.reading.r_results import read_result as read_result
 
@@ -125,7 +126,7 @@ _NAMES = {
     "mirror.splines": ["bs"],
     "paper.flrm": ["FLRM"],
     "paper.result": ["Bootstrap", "JointTest"],
-    "reading": ["CurveData", "read_curves"],
+    "reading": ["CurveData", "CurveSet", "read_curves"],
     "reading.r_results": ["read_result"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}

@@ -16,7 +16,7 @@ from btsinflrm.estimators.core import intakes
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.sparse import SparseCurves
 from btsinflrm.reading import CurveData, CurveSet
-from btsinflrm.reading.curve_names import known_name
+from btsinflrm.reading.curve_names import known_name, option_for
 
 
 def check_flags(arguments: argparse.Namespace) -> None:
@@ -28,6 +28,19 @@ def check_flags(arguments: argparse.Namespace) -> None:
     if arguments.show == "reconstruction" and (arguments.simultaneous or arguments.group):
         flag = "--simultaneous" if arguments.simultaneous else "--group"
         raise ValueError(f"--show reconstruction has a band for each unit; leave out {flag}.")
+
+
+def settle_windows(estimator: CurveEstimator, arguments: argparse.Namespace) -> None:
+    """Spell the curves of ``--windows`` as the model does, and refuse ends that name none."""
+    names = [part.name for part in intakes(estimator)[0].training.parts if part.name]
+    windows = arguments.windows
+    if isinstance(windows, dict) and not names and len(windows) == 1:
+        [arguments.windows] = windows.values()  # a model of one curve keeps no name
+    elif isinstance(windows, dict):
+        arguments.windows = {known_name(name, names) or name: windows[name] for name in windows}
+    elif isinstance(windows, list) and len(names) > 1 and arguments.show == "effects":
+        example = option_for(names[0], "windows", "START:END")
+        raise ValueError(f"Each curve has a grid of its own; say which is meant, as in {example}.")
 
 
 def shown_importance(estimator: CurveEstimator) -> Shown:

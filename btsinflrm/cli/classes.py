@@ -3,16 +3,30 @@
 import argparse
 import sys
 from functools import partial
+from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from btsinflrm.cli.showing import Shown, explained, shown_as_unusual, shown_as_vector
 from btsinflrm.cli.vector import how_to_apply
+from btsinflrm.display import estimates
+from btsinflrm.display.axes import WIDTH
 from btsinflrm.display.class_pictures import pairs_picture, probabilities_picture, sets_picture
+from btsinflrm.display.grids import GridAxis
+from btsinflrm.display.pictures import new_axes
+from btsinflrm.display.tables import response_labels
+from btsinflrm.errors import warn
 from btsinflrm.fitted.multiclass import comparisons, sets, tables, verdict
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.new_curves import NewCurves
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_PANELS = 12
+_PANEL_HEIGHT = 3.2  # inches
 _MEANING_OF_PAIRS = '"B vs A" is for the log odds of the class B against the class A.'
 
 
@@ -39,7 +53,24 @@ def chosen_class_table(
         table = comparisons.contrasts(model, *_others_and_first(new), level, simultaneous)
         row_name, quantity = "curve", "the difference that the curves make, other things equal"
     explanation = [explained(table, quantity), _MEANING_OF_PAIRS]
-    return Shown(table, row_name, explanation, partial(pairs_picture, table), second_name="pair")
+    draw = partial(pairs_picture, table)
+    if arguments.show == "effects" and model.overall.has_named_curves:
+        draw = partial(_effects_by_pair_and_curve, model, table)
+    return Shown(table, row_name, explanation, draw, second_name="pair")
+
+
+def _effects_by_pair_and_curve(model: MulticlassModel, table: pd.DataFrame) -> "Figure":
+    pairs = response_labels(table).unique()
+    parts = [part for part in model.training.parts if part.name in set(table["curve"])]
+    n_drawn = max(_MOST_PANELS // len(parts), 1)
+    if len(pairs) > n_drawn:
+        warn(f"The picture has the first {n_drawn} of {len(pairs)} pairs.", UserWarning)
+    panels = list(product(pairs[:n_drawn], parts))
+    axes = new_axes(WIDTH, _PANEL_HEIGHT, count=len(panels))
+    for ax, (pair, part) in zip(axes, panels, strict=True):
+        estimates.effects(table, pair, curve=part.name, ax=ax)
+        GridAxis.of_part(part).apply(ax)
+    return axes[0].figure
 
 
 def _predictions(

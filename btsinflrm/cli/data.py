@@ -9,7 +9,7 @@ from typing import Generic, cast
 import pandas as pd
 
 from btsinflrm.cli.curve_flags import LAYOUT_FLAGS, TEXT_FLAGS, uses_of, values_of
-from btsinflrm.cli.curve_options import named_path, settle_curves
+from btsinflrm.cli.curve_options import settle_curves
 from btsinflrm.cli.gaps import (
     Data,
     cure_for_gaps,
@@ -18,6 +18,7 @@ from btsinflrm.cli.gaps import (
     select_rows,
     without_gaps,
 )
+from btsinflrm.cli.named_values import named_path
 from btsinflrm.cli.second_file import read_beside_data
 from btsinflrm.errors import RepeatedCurvesWarning, warn
 from btsinflrm.inputs.doubts import TAKEN_AS_INDEPENDENT

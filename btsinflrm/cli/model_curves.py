@@ -37,7 +37,7 @@ def training_curves(estimator: CurveEstimator) -> CurveData | CurveSet | None:
             curves[part.name or UNNAMED] = _sparse_stand_in(part)
             continue
         given = estimator.grid
-        has_grid = (given.get(part.name) if isinstance(given, Mapping) else given) is not None
+        has_grid = (given.get(str(part.name)) if isinstance(given, Mapping) else given) is not None
         is_numbered = part.labels is None and not has_grid
         grid = np.arange(1.0, len(part.grid) + 1) if is_numbered else part.grid
         curves[str(part.name)] = _on_a_grid(values[:, part.columns], grid, part.labels, part.units)

@@ -30,7 +30,7 @@ def chosen_rows(
         covariates=curve_data.covariates,
         training_columns=training.columns,
         policy=policy or "raise",  # a sparse unit may prove to have no time that the model knows
-        name="X_new",
+        name="the new data" if training.parts else "X_new",
     )
     names = response_names(fits)
     if curve_data.groups is not None:

@@ -83,6 +83,7 @@ def run(arguments: argparse.Namespace) -> int:
     task = _load_saved(arguments) if is_model_file(arguments.data) else _fit_now(arguments)
     estimator, new = task.estimator, task.new
     model = by_pairs(estimator, _target(arguments))
+    by_curve.settle_windows(estimator, arguments)
     if arguments.show == "importance":
         shown = by_curve.shown_importance(estimator)
     elif arguments.show == "reconstruction":

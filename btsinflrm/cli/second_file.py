@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from btsinflrm.cli.curve_flags import LAYOUT_FLAGS, TEXT_FLAGS, values_of
-from btsinflrm.cli.curve_options import options_for_new_curves
 from btsinflrm.cli.gaps import Data, curves_of, without_gaps
 from btsinflrm.cli.model_curves import training_curves
+from btsinflrm.cli.new_curve_options import options_for_new_curves
 from btsinflrm.errors import ReadError
 from btsinflrm.estimators.core import intakes
 from btsinflrm.inputs.groups import as_guess, is_guess

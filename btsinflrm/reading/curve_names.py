@@ -13,11 +13,14 @@ from btsinflrm.reading.curve_set import UNNAMED
 #: How an error about one of several curves begins.
 FOR_THE_CURVE = "For the curve"
 
+_PLACEHOLDERS = {"curves": "WHERE", "value": "COLUMN", "time": "COLUMN", "id": "COLUMN"}
+_ON_A_VARIABLE = re.compile(r" (response|covariates|subject|group|aggregate)=")
 _QUOTED_SUBSCRIPT = re.compile(r"""\[[^\]]*["']([^"']+)["']""")  # x[, , "rain"]
 _FINAL_SUBSCRIPTS = re.compile(r"(\[[^\[\]]*\])+$")
 _WORD_BEFORE_POINTS = re.compile(r"[^\W\d_]+")
 _OPTION_BY_CURVE = re.compile(
-    r'(?<= )(curves|value|time|id|grid|table|layout)=(?:("[^"]*")|(?=[\s.,;:]|$))'
+    r"(?<= )(?<! for )(?<! of )(?<![.:] )"  # where it is offered, and not only spoken of
+    r'(curves|value|time|id|grid|table|layout)=(?:("[^"]*")|(?=[\s.,;:]|$))'
 )
 
 
@@ -50,8 +53,9 @@ def known_name(name: str, names: Iterable[str]) -> str | None:
     return alike[0] if len(alike) == 1 else None
 
 
-def option_for(name: str, option: str, value: str = "...") -> str:
+def option_for(name: str, option: str, value: str | None = None) -> str:
     """An option for one curve, as in grid={"nir": "wl"}. The command shows it as a flag."""
+    value = value or _PLACEHOLDERS.get(option, option.upper())
     return f"{option}={json.dumps({name: value}, ensure_ascii=False)}"
 
 
@@ -59,7 +63,7 @@ def with_options_for(name: str, text: str) -> str:
     """A message on one of several curves, with each option that it offers given for that curve."""
 
     def for_curve(option: re.Match[str]) -> str:
-        return option_for(name, option[1], option[2][1:-1] if option[2] else "...")
+        return option_for(name, option[1], option[2][1:-1] if option[2] else None)
 
     return text if name == UNNAMED else _OPTION_BY_CURVE.sub(for_curve, text)
 
@@ -70,7 +74,8 @@ def errors_naming_curve(name: str, cure: str = "") -> Iterator[None]:
     try:
         yield
     except ReadError as error:
-        if name == UNNAMED:
-            raise
         message = with_options_for(name, str(error))
-        raise ReadError(f"{FOR_THE_CURVE} {name!r}: {message} {cure}".rstrip()) from None
+        if _ON_A_VARIABLE.search(message):  # the curve itself is not at fault
+            cure = ""
+        start = "" if name == UNNAMED else f"{FOR_THE_CURVE} {name!r}: "
+        raise ReadError(f"{start}{message} {cure}".rstrip()) from None

@@ -177,7 +177,8 @@ class ReadOptions:
             choice(self.decimal, "decimal", (".", ","))
 
     def _check_combinations(self) -> None:
-        if self.aggregate and (not self.value or self.response_file):
+        may_be_long = self.value or self.like is not None  # new curves have their layout found
+        if self.aggregate and (not may_be_long or self.response_file):
             raise ReadError("aggregate= is for a response within a long table, with value=.")
         if self.value and not (self.id and self.time):
             raise ReadError("A long table needs all three of id=, time= and value=.")

@@ -4,6 +4,7 @@ The variables come with the first curve in the file that `read_curves` was given
 """
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pandas as pd
 
 from btsinflrm._options import Aggregate
 from btsinflrm.errors import ReadError
+from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.sparse import SparseCurves
 from btsinflrm.inputs.units import units_of_columns
 from btsinflrm.reading import dispatch, lookup
@@ -24,6 +26,7 @@ from btsinflrm.reading.layouts.inventory import walk_data
 from btsinflrm.reading.layouts.notes import describe_left_out
 from btsinflrm.reading.layouts.parts import Parts
 from btsinflrm.reading.layouts.sparse_assembly import assemble_sparse
+from btsinflrm.reading.layouts.sparse_times import POINT_NUMBER, TIME_IN_HEADERS
 from btsinflrm.reading.layouts.unit_order import in_order_of
 from btsinflrm.reading.options import ReadOptions
 from btsinflrm.reading.requests import Request
@@ -69,7 +72,8 @@ def read_set(
     found: list[_Found] = []
     for request in [first_request, *(other for other in requests if other is not first_request)]:
         is_shared = n_in_table[request.path, request.table] > 1
-        with errors_naming_curve(request.name, _other_file_cure(request, is_shared)):
+        cure = _cure_if_not_found(request, is_shared, is_first=not found)
+        with errors_naming_curve(request.name, cure):
             found.append(_find(request, shared, aggregate, is_shared, found))
 
     first = found[0]
@@ -92,6 +96,17 @@ def read_set(
     )
 
 
+def _cure_if_not_found(request: Request, is_shared: bool, is_first: bool) -> str:
+    like = request.like
+    if is_shared or request.curves or request.value:
+        return _other_file_cure(request, is_shared)
+    if like is None and is_first and request.name != UNNAMED:
+        return "If it has no curves, give a file of curves in its place, and it as response_file=."
+    if isinstance(like, SparseCurves) and like.names.time not in (TIME_IN_HEADERS, POINT_NUMBER):
+        return f"In training, the ids, times and values were called {listing(like.names)}."
+    return ""
+
+
 def _other_file_cure(request: Request, is_shared: bool) -> str:
     if request.like is None or not is_shared:
         return ""
@@ -111,7 +126,9 @@ def _find(
     # The columns of ids and times may still be taken from the first curve, or from the model.
     is_complete = first is None and request.like is None
     provisional = request if is_complete else replace(request, value=None)
-    loaded = dispatch.load(request.path, _options(provisional, shared))
+    loaded, table = _load(request, _options(provisional, shared))
+    if table != request.table:
+        request, is_shared = replace(request, table=table), False
     data = loaded.contents.data
 
     with errors_naming(request.path):
@@ -134,6 +151,18 @@ def _find(
         for other in earlier:
             _require_other_cells(curve, other)
     return curve
+
+
+def _load(request: Request, options: ReadOptions) -> tuple[dispatch.Loaded, str | None]:
+    """The contents, and their sheet. Among several, a model's curve is on the one of its name."""
+    try:
+        return dispatch.load(request.path, options), request.table
+    except ReadError as error:
+        if request.like is not None and request.name and not request.table:
+            with suppress(ReadError):
+                on_own_sheet = replace(options, table=request.name)
+                return dispatch.load(request.path, on_own_sheet), request.name
+        raise error from None
 
 
 def _options(request: Request, shared: ReadOptions) -> ReadOptions:

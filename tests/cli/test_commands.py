@@ -230,6 +230,8 @@ def test_the_help_of_every_flag_says_more_than_its_default(command):
     getattr(flags, command)(parser)
     assert parser.format_help()
     for action in parser._actions:
+        if action.help == argparse.SUPPRESS:  # a flag of other commands, which is only refused
+            continue
         description = action.help.partition("default:")[0]
         assert len(description.split()) >= 3, action.dest
 

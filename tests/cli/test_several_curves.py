@@ -108,6 +108,22 @@ def test_the_tables_and_figures_of_several_curves(run):
     assert Path("v.png").exists()
 
 
+def test_three_classes_have_effects_by_pair_and_curve(run):
+    grade = pd.qcut(Y, 3, labels=["low", "mid", "top"])
+    pd.concat([grade, NIR, UV], axis=1).to_csv("both.csv")
+    shown = table_of(run(f"predict {BOTH} --show effects --windows 2 --plot e.png --format csv"))
+    assert shown.groupby(["pair", "curve"]).size().tolist() == [2] * 6
+    assert Path("e.png").exists()
+
+
+def test_a_long_test_set_is_aggregated_without_naming_its_columns(run):
+    long = pd.DataFrame({"a": NIR.stack(), "b": NIR.stack() ** 2}).rename_axis(["sample", "t"])
+    long.assign(y=long.a**3).to_csv("long.csv")
+    run(f"fit long.csv {QUICK} --id sample --time t --value a,b --aggregate sum --output m")
+    tested = table_of(run("validate m long.csv --aggregate sum --show predictions --format csv"))
+    np.testing.assert_allclose(tested.measured, (NIR**3).sum(axis=1))
+
+
 def test_a_saved_sparse_model_needs_no_flags(run):
     model = fitted(sparse())
     assert run(f"fit {SPARSE} --output m")[0] == 0
@@ -128,7 +144,7 @@ def test_a_saved_sparse_model_needs_no_flags(run):
 
 def test_a_dense_curve_beside_a_sparse_one(run):
     X = {"nir": NIR, "bili": sparse()}
-    mixed = "--file bili=visits.csv --value bili=bili --time day --sparse-curves bili"
+    mixed = "--file visits.csv --value bili --time day --sparse-curves bili"
     new = "--new nir.csv --new bili=visits.csv --format csv"
     assert_predicts(run(f"predict nir.csv {QUICK} {mixed} {new}"), fitted(X), X)
 

@@ -77,6 +77,27 @@ def test_a_lacking_row_is_a_gap_on_request():
     assert "has no row for 's3'" in str(data)
 
 
+def test_replicate_scans_are_paired_or_share_their_samples_other_curve():
+    twice = IDS.repeat(2)
+    pd.concat([Y, NIR], axis=1).loc[twice].to_csv("nir.csv")
+    scans = NIR.loc[twice], UV.loc[twice]
+    assert_both(read_curves("nir.csv", "fat", files={"uv": "uv.csv"}), *scans)
+    scans[1].to_csv("uv.csv")
+    assert_both(read_curves("nir.csv", "fat", files={"uv": "uv.csv"}), *scans)
+    scans[1][::-1].to_csv("uv.csv")
+    with pytest.raises(ReadError, match="repeat in it"):
+        read_curves("nir.csv", "fat", files={"uv": "uv.csv"})
+
+
+def test_new_curves_are_on_the_sheets_of_their_names():
+    with pd.ExcelWriter("book.xlsx") as book:
+        UV[::-1].to_excel(book, sheet_name="UV")
+        pd.concat([Y, NIR], axis=1).to_excel(book, sheet_name="NIR")
+    data = read_curves("book.xlsx", "fat", table={"nir": "NIR", "uv": "UV"})
+    assert_both(data)
+    assert_both(read_curves("book.xlsx", like=data))
+
+
 def test_files_without_ids_are_paired_only_on_request():
     with pytest.raises(ReadError, match="same ids in another order"):
         read_curves("nir.csv", "fat", files={"uv": "uv.csv"}, join="order")
