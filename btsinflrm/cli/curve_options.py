@@ -103,6 +103,8 @@ def _finder(arguments: Namespace) -> Callable[[str, str], bool]:
         return None
 
     def is_in_data(text: str, flag: str) -> bool:
+        if arguments.data.is_fifo():  # a look would leave nothing to read
+            return True
         data = contents()
         is_there = lookup.is_in_file if flag == "--curves" else lookup.is_column_in_file
         return data is not None and is_there(data, text)

@@ -66,6 +66,9 @@ def read_set(
     if like is not None:
         variables = CurveData(pd.DataFrame(), like.y, np.empty(0), None, (), like.covariates)
         shared = replace(shared, variables_like=variables)
+    for file, n_curves in Counter(request.path for request in requests).items():
+        if n_curves > 1 and file.is_fifo():
+            raise ReadError(f"{file}: A pipe cannot be read for several curves; save it as a file.")
     first_request = next(request for request in requests if request.path == path)
     n_in_table = Counter((request.path, request.table) for request in requests)
 

@@ -1,6 +1,7 @@
 """Several curves and sparse curves on the command, which gives what the Python calls give."""
 
 import io
+import os
 from pathlib import Path
 
 import numpy as np
@@ -81,6 +82,21 @@ def test_a_header_with_an_equals_sign_or_a_comma_is_not_split(run):
     pd.read_csv("visits.csv").rename(columns={"bili": "bili,chol"}).to_csv("visits.csv")
     assert run(f"fit {SPARSE},chol --output m")[0] == 0
     assert load_model("m").reconstruct(sparse()).index.nlevels == 2
+
+
+@pytest.mark.skipif(not Path("/dev/fd").is_dir(), reason="needs paths for pipes")
+def test_a_pipe_is_read_only_once(run):
+    def piped(flags):
+        reader, writer = os.pipe()
+        os.write(writer, pd.concat([Y, NIR.add_prefix("x=")], axis=1).round(3).to_csv().encode())
+        os.close(writer)
+        try:
+            return run(f"fit /dev/fd/{reader} {QUICK} {flags} --output m")
+        finally:
+            os.close(reader)
+
+    assert piped("--curves 'x=*'")[0] == 0
+    assert "A pipe cannot be read for several" in piped("--curves 2:4 --curves 5:7")[2]
 
 
 def test_one_named_curve_is_a_plain_curve(run):
