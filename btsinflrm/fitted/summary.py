@@ -94,6 +94,7 @@ def cautions(model: FittedModel) -> list[str]:
         origin.scans_doubt,
         separation_doubt(model),
         training.doubt_about_repeats(),
+        training.doubt_about_visits(),
     ]
     return doubts + [doubt for doubt in possible_doubts if doubt]
 

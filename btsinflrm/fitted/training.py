@@ -16,6 +16,7 @@ from btsinflrm.fitted.kept_scans import KeptScans
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.sampling import Sampling, sampling_of
 from btsinflrm.fitted.scans import Scans
+from btsinflrm.fitted.visit_checks import doubt_about_visits
 from btsinflrm.fitted.weights import DOUBT_ABOUT_REPEATS, repeats_for
 from btsinflrm.inputs import doubts
 from btsinflrm.inputs.columns import TrainingColumns
@@ -107,6 +108,11 @@ class TrainingSet:
     def has_sparse_curve(self) -> bool:
         """Whether some curve is seen at each unit's own times."""
         return any(part.is_sparse for part in self.parts)
+
+    def doubt_about_visits(self) -> str | None:
+        """Return a caution if the times of a sparse curve seem to depend on the response."""
+        values = self.curves.values
+        return doubt_about_visits(values, self.parts, self.response, self.fixed, self.subjects)
 
     def doubt_about_repeats(self) -> str | None:
         """Return a caution if rows that are taken as independent seem to be repeats."""
@@ -201,6 +207,8 @@ def training_set(
     if doubt:
         warn(doubt, ReliabilityWarning)
     require_independent(covariates, training.fixed)
+    if doubt := training.doubt_about_visits():
+        warn(doubt, ReliabilityWarning)
     return _with_weights_settled(training)
 
 

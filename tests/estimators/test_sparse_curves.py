@@ -218,3 +218,19 @@ def test_the_wrong_form_of_curves_is_refused(model):
         dense.predict(VISITS)
     with pytest.raises(ValueError, match="no sparse curve"):
         dense.reconstruct(VISITS)
+
+
+@pytest.mark.parametrize("n_classes", [None, 2, 3])
+def test_visits_that_end_with_the_outcome_get_a_warning(n_classes):
+    table, is_high = TRAINING.table, Y.gt(Y.median())
+    ends_early = table["patient"].map(is_high)
+    cut_short = visits_of(table[~ends_early | (table["day"] < 40) | ~table["patient"].duplicated()])
+    model = CurveClassifier() if n_classes else CurveRegressor()
+    y = pd.qcut(Y, n_classes, labels=False) if n_classes else Y
+    with pytest.warns(ReliabilityWarning, match="observations? in X goes with outcome"):
+        model.fit(cut_short, y)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".* goes with")
+        model.fit(VISITS, y)
+        if not n_classes:  # a covariate that explains the visits leaves the response nothing to add
+            model.fit(cut_short, y, covariates={"site": is_high})

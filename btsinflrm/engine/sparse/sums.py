@@ -39,6 +39,12 @@ def observation_counts(sums: Floats) -> Floats:
     return diagonal.sum(axis=1) + 2 * band.sum(axis=1)
 
 
+def last_knots(sums: Floats) -> Ints:
+    """The last knot that each unit's observations touch."""
+    diagonal = _split(sums)[0]
+    return diagonal.shape[1] - 1 - (diagonal[:, ::-1] > 0).argmax(axis=1)
+
+
 def pooled(sums: Floats) -> tuple[Floats, Floats, float]:
     """B'B, B'v and v'v for the observations of all units together."""
     diagonal, band, products, squares = _split(sums.sum(axis=0, keepdims=True))

@@ -81,9 +81,11 @@ def tests_in_words(model: MulticlassModel, linearity: LinearityTest | None) -> d
 
 def cautions(model: MulticlassModel) -> list[str]:
     """Return what fitting warned of, for a reader who did not see it."""
-    # Whether the overall fit is separated does not matter, since it gives no probability.
-    doubts = of_one_fit.cautions(model.overall)
-    doubts = [doubt for doubt in doubts if doubt != separation_doubt(model.overall)]
+    # What depends on the overall fit's own two classes does not matter: it gives no probability.
+    of_its_classes = (separation_doubt(model.overall), model.overall.training.doubt_about_visits())
+    doubts = [doubt for doubt in of_one_fit.cautions(model.overall) if doubt not in of_its_classes]
+    if doubt := model.training.doubt_about_visits():
+        doubts.append(doubt)
     doubts += doubts_about_classes(model.training) + doubts_about_separation(model.pairs)
     if any(map(has_open_ends, model.fits)):
         doubts.append(NOTE_ON_OPEN_ENDS)
