@@ -27,7 +27,7 @@ from benchmarks.thinning import Thinned, Units
 from btsinflrm import CurveRegressor
 from btsinflrm._types import Floats
 
-N_DRAWS = int(os.environ.get("N_DRAWS", "12"))
+N_DRAWS = int(os.environ.get("N_DRAWS", "10"))
 N_NEW = 300
 DESIGNS = [("bike", 200), ("dti", 200), ("weather", 100), ("weather", 300)]
 FDAPACE = Path(__file__).with_name("fdapace.R")

@@ -205,7 +205,9 @@ def test_the_fuel_example_says_what_its_code_finds(data_dir, tmp_path):
 
 
 def test_the_liver_example_says_what_its_code_finds(data_dir, tmp_path):
-    found = executed("liver-visits.md", data_dir, tmp_path)
+    with pytest.warns(btsinflrm.ReliabilityWarning, match="goes with outcome") as caught:
+        found = executed("liver-visits.md", data_dir, tmp_path)
+    assert [doubt.category for doubt in caught].count(btsinflrm.ReliabilityWarning) == 1
     n_events, n_unknown = found.event.sum(), found.is_unknown.sum()
     n_followed = len(found.event) + n_unknown
     early, whole = found.aucs["two years"], found.aucs["all follow-up"]
