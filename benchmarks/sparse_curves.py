@@ -69,6 +69,7 @@ def one_draw(
         "many": is_covered[has_many].mean(),
         "width": widths[has_few].mean() / widths[has_many].mean(),
         "means": is_within(model.intervals(population[0][chosen]), best).mean(),
+        "given": is_within(model.intervals(new.visits), source.means_given(new.table)).mean(),
         "ours": np.mean((of_responses["estimate"].to_numpy() - new.means) ** 2),
         "lines": np.mean((by_lines.predict(interpolated(new.table, knots)) - new.means) ** 2),
         **bands(model, source, new, rng),
@@ -93,7 +94,7 @@ def bands(
 def coverage(folder: Path) -> None:
     print_header(
         *("Data", "Units", "Observations", "Prediction intervals, %", "With few", "With many"),
-        *("Width, few over many", "Means, %", "Error over interpolation's"),
+        *("Width, few over many", "Means, %", "Given the visits", "Error over interpolation's"),
         *("Band of the curve, %", "Of an observation"),
     )
     for name, n, counts in DESIGNS:
@@ -108,7 +109,7 @@ def coverage(folder: Path) -> None:
         print_row(
             *(name, n, "{} to {}".format(*counts)),
             *(f"{mean[key]:.1f}" for key in ("all", "few", "many")),
-            *(f"{mean['width']:.2f}", f"{mean['means']:.1f}"),
+            *(f"{mean['width']:.2f}", f"{mean['means']:.1f}", f"{mean['given']:.0f}"),
             f"{np.sqrt(mean['ours'] / mean['lines']):.2f}",
             *(f"{mean[key]:.0f}" for key in ("curve", "observation")),
         )
@@ -168,6 +169,24 @@ def other_responses(folder: Path) -> None:
         print_row(name, *(f"{value:.1f}" for value in np.mean(Parallel(-1)(jobs), axis=0)))
 
 
+def coverage_with_one_visit(source: Thinned, seed: int) -> float:
+    warnings.simplefilter("ignore")
+    rng = np.random.default_rng([4, seed])
+    training, new = source.draw(rng, 200, (10, 10)), source.draw(rng, 500, (1, 1))
+    model = CurveRegressor(np.linspace(0, 1, 40)).fit(training.visits, training.y)
+    return is_within(model.intervals(new.visits, "response"), new.y).mean()
+
+
+def fewer_visits(folder: Path) -> None:
+    """New units have one observation, where every training unit had ten."""
+    print_header("Data", "Prediction intervals, %", "The worst tenth of the fits")
+    for name in ("bike", "dti", "weather", "tecator"):
+        source = Thinned(folder, name)
+        jobs = (delayed(coverage_with_one_visit)(source, seed) for seed in range(N_DRAWS // 10))
+        covered = Parallel(-1)(jobs)
+        print_row(name, f"{np.mean(covered):.1f}", f"{np.quantile(covered, 0.1):.1f}")
+
+
 def cost_of(n: int) -> tuple[float, float, float]:
     """Seconds for a fit and for 1,000 prediction intervals, and the process's peak in GiB."""
     rng = np.random.default_rng(0)
@@ -195,4 +214,7 @@ def scale(_: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, {"coverage": coverage, "responses": other_responses, "scale": scale})
+    run_parts(
+        __doc__,
+        {"coverage": coverage, "fewer": fewer_visits, "responses": other_responses, "scale": scale},
+    )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 
 from benchmarks.real_data import load
 from btsinflrm import SparseCurves
@@ -51,6 +52,20 @@ class Thinned:
         values = curves[units, points] + self.noise_sd * rng.normal(size=len(units))
         table = pd.DataFrame({"id": units, "time": self.grid[points], "value": values})
         return Units(table, means + self.slope.error_sd * rng.normal(size=n), means, curves)
+
+    def means_given(self, table: pd.DataFrame) -> Floats:
+        """The exact mean response given each unit's observations, from the mixture's formulas."""
+        centres, covariance = self.centred / np.sqrt(2), self.root.T @ self.root / 2
+        centre_means, with_mean = centres @ self.slope.weights, covariance @ self.slope.weights
+        means = []
+        for _, rows in table.groupby("id"):
+            points = np.searchsorted(self.grid, rows.time)
+            departures = rows.value.to_numpy() - self.mean_curve[points] - centres[:, points]
+            seen = covariance[np.ix_(points, points)] + self.noise_sd**2 * np.eye(len(points))
+            solved = np.linalg.solve(seen, departures.T).T
+            chances = softmax(-(solved * departures).sum(axis=1) / 2)
+            means.append(chances @ (centre_means + solved @ with_mean[points]))
+        return np.array(means)
 
 
 def interpolated(table: pd.DataFrame, grid: Floats) -> Floats:

@@ -82,7 +82,8 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector, ByCurve):
             (the standard error) and ``unusual``. With several responses, there is a row for each
             pair of curve and response. A curve that is dropped for missing values has no row.
             If a covariate of some row is far outside its training range, that row is unusual too,
-            and a further column ``reason`` says why each unusual row is.
+            and a further column ``reason`` says why each unusual row is. So it is where the
+            observations of a sparse curve fit no likely curve.
 
             The probabilities of three or more classes have a row for each curve and class.
             Prediction sets have a row for each curve, with the likeliest class as ``estimate``,
@@ -193,6 +194,7 @@ class CurveEstimator(Reporting, Validating, WithRegressionVector, ByCurve):
 
         Raising the preprocessed curve by 1 throughout a window changes the response by that
         window's effect times its length. A curved model has no slope function, and is refused.
+        A sparse curve's effects are often very wide, even where the curve clearly matters.
 
         Parameters
         ----------

@@ -24,6 +24,7 @@ from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.multiclass.fitting import class_training_set, classes_in, fit_classes
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.new_curves import NewCurves, mean_responses, new_curves
+from btsinflrm.fitted.odd_observations import doubt_about_observations
 from btsinflrm.fitted.scoring import ScoredCurves, scored_curves
 from btsinflrm.fitted.separate.each import for_each_response, response_names
 from btsinflrm.fitted.separate.shared_scans import scans_shown_by_any
@@ -181,7 +182,7 @@ class EstimatorCore(BaseEstimator):  # type: ignore[misc]
                     "wrong. Look for extreme curves, counts or covariates.",
                     ConvergenceWarning,
                 )
-            if doubt := separation_doubt(model):
+            for doubt in filter(None, [separation_doubt(model), doubt_about_observations(model)]):
                 warn(doubt, ReliabilityWarning)
             return model
 

@@ -23,6 +23,10 @@ def checked_X(X: object, estimator: BaseEstimator, fitting: bool) -> Any:
     """Give bare arrays scikit-learn's checks of form. Tables are matched by label later."""
     if has_parts(X) or (not fitting and estimator._has_parts()):
         return X
+    if isinstance(X, list | tuple) and X and all(map(_is_matrix, X)):
+        raise ValueError(
+            'X is a list of tables. Give several curves as a dict: {"a": X1, "b": X2}.'
+        )
     X = as_labelled(X)
     if hasattr(X, "columns") or isinstance(X, pd.Series) or np.ma.is_masked(X):
         return X
@@ -69,3 +73,8 @@ def seed_from(random_state: RandomStateLike) -> int:
     if random_state is None or isinstance(random_state, np.random.Generator):
         return int(np.random.default_rng(random_state).integers(_SEED_BOUND))
     return whole_number(random_state, "random_state", minimum=0)
+
+
+def _is_matrix(value: object) -> bool:
+    shape = getattr(value, "shape", ())
+    return len(shape) == 2 and min(shape) > 1

@@ -12,7 +12,6 @@ from btsinflrm.engine.shrinkage import fitting
 from btsinflrm.engine.shrinkage.subjects import Subjects
 from btsinflrm.fitted.held_out import predicted_rows
 from btsinflrm.fitted.model import FittedModel
-from btsinflrm.inputs.doubts import first_copies
 
 # Gains are always judged at this level, whatever the level of the model's intervals.
 CONFIDENCE = 0.95
@@ -44,9 +43,7 @@ class HeldOutRows:
         training = model.training
         weights = np.ones(training.n_rows) if training.weights is None else training.weights
         # Copies of a curve are no further evidence.
-        subjects = (
-            training.subjects if training.has_visits else first_copies(training.curves.values)
-        )
+        subjects = training.subjects if training.has_visits else training.first_copies()
         return cls(
             positions=positions,
             weights=weights[positions] / weights[positions].mean(),

@@ -11,8 +11,9 @@ from btsinflrm.fitted.training import TrainingSet
 from btsinflrm.inputs.wording import describe_curves, describe_grid, describe_missing
 
 MEANING_WHEN_SPARSE = (
-    "The mean is the best prediction from the reconstructed curve, not that from the unseen whole "
-    "curve. Intervals hold only if the times of observation do not depend on the outcome."
+    "The mean is the best linear prediction from the reconstructed curve, not that from the unseen "
+    "whole curve. For very rough curves it also differs from the mean of all units with the same "
+    "visits. Intervals hold only if the times of observation do not depend on the outcome."
 )
 
 

@@ -6,7 +6,6 @@ import pandas as pd
 from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.shrinkage.scale import distances
 from btsinflrm.fitted.training import TrainingSet
-from btsinflrm.inputs.doubts import first_copies
 
 N_FOLDS = 10
 MOST_UNITS_ONE_BY_ONE = 30
@@ -41,7 +40,7 @@ def assign_folds(training: TrainingSet, seed: int) -> Ints:
 
 def _units(training: TrainingSet) -> Ints:
     """Number the rows alike that share a subject or a curve, so that no copy predicts itself."""
-    originals = first_copies(training.curves.values)
+    originals = training.first_copies()
     if not training.has_visits:
         return pd.factorize(originals)[0]
 

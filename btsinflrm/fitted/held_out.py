@@ -134,6 +134,9 @@ def _joined(model: FittedModel, tables: list[pd.DataFrame], rows: Ints) -> pd.Da
     line_order = np.argsort(rows.repeat(n_responses), kind="stable")
     table = pd.concat(tables, ignore_index=True).iloc[line_order]
 
+    if "reason" in table:  # only some folds may have had one to give
+        table["reason"] = table["reason"].fillna("")
+
     sorted_rows = np.sort(rows)
     table = table.set_axis(table_index(model.training.curves.labels[sorted_rows], response.points))
     table["measured"] = response.values[sorted_rows].ravel()

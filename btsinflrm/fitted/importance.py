@@ -9,7 +9,7 @@ import pandas as pd
 from btsinflrm._types import Floats, Ints
 from btsinflrm.fitted.accuracy import log_losses
 from btsinflrm.fitted.baselines import CONFIDENCE, Comparison, HeldOutRows
-from btsinflrm.fitted.findings import number, percent
+from btsinflrm.fitted.findings import number
 from btsinflrm.fitted.held_out import refit_without
 from btsinflrm.fitted.model import FittedModel, Importance
 from btsinflrm.fitted.new_curves import mean_responses
@@ -72,7 +72,7 @@ def importance_in_words(table: pd.DataFrame) -> list[str]:
         f"With all curves, the cross-validated {error_name} is {number(table['error'].iloc[0])}."
     ]
     for name, row in table.iterrows():
-        change = f"{percent(abs(row['rise']))} {'higher' if row['rise'] >= 0 else 'lower'}"
+        change = f"{abs(row['rise']):.1%} {'higher' if row['rise'] >= 0 else 'lower'}"
         ends = " to ".join(
             f"{end:+.0%}" if np.isfinite(end) else "any" for end in row[["lower", "upper"]]
         )

@@ -12,7 +12,7 @@ from btsinflrm.engine.shrinkage.scale import distances
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.scan_noise import AddedNoise, added_bias, added_noise
-from btsinflrm.fitted.unseen import error_signs, training_error_signs
+from btsinflrm.fitted.unseen import error_clues, error_of_reconstruction, training_error_clues
 from btsinflrm.inputs import scalars
 from btsinflrm.inputs.resources import require_memory
 
@@ -47,21 +47,14 @@ def linear_intervals(
 
 
 def mean_intervals(
-    model: FittedModel,
-    matrix: Floats,
-    fixed: Floats,
-    level: float,
-    simultaneous: bool,
-    n_scans: Floats | None = None,
+    model: FittedModel, new: NewCurves, level: float, simultaneous: bool
 ) -> Intervals:
-    """Return confidence intervals for the mean response, probability or expected count.
-
-    `n_scans` says how many scans each row averages. None stands for as many as in training.
-    """
-    on_link_scale = linear_intervals(model, matrix, fixed, level, simultaneous)
+    """Return confidence intervals for the mean response, probability or expected count."""
+    on_link_scale = linear_intervals(model, new.matrix, new.fixed, level, simultaneous)
     # Bonferroni's share for each of the intervals that hold at once
     level_of_each = 1 - (1 - level) / on_link_scale.estimate.size if simultaneous else level
-    noise = added_noise(model, n_scans)
+    on_link_scale = _widened(on_link_scale, error_of_reconstruction(model, new.raw), level_of_each)
+    noise = added_noise(model, new.n_scans)
     if noise is not None:
         on_link_scale = _widened(on_link_scale, added_bias(model, noise), level_of_each)
         on_link_scale = _averaged_over_noise(model, on_link_scale, noise)
@@ -80,11 +73,11 @@ def prediction_intervals(
     with single_threaded_blas():
         quantities = Functionals(model.fit_for_confidence, matrix, fixed)
         of_mean = _bootstrap_intervals(model, quantities, level, simultaneous)
-        if model.fit_for_confidence is not model.fit:
+        if model.bias_allowance > 1:
             quantities = Functionals(model.fit, matrix, fixed)
-        of_new = error_signs(model, distances(matrix, model.fit.design.mean_curve), new.raw)
+        of_new = error_clues(model, distances(matrix, model.fit.design.mean_curve), new.raw)
         half_widths, spreads = measurement.measurement_half_widths(
-            quantities, (of_new, training_error_signs(model)), level_of_each, simultaneous
+            quantities, (of_new, training_error_clues(model)), level_of_each, simultaneous
         )
     # The mean's interval answers to large residuals nearby, which the scale model can miss.
     intervals = Intervals(
@@ -140,7 +133,7 @@ def _bootstrap_intervals(
 
 
 def _widened(intervals: Intervals, noise: AddedNoise | None, level: float) -> Intervals:
-    """Widen the intervals of curves that average fewer scans than the training curves did."""
+    """Widen intervals by a further error, such as the noise of curves that average few scans."""
     if noise is None:
         return intervals
     estimate, reach = intervals.estimate, noise.half_widths(level)

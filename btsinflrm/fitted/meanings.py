@@ -13,10 +13,11 @@ def meanings(response: Response, tables: Tables) -> list[str]:
     for target, table in tables.items():
         prefix = COLUMN_PREFIXES[target] if len(tables) > 1 else ""
         name = table.attrs["response"]  # which names them all, if several fits share the table
+        curve = "reconstructed curve" if table.attrs.get("is_reconstructed") else "curve"
         if target == "response":
             kind = f"prediction intervals for one new measurement of {name}"
         else:
-            kind = f"confidence intervals for {_mean_in_words(response, name)}"
+            kind = f"confidence intervals for {_mean_in_words(response, name, curve)}"
         sentences.append(
             f"{prefix}lower to {prefix}upper: {100 * table.attrs['level']:g}% {kind}, "
             f"{scope(table)}."
@@ -31,12 +32,12 @@ def scope(table: pd.DataFrame) -> str:
     return "all of a curve's at once" if has_several_responses(table) else "all at once"
 
 
-def _mean_in_words(response: Response, name: str) -> str:
+def _mean_in_words(response: Response, name: str, curve: str) -> str:
     if response.classes is not None:
         second_class = response.class_names[-1]
-        return f"the probability that {name} is {second_class!r}, given the curve"
+        return f"the probability that {name} is {second_class!r}, given the {curve}"
     if response.family.name == "poisson":
-        return f"the expected {name} of a unit with such a curve"
+        return f"the expected {name} of a unit with such a {curve}"
     if response.family.is_log_scale:
-        return f"the geometric mean of {name} over all units with such a curve"
-    return f"the average {name} of all units with such a curve"
+        return f"the geometric mean of {name} over all units with such a {curve}"
+    return f"the average {name} of all units with such a {curve}"

@@ -11,6 +11,7 @@ from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.curvature.kernel import BIAS_ALLOWANCE
 from btsinflrm.engine.shrinkage.families import Family
 from btsinflrm.engine.shrinkage.fit import Fit
+from btsinflrm.engine.shrinkage.measurement import ErrorClues
 from btsinflrm.engine.shrinkage.range_check import Components, Projection
 from btsinflrm.engine.shrinkage.scale import distances
 from btsinflrm.engine.shrinkage.subjects import Subjects
@@ -63,6 +64,7 @@ class Remembered:
     """Slow results of modules that build on the model, and so cannot be its properties."""
 
     importance: Importance | None = None
+    error_clues: ErrorClues | None = None  # of the training rows
 
 
 class _CurveComponents(NamedTuple):
@@ -175,14 +177,20 @@ class FittedModel:
                 f"intervals from. {cure}"
             )
 
-    @cached_property
-    def fit_for_confidence(self) -> Fit:
-        """The fit as confidence intervals take it. Prediction intervals go by held-out errors."""
+    @property
+    def bias_allowance(self) -> float:
+        """How many times the variance of the bias from shrinking confidence intervals allow for."""
         allowance = BIAS_ALLOWANCE if self.is_curved else 1
         if len(self.training.parts) > 1:
             allowance += _FOR_CHOSEN_WEIGHTS
         if self.training.has_sparse_curve:
             allowance += _FOR_RECONSTRUCTION
+        return allowance
+
+    @cached_property
+    def fit_for_confidence(self) -> Fit:
+        """The fit as confidence intervals take it. Prediction intervals go by held-out errors."""
+        allowance = self.bias_allowance
         return self.fit if allowance == 1 else self.fit.allowing_for_bias(allowance)
 
     @cached_property

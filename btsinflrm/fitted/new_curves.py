@@ -10,7 +10,7 @@ from btsinflrm._types import Bools, Floats
 from btsinflrm.features.covariates import fixed_columns, paired_with_values
 from btsinflrm.features.step import Curves
 from btsinflrm.fitted.model import FittedModel
-from btsinflrm.fitted.scans import Scans, average_rows, scan_counts
+from btsinflrm.fitted.scans import Scans, average_rows, average_scans, scan_counts
 from btsinflrm.inputs.observations import Observations
 
 
@@ -71,7 +71,7 @@ def new_curves(
     scans = Scans.among(observations.subjects, codes, observations.row_labels)
     curve_of_row = scans.curve_of_row[observations.retained]
     usable_curves, first_rows = np.unique(curve_of_row, return_index=True)
-    averages = average_rows(complete.curves, curve_of_row)
+    averages = average_scans(complete.curves, curve_of_row, complete.parts)
     curves = Curves(averages, complete.grid, scans.labels[usable_curves])
     retained = np.isin(np.arange(len(scans.labels)), usable_curves)
     n_scans = scans_per_row * scan_counts(complete.curves, curve_of_row)

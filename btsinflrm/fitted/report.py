@@ -155,7 +155,7 @@ def _content(
     if has_open_ends(model):
         doubts.append(NOTE_ON_OPEN_ENDS)
     if model.training.has_sparse_curve:
-        findings.append(Finding("note", "The curves are sparse.", MEANING_WHEN_SPARSE))
+        findings.append(Finding("note", "A sparse curve is reconstructed.", MEANING_WHEN_SPARSE))
     importance = importance_table(model, progress) if len(model.branches) > 1 else None
     about_new = None
     if new is not None:

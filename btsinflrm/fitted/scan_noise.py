@@ -16,7 +16,7 @@ from btsinflrm._types import Floats
 from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.features.step import Curves
 from btsinflrm.fitted.model import FittedModel
-from btsinflrm.fitted.scans import average_rows
+from btsinflrm.fitted.scans import average_scans
 
 # As for the limits themselves: a high quantile, and a margin since a small sample has no tail.
 _QUANTILE = 0.99
@@ -46,7 +46,7 @@ class _ScansAndMeans:
         assert kept is not None
         samples = pd.factorize(kept.rows)[0]
         labels = training_curves.labels[kept.rows]
-        means = average_rows(kept.curves, samples)[samples]
+        means = average_scans(kept.curves, samples, model.training.parts)[samples]
         return cls(
             scans=model.features.matrix(Curves(kept.curves, training_curves.grid, labels)),
             means=model.features.matrix(Curves(means, training_curves.grid, labels)),

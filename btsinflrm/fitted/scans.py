@@ -3,6 +3,7 @@
 Scans are averaged into one curve. The other rows of a subject are visits, and stay apart.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -12,6 +13,7 @@ import pandas as pd
 from btsinflrm._types import Floats, Ints
 from btsinflrm.engine.shrinkage.families import Family
 from btsinflrm.inputs.doubts import first_copies
+from btsinflrm.inputs.parts import Part
 
 # Two visits can have the same response by chance. Where a subject has several responses, rows
 # that tie are therefore taken for scans only if at least this share of all rows ties with another.
@@ -58,9 +60,11 @@ class Scans:
         subject_codes = pd.factorize(subjects[first_rows])[0]
         return cls(curve_of_row, first_rows, subject_codes, row_labels[first_rows])
 
-    def average(self, curves: Floats, weights: Floats | None = None) -> Floats:
+    def average(
+        self, curves: Floats, weights: Floats | None = None, parts: Sequence[Part] = ()
+    ) -> Floats:
         """Return the averaged curves."""
-        return average_rows(curves, self.curve_of_row, weights)
+        return average_scans(curves, self.curve_of_row, parts, weights)
 
     def average_weights(self, weights: Floats) -> Floats:
         """Return the mean weight of each curve's scans, which together are one observation."""
@@ -81,6 +85,21 @@ def average_rows(rows: Floats, codes: Ints, weights: Floats | None = None) -> Fl
     sums = np.zeros((len(total_weights), rows.shape[1]))
     np.add.at(sums, positions, rows if weights is None else rows * weights[:, None])
     return sums / total_weights[:, None]
+
+
+def average_scans(
+    curves: Floats, codes: Ints, parts: Sequence[Part], weights: Floats | None = None
+) -> Floats:
+    """Return `average_rows`, but pool the observations of a sparse curve. A copy counts once."""
+    averages = average_rows(curves, codes, weights)
+    if len(averages) == len(curves):
+        return averages
+    positions = np.unique(codes, return_inverse=True)[1]
+    for columns in (part.columns for part in parts if part.is_sparse):
+        is_distinct = distinct_scans(curves[:, columns], positions) == np.arange(len(curves))
+        averages[:, columns] = 0
+        np.add.at(averages[:, columns], positions[is_distinct], curves[is_distinct, columns])
+    return averages
 
 
 def distinct_scans(curves: Floats, codes: Ints) -> Ints:

@@ -111,7 +111,7 @@ def _samples(
     is_first_scan = np.isin(np.arange(len(measured)), scans.first_rows)
     averaged = replace(
         used.select(is_first_scan),
-        curves=scans.average(used.curves, used.weights),
+        curves=scans.average(used.curves, used.weights, used.parts),
         row_labels=scans.labels,
         subjects=None,
         weights=None if used.weights is None else scans.average_weights(used.weights),

@@ -9,6 +9,7 @@ from btsinflrm.fitted.curve_wording import MEANING_WHEN_SPARSE, describe_data, d
 from btsinflrm.fitted.importance import importance_in_words, importance_table
 from btsinflrm.fitted.linearity import linearity_of, with_advice
 from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.odd_observations import doubt_about_observations
 from btsinflrm.fitted.response import Response
 from btsinflrm.fitted.scan_noise import DOUBT_ABOUT_SCAN_NOISE
 from btsinflrm.fitted.separation import NOTE_ON_OPEN_ENDS, has_open_ends, separation_doubt
@@ -87,7 +88,9 @@ def cautions(model: FittedModel) -> list[str]:
     if origin.scan_noise_is_unknown:
         doubts.append(DOUBT_ABOUT_SCAN_NOISE)
 
-    share_interpolated = origin.n_interpolated / (origin.n_rows * len(training.curves.grid))
+    share_interpolated = origin.largest_filled_share
+    if share_interpolated is None:
+        share_interpolated = origin.n_interpolated / (origin.n_rows * len(training.curves.grid))
     possible_doubts = [
         doubt_about_size(training.n_subjects, training.fixed.shape[1], "independent curves"),
         doubt_about_filling(share_interpolated, "X"),
@@ -95,6 +98,7 @@ def cautions(model: FittedModel) -> list[str]:
         separation_doubt(model),
         training.doubt_about_repeats(),
         training.doubt_about_visits(),
+        doubt_about_observations(model),
     ]
     return doubts + [doubt for doubt in possible_doubts if doubt]
 

@@ -37,10 +37,8 @@ def interval_table(
 ) -> pd.DataFrame:
     """Return the confidence or prediction intervals of new curves, and which are unusual."""
     scalars.choice(target, "target", get_args(Target))
-    if target == "response":
-        intervals = prediction_intervals(model, new, level, simultaneous)
-    else:
-        intervals = mean_intervals(model, new.matrix, new.fixed, level, simultaneous, new.n_scans)
+    make_intervals = prediction_intervals if target == "response" else mean_intervals
+    intervals = make_intervals(model, new, level, simultaneous)
 
     table = _labelled(model, intervals, new.labels, level, simultaneous)
     n_responses = intervals.estimate.shape[1]
@@ -130,6 +128,8 @@ def _labelled(
     }
     if response.family.is_log_scale:
         table.attrs["response_scale"] = "log"
+    if model.training.has_sparse_curve:
+        table.attrs["is_reconstructed"] = True
     return table
 
 

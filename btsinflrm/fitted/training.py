@@ -8,6 +8,7 @@ import pandas as pd
 
 from btsinflrm._types import Bools, Floats, Ints
 from btsinflrm.engine.shrinkage.families import Family
+from btsinflrm.engine.sparse.sums import squares_of
 from btsinflrm.errors import ReliabilityWarning, RepeatedCurvesWarning, warn
 from btsinflrm.features.collinearity import require_independent
 from btsinflrm.features.covariates import Covariate, fixed_columns, learn_covariates
@@ -56,6 +57,7 @@ class Origin:
     scans_found: str = ""  # which rows the data showed to be scans, and the evidence
     scans_doubt: str = ""  # why rows that were kept apart may be scans
     scan_noise_is_unknown: bool = False  # scans were averaged, but an older file kept none of them
+    largest_filled_share: float | None = None  # of the values of any one of the parts
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,11 @@ class TrainingSet:
         """Whether some curve is seen at each unit's own times."""
         return any(part.is_sparse for part in self.parts)
 
+    def first_copies(self) -> Ints:
+        """Return, for each row, the first that has its very curves, unless that may be chance."""
+        is_telling = are_telling(self.curves.values, self.parts, self.response.values)
+        return np.where(is_telling, doubts.first_copies(self.curves.values), np.arange(self.n_rows))
+
     def doubt_about_visits(self) -> str | None:
         """Return a caution if the times of a sparse curve seem to depend on the response."""
         values = self.curves.values
@@ -118,7 +125,7 @@ class TrainingSet:
         """Return a caution if rows that are taken as independent seem to be repeats."""
         if self.origin.groups_name is not None:
             return None
-        is_telling = are_telling(self.curves.values, self.parts)
+        is_telling = are_telling(self.curves.values, self.parts, self.response.values)
         rows = slice(None) if is_telling.all() else is_telling
         curves = self.curves_at(rows)
         return doubts.doubt_about_repeats(curves.values, self.response.values[rows], curves.labels)
@@ -176,6 +183,7 @@ def training_set(
             dropped_labels=observations.dropped_labels,
             n_interpolated=observations.n_interpolated,
             n_zero_weights=int(observations.retained.sum()) - len(used.curves),
+            largest_filled_share=observations.largest_filled_share,
             n_rows=len(used.curves),
             groups_name=None if used.subjects is None else str(used.subjects.name or ""),
         ),
@@ -186,6 +194,7 @@ def training_set(
     _warn_of_slips(training, used.subjects)
     responses, terms = training.response.values, training.fixed[:, 1:]
     columns = columns_for_scans(used.curves, used.parts, responses, terms) if find_scans else None
+    # Without columns to search, only the scans that groups declare are averaged.
     sampling = sampling_of(
         replace(training.curves, values=used.curves[:, columns or slice(None)]),
         responses,
@@ -222,8 +231,7 @@ def doubt_about_size(n_subjects: int, n_fixed: int, unit: str) -> str | None:
 def _require_each_curve_to_vary(training: TrainingSet) -> None:
     for part in training.parts:
         values = training.curves.values[:, part.columns]
-        # The last of a sparse curve's sums is that of its squared departures from their median.
-        if not np.ptp(values, axis=0).any() or (part.is_sparse and not values[:, -1].any()):
+        if not np.ptp(values, axis=0).any() or (part.is_sparse and not squares_of(values).any()):
             raise ValueError(
                 f"{part.within('X')} is constant: all its curves are equal. Leave it out, or pass "
                 "curves that differ."
@@ -265,7 +273,9 @@ def _with_scans_averaged(training: TrainingSet, scans: Scans) -> TrainingSet:
     curves, response, weights = training.curves, training.response, training.weights
     return replace(
         training,
-        curves=Curves(scans.average(curves.values, weights), curves.grid, scans.labels),
+        curves=Curves(
+            scans.average(curves.values, weights, training.parts), curves.grid, scans.labels
+        ),
         response=replace(response, values=response.values[scans.first_rows]),
         fixed=training.fixed[scans.first_rows],
         subjects=scans.subjects,

@@ -5,27 +5,44 @@ from dataclasses import replace
 import numpy as np
 
 from btsinflrm._types import Floats
-from btsinflrm.engine.shrinkage.measurement import ErrorSigns
+from btsinflrm.engine.shrinkage.measurement import ErrorClues
 from btsinflrm.features.joining import Branch, matrix_columns
 from btsinflrm.features.step import Curves
 from btsinflrm.fitted.model import FittedModel
+from btsinflrm.fitted.scan_noise import AddedNoise
 
+# Of the unseen variance: from the form that the population is given, and over n from estimating it.
+_SHARE_FROM_FORM = 0.005
+_SHARE_FROM_SAMPLING = 2.0
 _CURVES_FOR_SLOPES = 20
 _STEP = 0.1  # of a standard deviation of the curves
 _NEGLIGIBLE = 1e-12  # a variance, as a share of the largest
 
 
-def error_signs(model: FittedModel, distances: Floats, rows: Curves | None) -> ErrorSigns:
+def error_clues(model: FittedModel, distances: Floats, rows: Curves | None) -> ErrorClues:
     """Return what the size of these rows' errors is judged by. `rows` are before any step."""
     if not model.training.has_sparse_curve:
-        return ErrorSigns(distances)
+        return ErrorClues(distances)
     assert rows is not None
-    return ErrorSigns(distances, unseen_variances(model, rows))
+    return ErrorClues(distances, unseen_variances(model, rows))
 
 
-def training_error_signs(model: FittedModel) -> ErrorSigns:
-    """Return the `error_signs` of the training rows."""
-    return error_signs(model, model.training_distances, model.training.curves)
+def training_error_clues(model: FittedModel) -> ErrorClues:
+    """Return the `error_clues` of the training rows."""
+    remembered = model.remembered
+    if remembered.error_clues is None:
+        remembered.error_clues = error_clues(model, model.training_distances, model.training.curves)
+    return remembered.error_clues
+
+
+def error_of_reconstruction(model: FittedModel, rows: Curves | None) -> AddedNoise | None:
+    """Return how far the estimates may be off since the population of curves is only estimated."""
+    if not model.training.has_sparse_curve:
+        return None
+    assert rows is not None
+    n_subjects = model.training.n_subjects
+    share = _SHARE_FROM_FORM + _SHARE_FROM_SAMPLING / n_subjects
+    return AddedNoise(np.sqrt(share * unseen_variances(model, rows)), n_subjects - 1)
 
 
 def unseen_variances(model: FittedModel, rows: Curves) -> Floats:

@@ -7,6 +7,7 @@ from btsinflrm._types import Bools, Floats
 from btsinflrm.fitted.covariate_ranges import covariate_checks
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
+from btsinflrm.fitted.odd_observations import odd_observations
 from btsinflrm.fitted.scan_noise import limit_factors
 
 _CURVE_REASONS = {
@@ -24,8 +25,9 @@ def unusual_table(model: FittedModel, new: NewCurves | None) -> pd.DataFrame:
     """Return T² and Q as multiples of their limits, and whether each row is `unusual`.
 
     None stands for the training rows, held out. They are judged by their curves alone, since their
-    covariates are what sets the range. Only if some new row has a covariate far outside that range
-    is there a column of text, `reason`. It explains every unusual row, and is empty for the others.
+    covariates are what sets the range. Only if some new row has a covariate far outside that range,
+    or odd observations, is there a column of text, `reason`.
+    It explains every unusual row, and is empty for the others.
     """
     check = model.limits.check
     ratios: Floats
@@ -36,9 +38,9 @@ def unusual_table(model: FittedModel, new: NewCurves | None) -> pd.DataFrame:
     table = pd.DataFrame(ratios, index=labels, columns=list(_CURVE_REASONS))
     table["unusual"] = ratios.max(axis=1) > 1
 
-    covariate_reasons = {} if new is None else _covariate_reasons(model, new)
-    if covariate_reasons:
-        reasons = _all_reasons(table, covariate_reasons)
+    other_reasons = {} if new is None else _other_reasons(model, new)
+    if other_reasons:
+        reasons = _all_reasons(table, other_reasons)
         table["unusual"] = [bool(reason) for reason in reasons]
         table["reason"] = reasons
     return table
@@ -48,7 +50,7 @@ def unusual_reasons(model: FittedModel, new: NewCurves | None) -> pd.Series:
     """Return in words why each unusual row is so, by its label. Other rows are left out."""
     table = unusual_table(model, new)
     if "reason" not in table:
-        table["reason"] = _all_reasons(table, covariate_reasons={})
+        table["reason"] = _all_reasons(table, other_reasons={})
     return table["reason"][table["unusual"].to_numpy()]
 
 
@@ -63,18 +65,21 @@ def _ratios_to_limits(model: FittedModel, new: NewCurves) -> Floats:
     return np.where(is_within_noise, np.minimum(ratios, 1), ratios)
 
 
-def _covariate_reasons(model: FittedModel, new: NewCurves) -> dict[int, list[str]]:
-    """Return the reasons by position, for the rows that have a far covariate."""
+def _other_reasons(model: FittedModel, new: NewCurves) -> dict[int, list[str]]:
+    """Return the reasons by position, for the rows with a far covariate or odd observations."""
     reasons: dict[int, list[str]] = {}
     for check in covariate_checks(model.training, new.fixed):
         for row in np.flatnonzero(check.is_far).tolist():
             reasons.setdefault(row, []).append(check.reason(row))
+    if new.raw is not None:
+        for row, reason in odd_observations(model, new.raw):
+            reasons.setdefault(row, []).append(reason)
     return reasons
 
 
-def _all_reasons(table: pd.DataFrame, covariate_reasons: dict[int, list[str]]) -> list[str]:
+def _all_reasons(table: pd.DataFrame, other_reasons: dict[int, list[str]]) -> list[str]:
     """Return a text for every row of a table of T² and Q, which is empty for an ordinary row."""
-    reasons = [list(covariate_reasons.get(row, [])) for row in range(len(table))]
+    reasons = [list(other_reasons.get(row, [])) for row in range(len(table))]
     for statistic, wording in _CURVE_REASONS.items():
         ratios = table[statistic].to_numpy()
         for row in np.flatnonzero(ratios > 1):

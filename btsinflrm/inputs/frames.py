@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
@@ -44,6 +45,24 @@ def column_labels(table: object) -> pd.Index | None:
 def is_default_index(labels: pd.Index) -> bool:
     """Say whether the labels are 0, 1, 2, ..., which pandas gives where it is given none."""
     return labels.dtype.kind in "iu" and labels.equals(pd.RangeIndex(len(labels)))
+
+
+def is_table(value: object) -> bool:
+    """Say whether this is a pandas or a polars DataFrame."""
+    return isinstance(value, pd.DataFrame) or hasattr(value, "get_columns")
+
+
+def from_polars(table: object, labels: list[Hashable] | None = None) -> pd.DataFrame:
+    """Convert column by column, since polars' own conversion needs pyarrow."""
+    columns = {}
+    for column in table.get_columns():  # type: ignore[attr-defined]
+        if labels is None or column.name in labels:
+            values = pd.Series(column.to_numpy())
+            zone = getattr(column.dtype, "time_zone", None)
+            if zone:  # NumPy has no zones, and was given the times in UTC
+                values = values.dt.tz_localize("UTC").dt.tz_convert(zone)
+            columns[column.name] = values
+    return pd.DataFrame(columns)
 
 
 def _from_fdatagrid(curves: Any) -> pd.DataFrame:

@@ -7,16 +7,20 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Floats, Ints
+from btsinflrm.errors import ReliabilityWarning, warn
 from btsinflrm.inputs import missing
 from btsinflrm.inputs.arrays import as_float_curves, require_matrix
 from btsinflrm.inputs.columns import TrainingColumns, grid_and_units
-from btsinflrm.inputs.frames import as_labelled, column_labels, is_default_index, row_labels
+from btsinflrm.inputs.frames import as_labelled, column_labels, row_labels
 from btsinflrm.inputs.knots import sparse_part, sums_on_knots
 from btsinflrm.inputs.names import listing
 from btsinflrm.inputs.new_points import on_training_grid
 from btsinflrm.inputs.parts import Part, name_within, naming, require_known_curves
-from btsinflrm.inputs.rows import RowMatcher, require_same_rows
+from btsinflrm.inputs.rows import RowMatcher, are_true_labels, require_same_rows
 from btsinflrm.inputs.sparse import SparseCurves
+from btsinflrm.inputs.units import Units, difference_in_units
+
+_CURE_FOR_LABELS = "Give every table the ids of its units as a named index."
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,20 @@ class JoinedCurves:
     labels: pd.Index | None  # None if no curve had any
     parts: tuple[Part, ...]
     n_interpolated: int
+    largest_filled_share: float  # of any one curve's values
+    # Where only some curves have labels, the name of one that has none and of one that has
+    by_position: tuple[str, str] | None
+
+    def warn_if_in_other_order(self, labels: pd.Index, name: str) -> None:
+        """Warn if an input with these labels suggests another order for a curve without any."""
+        if self.by_position is None or self.labels is None or labels.equals(self.labels):
+            return
+        unlabelled, labelled = self.by_position
+        warn(
+            f"{unlabelled} has no row labels, and is taken to be in the order of {labelled}, "
+            f"though {name} has its rows in another. {_CURE_FOR_LABELS}",
+            ReliabilityWarning,
+        )
 
 
 @dataclass(frozen=True)
@@ -41,9 +59,7 @@ class _Block:
     @property
     def has_true_labels(self) -> bool:
         """Whether the labels are more than row numbers. A sparse curve's ids always are."""
-        return self.labels is not None and (
-            self.part.is_sparse or not is_default_index(self.labels)
-        )
+        return self.labels is not None and (self.part.is_sparse or are_true_labels(self.labels))
 
 
 def has_parts(X: object) -> bool:
@@ -87,6 +103,7 @@ def joined_new_curves(
             form = "SparseCurves" if part.is_sparse else "a table or array"
             raise TypeError(f"{part.within(argument)} must be {form}, as it was in training.")
         if isinstance(source, SparseCurves):
+            _check_names(source, part, training.parts, argument)
             blocks.append(_sparse_block(source, part, policy, argument))
         else:
             values = on_training_grid(source, training.of_part(part), policy, part.within(argument))
@@ -130,6 +147,22 @@ def _require_training_names(
     raise ValueError(f"{argument} has the curve {listing(unknown)}, which the model lacks. {cure}")
 
 
+def _check_names(curves: SparseCurves, part: Part, parts: tuple[Part, ...], argument: str) -> None:
+    """Check the units and the quantity of new sparse curves by what their columns are called."""
+    assert part.timing is not None
+    time_name, value_name = str(curves.names.time), str(curves.names.value)
+    units = Units(time_name if part.timing.scale.kind == "numbers" else None, value_name)
+    if difference := difference_in_units(units, part.units):
+        raise ValueError(f"{part.within(argument)}: {difference} Then rename the column too.")
+    names = {each.name: str(each.timing.names.value) for each in parts if each.timing is not None}
+    if value_name != names[part.name] and value_name in names.values():
+        warn(
+            f"{part.within(argument)} has the values {value_name!r}, but in training it had "
+            f"{names[part.name]!r}, and another curve had those. Check that they are not swapped.",
+            ReliabilityWarning,
+        )
+
+
 def _sparse_block(curves: SparseCurves, part: Part, policy: str, argument: str) -> _Block:
     if not len(curves):
         raise ValueError(f"{part.within(argument)} has no units; give it some.")
@@ -150,7 +183,9 @@ def _dense_block(source: object, values: Floats, part: Part, policy: str, argume
 def _joined(blocks: list[_Block], argument: str) -> JoinedCurves:
     """Put every block in the order of the first, and set them side by side."""
     first = blocks[0]
-    matcher = RowMatcher(first.labels, len(first.values), owner=first.part.within(argument))
+    matcher = RowMatcher(
+        first.labels, len(first.values), first.part.within(argument), _CURE_FOR_LABELS
+    )
     values = first.values
     if len(blocks) > 1:
         values = np.empty((len(first.values), blocks[-1].part.columns.stop))
@@ -158,12 +193,23 @@ def _joined(blocks: list[_Block], argument: str) -> JoinedCurves:
     for position, block in enumerate(blocks[1:], start=1):
         order = _order(block, blocks[:position], matcher, argument)
         values[:, block.part.columns] = block.values[order]
-    return JoinedCurves(
+    labelled = [block for block in blocks if block.has_true_labels]
+    unlabelled = [block for block in blocks if not block.has_true_labels]
+    by_position = None
+    if labelled and unlabelled:
+        by_position = (unlabelled[0].part.within(argument), labelled[0].part.within(argument))
+    joined = JoinedCurves(
         values=values,
         labels=matcher.labels,
         parts=tuple(block.part for block in blocks),
         n_interpolated=sum(block.n_interpolated for block in blocks),
+        largest_filled_share=max(block.n_interpolated / block.values.size for block in blocks),
+        by_position=by_position,
     )
+    for block in labelled[1:]:
+        assert block.labels is not None
+        joined.warn_if_in_other_order(block.labels, block.part.within(argument))
+    return joined
 
 
 def _order(block: _Block, earlier: list[_Block], matcher: RowMatcher, argument: str) -> Ints:
@@ -183,7 +229,8 @@ def _order(block: _Block, earlier: list[_Block], matcher: RowMatcher, argument: 
     if block.labels is None:
         return np.arange(n_rows)
     wanted = matcher.labels
-    if block.part.is_sparse and wanted is not None and block.labels.is_unique:
+    are_both_labelled = block.has_true_labels and any(each.has_true_labels for each in earlier)
+    if are_both_labelled and wanted is not None and block.labels.is_unique:
         positions = block.labels.get_indexer(wanted)
         if (positions >= 0).all() and wanted.is_unique:
             return positions

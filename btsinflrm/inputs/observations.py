@@ -22,7 +22,7 @@ from btsinflrm.inputs.joining import (
 from btsinflrm.inputs.new_points import on_training_grid
 from btsinflrm.inputs.parts import Part, joined_labels, require_known_curves
 from btsinflrm.inputs.responses import ObservedResponses, ResponseKind, as_responses, require_usable
-from btsinflrm.inputs.rows import RowMatcher, by_id
+from btsinflrm.inputs.rows import RowMatcher, are_true_labels, by_id
 from btsinflrm.inputs.units import Units
 from btsinflrm.inputs.weights import matched_weights
 
@@ -48,6 +48,7 @@ class Observations:
     units: Units = field(default_factory=Units)
     # Empty for one plain table. Otherwise `curves` are wide rows, and `grid` only counts columns.
     parts: tuple[Part, ...] = ()
+    largest_filled_share: float | None = None  # of the values of any one of the parts
 
     @property
     def dropped_labels(self) -> pd.Index:
@@ -183,6 +184,9 @@ def _observe_parts(
     if joined.labels is not None:
         labels = joined.labels
         table = pd.DataFrame(joined.values, labels, copy=False)
+        for key, values in others.items():
+            for own_labels in _row_labels_in(values, key):
+                joined.warn_if_in_other_order(own_labels, key)
         if any(part.is_sparse for part in joined.parts):
             others = {key: by_id(values, labels, key) for key, values in others.items()}
     observations = observe(
@@ -200,4 +204,14 @@ def _observe_parts(
         column_labels=joined_labels(joined.parts),
         parts=joined.parts,
         n_interpolated=joined.n_interpolated,
+        largest_filled_share=joined.largest_filled_share,
     )
+
+
+def _row_labels_in(values: object, name: str) -> list[pd.Index]:
+    """Return the labels that an input has for several rows: a table's, or a dict's by id."""
+    if isinstance(values, Mapping) and name != "covariates":
+        return [pd.Index(list(values))]
+    members = list(values.values()) if isinstance(values, Mapping) else [values]
+    tables = [each for each in members if isinstance(each, pd.Series | pd.DataFrame)]
+    return [each.index for each in tables if len(each) > 1 and are_true_labels(each.index)]

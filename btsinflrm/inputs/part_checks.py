@@ -6,6 +6,7 @@ import numpy as np
 
 from btsinflrm._types import Bools, Floats
 from btsinflrm.engine.sparse.sums import observation_counts
+from btsinflrm.inputs.doubts import first_copies
 from btsinflrm.inputs.parts import Part
 from btsinflrm.inputs.scan_search import ScanEvidence, search_for_scans
 
@@ -42,9 +43,16 @@ def search_in_any_part(
     return search_for_scans(values[:, columns], responses, covariates)
 
 
-def are_telling(values: Floats, parts: Sequence[Part]) -> Bools:
+def are_telling(values: Floats, parts: Sequence[Part], responses: Floats) -> Bools:
     """Mark the rows that hold enough for a copy of them to be no chance."""
     if not parts or not all(part.is_sparse for part in parts):
         return np.ones(len(values), dtype=bool)
     counts = np.sum([observation_counts(values[:, part.columns]) for part in parts], axis=0)
-    return np.asarray(counts.round() >= _FEWEST_TELLING_OBSERVATIONS)
+    has_enough = np.asarray(counts.round() >= _FEWEST_TELLING_OBSERVATIONS)
+    # Scores at scheduled visits are equal by chance however many there are.
+    return has_enough & tells_samples_apart(values[has_enough], responses[has_enough])
+
+
+def tells_samples_apart(curves: Floats, responses: Floats) -> bool:
+    """Say whether no two samples share a curve, as dry days share one of rain."""
+    return bool((responses[first_copies(curves)] == responses).all())

@@ -17,7 +17,7 @@ import pandas as pd
 
 from btsinflrm._types import Ints
 from btsinflrm.errors import ReliabilityWarning, warn
-from btsinflrm.inputs.frames import as_labelled, is_default_index
+from btsinflrm.inputs.frames import as_labelled, from_polars, is_default_index, is_table
 from btsinflrm.inputs.names import listing
 
 _CURVES = "the curves"
@@ -33,11 +33,14 @@ class RowMatcher:
     matched to it.
     """
 
-    def __init__(self, curve_labels: pd.Index | None, n_rows: int, owner: str = _CURVES) -> None:
+    def __init__(
+        self, curve_labels: pd.Index | None, n_rows: int, owner: str = _CURVES, cure: str = ""
+    ) -> None:
         self.labels = curve_labels
         self.n_rows = n_rows
         self._owner_of_labels = owner
         self._curves = owner
+        self._own_cure = cure  # in place of the advice that suits a single table of curves
 
     def match(self, values: object, name: str) -> Any:
         """Return `values` in the order of the curves. The caller refuses a wrong length."""
@@ -76,10 +79,10 @@ class RowMatcher:
             f"{self._owner_of_labels} ({listing(wanted)})"
         )
         if not _can_go_by_position(values, wanted):
-            raise ValueError(f"{mismatch}. {_cure(name)}")
+            raise ValueError(f"{mismatch}. {self._own_cure or _cure(name)}")
         warn(
             f"{mismatch}. One of them is only numbered, so they are matched by position. "
-            f"{_cure(name)}",
+            f"{self._own_cure or _cure(name)}",
             ReliabilityWarning,
         )
         return None
@@ -93,10 +96,13 @@ class RowMatcher:
                 ReliabilityWarning,
             )
         elif is_default_index(wanted):
+            cure = self._own_cure or (
+                f"If the curves have only lost their index, pass {name}.to_numpy() to match by "
+                "position."
+            )
             warn(
                 f"{name} and {owner} have the row labels 0 to {len(labels) - 1} in different "
-                "orders, and are matched by label. If the curves have only lost their index, pass "
-                f"{name}.to_numpy() to match by position.",
+                f"orders, and are matched by label. {cure}",
                 ReliabilityWarning,
             )
 
@@ -114,12 +120,22 @@ def aligned(values: object, rows: pd.Index, name: str) -> Any:
     return RowMatcher(rows, len(rows)).match(values, name)
 
 
+def are_true_labels(labels: pd.Index) -> bool:
+    """Say whether an index is more than row numbers. A name shows that 0, 1, 2, ... are ids."""
+    return labels.name is not None or not is_default_index(labels)
+
+
 def by_id(values: object, ids: pd.Index, name: str) -> object:
     """Put an input that goes with sparse curves in the order of their `ids`, where that is sure.
 
-    It is sure for a dict by id, and for an index that has the name of the ids, even if that index
-    is 0, 1, 2, ... All else is left to `RowMatcher`. Covariates may have further units.
+    It is sure for a dict by id, and for a column or an index that has the name of the ids, even if
+    it is 0, 1, 2, ... All else is left to `RowMatcher`. Covariates may have further units.
     """
+    if is_table(values) and ids.name is not None and ids.name in list(values.columns):  # type: ignore[attr-defined]
+        table = (values if isinstance(values, pd.DataFrame) else from_polars(values)).set_index(
+            ids.name
+        )
+        values = table.iloc[:, 0] if table.shape[1] == 1 and name != "covariates" else table
     if isinstance(values, Mapping) and name != "covariates":
         values = pd.Series(list(values.values()), pd.Index(list(values), name=ids.name))
     if not isinstance(values, pd.Series | pd.DataFrame) or values.index.equals(ids):

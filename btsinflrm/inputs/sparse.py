@@ -123,6 +123,8 @@ class SparseCurves:
             Those units, in that order.
         """
         wanted = pd.Index([ids] if isinstance(ids, str) or np.isscalar(ids) else list(ids))
+        if wanted.inferred_type == "boolean":
+            raise TypeError("select takes ids. For a mask, use visits[mask].")
         unknown = wanted[~wanted.isin(self.ids)]
         if len(unknown):
             raise ValueError(f"There is no unit {listing(unknown)}. Choose among the ids.")

@@ -7,12 +7,16 @@ import numpy as np
 import pandas as pd
 
 from btsinflrm._types import Bools, Floats, Ints
-from btsinflrm.errors import MissingDataWarning, warn
+from btsinflrm.errors import MissingDataWarning, RepeatedCurvesWarning, warn
 from btsinflrm.inputs.arrays import as_floats, reject_infinite, require_matrix
 from btsinflrm.inputs.doubts import warn_if_spelled_alike
-from btsinflrm.inputs.frames import as_labelled
+from btsinflrm.inputs.frames import as_labelled, from_polars, is_table
+from btsinflrm.inputs.labels import units_of_labels
 from btsinflrm.inputs.names import brief, listing
 from btsinflrm.inputs.times import as_times, times_of_labels
+
+_FEWEST_COPIES = 5
+_MOST_AGREEING_REPEATS = 0.8
 
 
 class ColumnNames(NamedTuple):
@@ -57,6 +61,7 @@ def visits_of_long(table: object, names: ColumnNames) -> Visits:
             f"no observations: rows {listing(value_column.index[~is_observed])}.",
             MissingDataWarning,
         )
+    _warn_of_doubled_rows(units[is_observed], times[is_observed], values[is_observed])
     return Visits(
         ids=pd.Index(np.asarray(ids) if ids.dtype == "category" else ids, name=names.id),
         units=units[is_observed],
@@ -69,11 +74,11 @@ def visits_of_long(table: object, names: ColumnNames) -> Visits:
 def visits_of_wide(table: object, id_label: Hashable | None, times: object) -> Visits:
     """Take the cells that are not empty, from a table with a row for each unit."""
     table = as_labelled(table)
-    if not hasattr(table, "columns"):
+    if not is_table(table):
         cells = as_floats(table, "table")
         require_matrix(cells, "table")
         table = pd.DataFrame(cells, copy=False)
-    frame = table if isinstance(table, pd.DataFrame) else _from_polars(table)
+    frame = table if isinstance(table, pd.DataFrame) else from_polars(table)
     if id_label is not None:
         id_column = _column(frame, id_label, "id")
         _require_everywhere(id_column.notna().to_numpy(), id_column)
@@ -94,8 +99,23 @@ def visits_of_wide(table: object, id_label: Hashable | None, times: object) -> V
     cells = _finite_or_missing(frame, "table")
     require_matrix(cells, "table")
     units, columns = np.nonzero(~np.isnan(cells))
-    names = ColumnNames(frame.index.name or "id", "time", "value")
+    has_own_unit = times is None and column_times.dtype.kind == "f"
+    time_name = units_of_labels(frame.columns).points if has_own_unit else None
+    names = ColumnNames(frame.index.name or "id", time_name or "time", "value")
     return Visits(frame.index.copy(), units, column_times[columns], cells[units, columns], names)
+
+
+def _warn_of_doubled_rows(units: Ints, times: pd.Index, values: Floats) -> None:
+    """Copies look like repeated measurements without noise. True repeats seldom all agree."""
+    rows = pd.DataFrame({"unit": units, "time": times, "value": values})
+    n_copies, n_repeats = rows.duplicated().sum(), rows.duplicated(["unit", "time"]).sum()
+    if n_copies >= _FEWEST_COPIES and n_copies > _MOST_AGREEING_REPEATS * n_repeats:
+        warn(
+            f"{n_copies} rows repeat the id, time and value of another. Each counts as a further "
+            "observation, so the noise will seem too small. If they are copies, as after a join, "
+            "remove them.",
+            RepeatedCurvesWarning,
+        )
 
 
 def _given_times(times: object) -> pd.Index:
@@ -124,11 +144,12 @@ def _require_everywhere(is_known: Bools, column: pd.Series) -> None:
 
 def _column(table: object, label: Hashable, argument: str) -> pd.Series:
     """Return a column of a pandas or polars table, or a level of a pandas index."""
-    if not hasattr(table, "columns"):
+    if not is_table(table):
         raise TypeError(
-            f"A long table must be a pandas or polars DataFrame, not a {type(table).__name__}."
+            f"A long table must be a pandas or polars DataFrame, not a {type(table).__name__}. "
+            "Convert it, or collect it if it is lazy."
         )
-    labels = list(table.columns)
+    labels = list(table.columns)  # type: ignore[attr-defined]
     if isinstance(table, pd.DataFrame) and label not in labels and label in table.index.names:
         return pd.Series(table.index.get_level_values(table.index.names.index(label)), name=label)
     if labels.count(label) != 1:
@@ -138,17 +159,4 @@ def _column(table: object, label: Hashable, argument: str) -> pd.Series:
         )
     if isinstance(table, pd.DataFrame):
         return table[label]
-    return _from_polars(table, [label])[label]
-
-
-def _from_polars(table: object, labels: list[Hashable] | None = None) -> pd.DataFrame:
-    """Convert column by column, since polars' own conversion needs pyarrow."""
-    columns = {}
-    for column in table.get_columns():  # type: ignore[attr-defined]
-        if labels is None or column.name in labels:
-            values = pd.Series(column.to_numpy())
-            zone = getattr(column.dtype, "time_zone", None)
-            if zone:  # NumPy has no zones, and was given the times in UTC
-                values = values.dt.tz_localize("UTC").dt.tz_convert(zone)
-            columns[column.name] = values
-    return pd.DataFrame(columns)
+    return from_polars(table, [label])[label]

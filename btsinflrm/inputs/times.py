@@ -63,6 +63,8 @@ class TimeScale:
         first, last = self.times_at(np.array([positions.min(), positions.max()]))
         if self.kind == "numbers":
             return f"{first:g} to {last:g}"
+        if self.kind == "dates":  # by the clock of their own zone
+            first, last = first.tz_localize(None), last.tz_localize(None)
         return " to ".join(str(end.round("s")).replace(" 00:00:00", "") for end in (first, last))
 
 
@@ -87,13 +89,15 @@ def as_times(values: pd.Series, name: str) -> pd.Index:
 
 def times_of_labels(labels: pd.Index) -> pd.Index:
     """Return the times that the column labels of a wide table name."""
-    if pd.api.types.infer_dtype(labels) != "string":
-        return as_times(pd.Series(labels.to_flat_index()), "The header of the table")
-    axis = axis_of_labels(labels)
+    is_text = [isinstance(label, str) for label in labels]
+    if not any(is_text):
+        return as_times(pd.Series(labels.to_flat_index()), "The header")
+    axis = axis_of_labels(labels) if all(is_text) else None
     if axis is None or (axis.kind == "dates" and axis.first_date is None):
         raise ValueError(
-            f"The columns of the table ({brief(list(labels), 4)}) do not name times. For a long "
-            "table, give id=, time= and value=. For a wide one, give times=."
+            f"The columns of the table ({brief(list(map(str, labels)), 4)}) do not name times. "
+            "For a long table, give id=, time= and value=. For a wide one, give times=, and any "
+            "column of ids as id=."
         )
     if axis.first_date is None:
         return pd.Index(axis.values)

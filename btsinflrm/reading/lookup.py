@@ -86,8 +86,10 @@ def located(request: Request, data: Table | Node, is_shared: bool) -> Request:
         has_matrix = any(node.is_matrix for _, node in walk_data(data))
         if has_matrix or len(tables) != 1:
             raise _absent(names, describe_contents(data))
-    if isinstance(like, SparseCurves) and (is_shared or _has_column(tables, request.time)):
-        raise _absent(names, "")
+    if isinstance(like, SparseCurves):
+        _refuse_renamed_columns(request, like, tables)
+        if is_shared:
+            raise _absent(names, "")
     return request
 
 
@@ -148,6 +150,16 @@ def _with_sparse_defaults(
     if request.time or (isinstance(data, Table) and _has_column(tables, id_name)):
         request = replace(request, id=request.id or id_name)
     return request
+
+
+def _refuse_renamed_columns(request: Request, like: SparseCurves, tables: dict[str, Table]) -> None:
+    """Refuse a long table that has only one of the training file's columns of times and values."""
+    time_name, value_name = request.time or str(like.names.time), str(like.names.value)
+    has_time, has_value = _has_column(tables, time_name), _has_column(tables, value_name)
+    if has_time and not has_value:
+        raise ReadError(f"It has no curve called {value_name!r}. Name its column with value=.")
+    if has_value and not has_time:
+        raise ReadError(f"It has no column {time_name!r}. Name its column of times with time=.")
 
 
 def _is_matrix(root: Node, address: str, like: CurveData | SparseCurves) -> bool:

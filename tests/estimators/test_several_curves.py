@@ -1,5 +1,7 @@
 """Models of several curves for each unit, alone and with every other feature."""
 
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -13,10 +15,12 @@ from btsinflrm import (
     MissingDataWarning,
     ReliabilityWarning,
     RepeatedCurvesWarning,
+    SparseCurves,
     load_model,
     plots,
 )
 from btsinflrm.datasets import load_tecator
+from btsinflrm.fitted.summary import cautions
 from tests.visits import study
 
 RNG = np.random.default_rng(0)
@@ -184,6 +188,7 @@ def test_a_transformer_may_change_the_number_of_columns():
         (X | {"raman": np.ones((5, 3))}, {}, r"X\['raman'\] has 5 rows"),
         (X | {"raman": RAMAN * 0}, {}, r"X\['raman'\] is constant"),
         ({1: NIR}, {}, "a name in text"),
+        ([NIR, RAMAN], {}, "Give several curves as a dict"),
         ({}, {}, "a name in text"),
         (X, {"grid": {"NIR": range(12)}}, "grid names the curve 'NIR'"),
         (X, {"grid": range(12)}, "For the curve 'raman': grid has shape"),
@@ -250,5 +255,39 @@ def test_a_dense_and_a_sparse_curve_with_every_other_feature(estimator, y, tmp_p
     loaded.report(tmp_path / "page.html", MIXED, covariates=covariates, validation=validation)
     page = (tmp_path / "page.html").read_text()
     assert "What each curve adds" in page
-    assert "The curves are sparse." in page
+    assert "A sparse curve is reconstructed." in page
     assert "<b>$level" not in page
+
+
+@pytest.mark.parametrize("other", [RAMAN.iloc[::-1], SPARSE.visits[::-1]])
+@pytest.mark.parametrize("unlabelled", [NIR.to_numpy(), NIR.reset_index(drop=True)])
+def test_a_curve_without_labels_gets_a_warning_where_the_others_disagree(unlabelled, other):
+    with pytest.warns(ReliabilityWarning, match=r"X\['a'\] has no row labels.*though y has"):
+        fitted({"a": unlabelled, "b": other})
+
+
+def test_row_numbers_are_not_silently_taken_for_the_ids_of_a_sparse_curve():
+    table = SPARSE.table.assign(patient=SPARSE.table["patient"].str[1:].astype(int))
+    visits = SparseCurves(table[::-1], id="patient", time="day", value="level")
+    numbered = NIR.reset_index(drop=True)
+    with pytest.warns(ReliabilityWarning, match="matched by label. Give every table the ids"):
+        fitted({"a": numbered, "b": visits}, Y.to_numpy())
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ReliabilityWarning)
+        fitted({"a": numbered.rename_axis("patient"), "b": visits}, Y.to_numpy())
+
+
+def test_a_curve_that_different_samples_share_shows_no_repeats():
+    is_wet = (np.arange(N) % 2)[:, None]
+    curves = {"nir": NIR, "rain": RAMAN.abs() * is_wet}
+    model = fitted({name: each[:50] for name, each in curves.items()}, Y[:50])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RepeatedCurvesWarning)
+        model.validate({name: each[50:] for name, each in curves.items()}, Y[50:])
+
+
+def test_a_much_filled_curve_keeps_its_caution_beside_a_long_one(tmp_path):
+    gappy = RAMAN.mask((np.arange(N)[:, None] + np.arange(6)) % 3 == 0)
+    with pytest.warns((MissingDataWarning, ReliabilityWarning)):
+        fitted(X | {"raman": gappy}, missing="interpolate").save(tmp_path / "model")
+    assert "33% of the values" in " ".join(cautions(load_model(tmp_path / "model").fitted()))

@@ -5,6 +5,7 @@ import warnings
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from sklearn.model_selection import cross_val_predict
 
@@ -19,7 +20,7 @@ from btsinflrm import (
     plots,
 )
 from btsinflrm.fitted.unseen import unseen_variances
-from tests.visits import study, true_curves
+from tests.visits import NOISE, study, true_curves
 
 TRAINING, NEW = study(0), study(1, n=12)
 VISITS, Y = TRAINING.visits, TRAINING.y
@@ -234,3 +235,98 @@ def test_visits_that_end_with_the_outcome_get_a_warning(n_classes):
         model.fit(VISITS, y)
         if not n_classes:  # a covariate that explains the visits leaves the response nothing to add
             model.fit(cut_short, y, covariates={"site": is_high})
+
+
+def test_every_fit_holds_for_one_observation_where_all_training_units_had_six():
+    new = study(20, n=500, counts=(1, 1))
+    for seed in range(12):
+        training = study(seed, n=150, counts=(6, 6))
+        table = fitted(training.visits, training.y).intervals(new.visits, "response")
+        assert new.y.between(table.lower, table.upper).mean() > 0.87
+
+
+def test_observations_that_contradict_each_other_are_unusual(model):
+    odd = one_unit([50.0, 50.0], [16.0, 6.0], "odd")
+    table = model.intervals(visits_of(pd.concat([one_unit([50.0, 50.0]), odd])))
+    assert table["estimate"].iloc[0] == pytest.approx(table["estimate"].iloc[1])
+    assert table["unusual"].tolist() == [False, True]
+    assert "fit no likely curve" in table.loc["odd", "reason"]
+
+
+def test_scans_of_a_sample_pool_their_observations(model):
+    table = TRAINING.table
+    halves = table.assign(patient=table["patient"] + np.where(table.index % 2, "a", "b"))
+    visits = visits_of(halves)
+    samples = visits.ids.str[:-1]
+    pooled = CurveRegressor(n_resamples=99).fit(visits, Y[samples].to_numpy(), groups=samples)
+    np.testing.assert_allclose(pooled.predict(visits, groups=samples), model.predict(VISITS), 1e-6)
+
+
+def test_training_units_with_a_visit_fewer_are_repeats_but_namesakes_are_not(model):
+    table = TRAINING.table
+    with pytest.warns(RepeatedCurvesWarning):
+        model.validate(visits_of(table[table["patient"].duplicated()]), Y)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RepeatedCurvesWarning)
+        model.validate(NEW.visits, NEW.y)
+
+
+def test_units_that_are_equal_by_chance_do_not_crowd_one_fold():
+    table = study(3, counts=(1, 1)).table
+    coarse = table.assign(day=table["day"] // 90, level=table["level"] // 3)
+    assert np.bincount(fitted(visits_of(coarse)).fitted().folds).tolist() == [8] * 10
+
+
+def test_confidence_intervals_hold_the_mean_of_all_units_with_the_same_single_visit():
+    new, covered = study(30, n=200, counts=(1, 1)), []
+    days, levels = new.table["day"].to_numpy(), new.table["level"].to_numpy()
+    mean, *shifted = true_curves(np.eye(4)[:, 1:], days)
+    axes = np.array(shifted) - mean
+    truth = (axes[0] + axes[1]) * (levels - mean) / ((axes**2).sum(axis=0) + NOISE**2)
+    for seed in range(10):
+        training = study(seed, n=400, error_sd=0.1)
+        table = fitted(training.visits, training.y).intervals(new.visits)
+        covered.append(((table.lower < truth) & (truth < table.upper)).mean())
+    assert np.mean(covered) > 0.93
+
+
+def test_new_times_in_another_unit_are_refused(model):
+    in_weeks = SparseCurves(
+        NEW.table.rename(columns={"day": "week"}), id="patient", time="week", value="level"
+    )
+    wide = SparseCurves(pd.DataFrame([[11.0, 12.0]], columns=["week 1", "week 2"]))
+    for new in (in_weeks, wide):
+        with pytest.raises(ValueError, match="in weeks, but those of the training curves in days"):
+            model.predict(new)
+
+
+def test_swapped_sparse_curves_get_a_warning():
+    table = TRAINING.table.assign(other=np.cos(TRAINING.table.index))
+    other = SparseCurves(table, id="patient", time="day", value="other")
+    model = fitted({"a": VISITS, "b": other})
+    with pytest.warns(ReliabilityWarning, match="not swapped"):
+        model.predict({"a": other, "b": VISITS})
+
+
+def test_tables_with_the_column_of_ids_go_by_it():
+    ages = pd.DataFrame({"age": np.cos(range(len(Y)))}, Y.index)
+    expected = CurveRegressor().fit(VISITS, Y, ages).covariate_coef_
+    y, ages = (pl.DataFrame(each[::-1].reset_index().to_dict("list")) for each in (Y, ages))
+    pd.testing.assert_series_equal(CurveRegressor().fit(VISITS, y, ages).covariate_coef_, expected)
+
+
+def test_a_typing_error_in_training_is_named():
+    table = TRAINING.table.copy()
+    table.loc[table.index[table["patient"] == "p9"][0], "level"] *= 10
+    with pytest.warns(ReliabilityWarning, match="'p9' have values far from all others"):
+        fitted(visits_of(table))
+
+
+def test_scores_at_scheduled_visits_are_no_copies():
+    rng = np.random.default_rng(0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RepeatedCurvesWarning)
+        model = CurveClassifier().fit(
+            SparseCurves(rng.integers(3, size=(90, 3))), rng.random(90) < 0.5
+        )
+    assert np.bincount(model.fitted().folds).tolist() == [9] * 10

@@ -1,5 +1,6 @@
 """SparseCurves takes every form of table alike, and names what it refuses."""
 
+import warnings
 from datetime import date
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from btsinflrm import MissingDataWarning, SparseCurves
+from btsinflrm import MissingDataWarning, RepeatedCurvesWarning, SparseCurves
 
 LONG = pd.DataFrame({"id": ["b", "a", "b", "b"], "t": [3, 1, 0, 3], "v": [1.0, 2, 3, 4]})
 NAMES = {"id": "id", "time": "t", "value": "v"}
@@ -66,7 +67,7 @@ def test_wide_tables(columns, options, times):
     cells = [[1, np.nan, 2], [np.nan] * 3, [np.nan, 3, np.nan]]
     visits = SparseCurves(pd.DataFrame(cells, list("pqr"), columns), **options)
     expected = pd.to_datetime(times) if isinstance(times[0], str) else times
-    assert visits.to_frame()["time"].tolist() == list(expected)
+    assert visits.to_frame().iloc[:, 1].tolist() == list(expected)
     assert visits.counts.tolist() == [2, 0, 1]
 
 
@@ -115,6 +116,8 @@ def test_later_changes_to_the_table_do_not_reach_the_curves():
         (LONG, NAMES | {"value": "V"}, "value='V' must name one column"),
         (LONG, NAMES | {"value": "t"}, "three different columns"),
         (LONG.iloc[:0], NAMES, "no rows"),
+        (pl.LazyFrame(LONG.to_dict("list")), NAMES, "collect it"),
+        (pd.DataFrame({0: [1.0], "id": [1]}), {}, "any column of ids"),
         (LONG.to_numpy(), NAMES, "pandas or polars"),
         (LONG.assign(id=["b", None, "b", "b"]), NAMES, r"'id' is missing .* row\(s\) '1'"),
         (LONG.assign(t=[0, 1, np.inf, 2]), NAMES, r"'t' is missing or infinite .* '2'"),
@@ -128,3 +131,17 @@ def test_later_changes_to_the_table_do_not_reach_the_curves():
 def test_refusals(table, options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         SparseCurves(table, **options)
+
+
+def test_a_mask_is_not_taken_for_the_ids_0_and_1():
+    with pytest.raises(TypeError, match=r"visits\[mask\]"):
+        SparseCurves(np.eye(3)).select([False, True, True])
+
+
+def test_doubled_rows_get_a_warning_and_true_repeats_none():
+    table = pd.DataFrame({"id": range(6), "t": 1, "v": 2.0})
+    with pytest.warns(RepeatedCurvesWarning, match="6 rows repeat"):
+        SparseCurves(pd.concat([table, table]), **NAMES)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        SparseCurves(pd.concat([table, table, table.assign(v=3.0)]), **NAMES)

@@ -149,3 +149,16 @@ def test_only_a_mostly_empty_table_points_to_sparse_curves():
     assert "sparse" not in str(read_curves(visits(1, 1, 2), **dense))
     with pytest.raises(ReadError, match="Keep one row for each id and time"):
         read_curves(visits(1, 1, 1), **dense)
+
+
+@pytest.mark.parametrize(
+    ("header", "message"),
+    [("id,when,level", "no column 'day'.*time="), ("id,day,amount", "called 'level'.*value=")],
+)
+def test_a_renamed_column_of_a_new_file_is_named(header, message, tmp_path):
+    rows = "\na,1,2.5\na,4,3.5\nb,2,1.5\n"
+    (tmp_path / "old.csv").write_text("id,day,level" + rows)
+    (tmp_path / "new.csv").write_text(header + rows)
+    like = read_curves(tmp_path / "old.csv", id="id", time="day", value="level", sparse=True)
+    with pytest.raises(ReadError, match=message):
+        read_curves(tmp_path / "new.csv", like=like)

@@ -20,17 +20,17 @@ _LARGEST_EXPONENT = 3  # one gross error must not make every interval useless
 _LEAST_NOISE_SHARE = 0.2  # of the errors' variance, where unseen parts seem to explain it all
 
 
-class ErrorSigns(NamedTuple):
+class ErrorClues(NamedTuple):
     """What is known of the size of some rows' errors, besides their predictions."""
 
     distances: Floats  # from the mean curve
     # The variance that a sparse curve's unseen part adds, as (row, response)
     unseen_variances: Floats | None = None
 
-    def first(self) -> "ErrorSigns":
-        """The signs of the first row alone."""
+    def first(self) -> "ErrorClues":
+        """The clues of the first row alone."""
         unseen = self.unseen_variances
-        return ErrorSigns(self.distances[:1], None if unseen is None else unseen[:1])
+        return ErrorClues(self.distances[:1], None if unseen is None else unseen[:1])
 
 
 class _ErrorScales(NamedTuple):
@@ -50,14 +50,14 @@ def fewest_subjects(level: float) -> int:
 
 
 def measurement_half_widths(
-    new: Functionals, signs: tuple[ErrorSigns, ErrorSigns], level: float, band: bool
+    new: Functionals, clues: tuple[ErrorClues, ErrorClues], level: float, band: bool
 ) -> tuple[Floats, Floats]:
     """The half-widths of prediction intervals, and the standard deviations of the errors.
 
-    Both are (new curve, response). `signs` are first those of the new curves, then those of the
+    Both are (new curve, response). `clues` are first those of the new curves, then those of the
     training curves. With `band`, each new curve's intervals cover all its responses at once.
     """
-    scales = _error_scales(new, signs)
+    scales = _error_scales(new, clues)
     # The new measurement's own noise, and the error in its estimated mean
     total_scales = np.sqrt(scales.new**2 + _estimation_variances(new, scales.training))
 
@@ -69,16 +69,16 @@ def measurement_half_widths(
     return critical_values * total_scales, root_mean_square * total_scales
 
 
-def band_factors(fits: Sequence[tuple[Fit, ErrorSigns]], level: float) -> Floats:
+def band_factors(fits: Sequence[tuple[Fit, ErrorClues]], level: float) -> Floats:
     """How much wider each fit's prediction intervals must be, to cover all responses at once.
 
-    The fits are to the same rows, each with one response, and come with the signs of those rows.
+    The fits are to the same rows, each with one response, and come with the clues of those rows.
     """
     columns = []
-    for fit, signs in fits:
+    for fit, clues in fits:
         # The relative errors do not depend on the new curve, so any one will do.
         any_curve = Functionals(fit, fit.design.mean_curve[None], np.eye(1, len(fit.coefficients)))
-        scales = _error_scales(any_curve, (signs.first(), signs))
+        scales = _error_scales(any_curve, (clues.first(), clues))
         columns.append(scales.relative_errors)
     relative_errors = np.hstack(columns)
 
@@ -87,9 +87,10 @@ def band_factors(fits: Sequence[tuple[Fit, ErrorSigns]], level: float) -> Floats
     return for_all / _quantile(relative_errors, level, n_subjects)
 
 
-def _error_scales(new: Functionals, signs: tuple[ErrorSigns, ErrorSigns]) -> _ErrorScales:
+def _error_scales(new: Functionals, clues: tuple[ErrorClues, ErrorClues]) -> _ErrorScales:
     """Model each response's error size from the prediction and the distance from the mean curve."""
-    new_distances, training_distances = (each.distances for each in signs)
+    of_new, of_training = clues
+    new_distances, training_distances = of_new.distances, of_training.distances
     new_size_feature = size_feature(new_distances, training_distances)
     training_size_feature = size_feature(training_distances, training_distances)
 
@@ -109,12 +110,7 @@ def _error_scales(new: Functionals, signs: tuple[ErrorSigns, ErrorSigns]) -> _Er
         features = np.column_stack([predictions[:, response], training_size_feature])
         new_features = np.column_stack([new.estimates[:, response], new_size_feature])
 
-        new_factors: Floats = np.ones(len(new_features))
-        factors: Floats = np.ones(len(features))
-        if signs[1].unseen_variances is not None:
-            new_factors, factors = _factors_from_unseen(signs, int(response), sizes)
-            features = np.column_stack([features, np.log(factors)])
-            new_features = np.column_stack([new_features, np.log(new_factors)])
+        new_factors, factors = _factors_from_unseen(of_new, of_training, int(response), sizes)
 
         model = ScaleModel(sizes / factors, features)
         expected_sizes = factors * model(features)
@@ -127,17 +123,19 @@ def _error_scales(new: Functionals, signs: tuple[ErrorSigns, ErrorSigns]) -> _Er
 
 
 def _factors_from_unseen(
-    signs: tuple[ErrorSigns, ErrorSigns], response: int, sizes: Floats
+    of_new: ErrorClues, of_training: ErrorClues, response: int, sizes: Floats
 ) -> tuple[Floats, Floats]:
     """How large the new and the training errors should be, given how little of each curve was seen.
 
-    The scale model corrects these within the training range. They also hold beyond it, where that
-    model does not go, as for a unit with fewer observations than any in training.
+    These are no feature of the scale model. They may hardly vary in training, and must still hold
+    for a unit with fewer observations than any there.
     """
-    of_new, of_training = (np.asarray(each.unseen_variances)[:, response] for each in signs)
+    if of_new.unseen_variances is None or of_training.unseen_variances is None:
+        return np.ones(len(of_new.distances)), np.ones(len(sizes))
+    new, training = of_new.unseen_variances[:, response], of_training.unseen_variances[:, response]
     total = np.mean(sizes**2)
-    noise = max(total - of_training.mean(), _LEAST_NOISE_SHARE * total)
-    return np.sqrt((noise + of_new) / total), np.sqrt((noise + of_training) / total)
+    noise = max(total - training.mean(), _LEAST_NOISE_SHARE * total)
+    return np.sqrt((noise + new) / total), np.sqrt((noise + training) / total)
 
 
 def _as_if_left_out(ratios: Floats, leverage: Floats) -> Floats:

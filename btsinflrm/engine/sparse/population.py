@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from btsinflrm._types import Floats
-from btsinflrm.engine.sparse.sums import Batch
+from btsinflrm.engine.sparse.sums import Batch, squares_of
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,17 @@ class Population:
             solved = np.linalg.solve(self.observed_covariances(batch), departures)[..., 0]
             curves[batch.rows] = self.mean + batch.on_knots(solved) @ self.covariance
         return curves
+
+    def misfits(self, sums: Floats) -> Floats:
+        """The squared Mahalanobis distance of each unit's observations, which is chi-squared."""
+        misfits = squares_of(sums) / self.noise_variance
+        for batch in Batch.all_of(sums):
+            # What the batch does not hold is pure noise, and keeps its part of v'v / s2.
+            departures = batch.departures(self.mean)[..., None]
+            solved = np.linalg.solve(self.observed_covariances(batch), departures)
+            misfits[batch.rows] -= (batch.values**2).sum(axis=1) / self.noise_variance
+            misfits[batch.rows] += (departures * solved).sum(axis=(1, 2))
+        return misfits
 
     def variances(self, sums: Floats, coefficients: Floats) -> Floats:
         """Each unit's conditional variance of theta . b, for each column b of `coefficients`."""

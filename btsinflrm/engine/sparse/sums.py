@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from btsinflrm._types import Floats, Ints
+from btsinflrm._types import Bools, Floats, Ints
 
 SUMS_PER_KNOT = 3
 _ROUNDING = 1e-10  # a pivot below this share of its diagonal entry is zero
@@ -43,6 +43,20 @@ def last_knots(sums: Floats) -> Ints:
     """The last knot that each unit's observations touch."""
     diagonal = _split(sums)[0]
     return diagonal.shape[1] - 1 - (diagonal[:, ::-1] > 0).argmax(axis=1)
+
+
+def share_an_observation(first: Floats, second: Floats) -> Bools:
+    """Mark the pairs of rows that have the very same observations around some knot."""
+    (diagonal, _, products, _), (other_diagonal, _, other_products, _) = map(
+        _split, (first, second)
+    )
+    are_same = (diagonal > 0) & (diagonal == other_diagonal) & (products == other_products)
+    return np.asarray(are_same.any(axis=1))
+
+
+def squares_of(sums: Floats) -> Floats:
+    """Each unit's v'v."""
+    return _split(sums)[3]
 
 
 def pooled(sums: Floats) -> tuple[Floats, Floats, float]:

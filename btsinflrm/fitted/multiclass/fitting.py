@@ -14,6 +14,7 @@ from btsinflrm.fitted.multiclass.coupling import pairs_of
 from btsinflrm.fitted.multiclass.folds import folds_by_class
 from btsinflrm.fitted.multiclass.model import MulticlassModel
 from btsinflrm.fitted.multiclass.pairs import Pair, PairRows
+from btsinflrm.fitted.odd_observations import doubt_about_observations
 from btsinflrm.fitted.separate.each import for_each_response
 from btsinflrm.fitted.separation import separation_doubt
 from btsinflrm.fitted.training import TrainingSet, training_set
@@ -96,7 +97,7 @@ def fit_classes(
     pairs = for_each_response(names, fit_next)
     training = replace(training, curves=overall.training.curves)  # a copy of the caller's array
     overall = replace(overall, stored_folds=folds_by_class(training, seed))
-    for doubt in doubts_about_separation(pairs):
+    for doubt in filter(None, [*doubts_about_separation(pairs), doubt_about_observations(overall)]):
         warn(doubt, ReliabilityWarning)
     return MulticlassModel(training, tuple(pairs), overall)
 

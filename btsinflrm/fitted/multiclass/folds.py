@@ -57,6 +57,7 @@ def each_fold(
         is_held_out = folds == fold
         refits: list[Pair | UnfittedPair] = []
         for pair, classes in zip(pairs, classes_of_pairs, strict=True):
+            # A pair that has not seen the fold can serve as it is, unless a curve is left out.
             has_other_curves = len(pair.model.training.parts) != len(training.parts)
             if has_other_curves or np.isin(training.response.values[is_held_out], classes).any():
                 refits.append(_refitted(pair, PairRows.of(training, classes, ~is_held_out)))

@@ -74,7 +74,7 @@ class Pair:
         """Return curves as `model` takes them: through its steps, and with its fixed columns."""
         curves = Curves(new.matrix, self.model.training.curves.grid, new.labels)
         fixed = new.fixed[:, self.columns.is_estimable]
-        return replace(new, matrix=self.model.features.matrix(curves), fixed=fixed)
+        return NewCurves.of(self.model, curves, fixed, new.retained, new.n_scans)
 
     def log_odds(self, new: NewCurves) -> Floats:
         """Return the estimate for each curve, as (curve, 1)."""
@@ -85,7 +85,7 @@ class Pair:
         """Return confidence intervals, which have no bounds for covariates that the pair lacks."""
         rows, is_known = self.prepared(new), self.columns.are_known(new.fixed)[:, None]
         # Unlike `linear_intervals`, this allows for curves that average fewer scans.
-        means = mean_intervals(self.model, rows.matrix, rows.fixed, level, False, rows.n_scans)
+        means = mean_intervals(self.model, rows, level, simultaneous=False)
         slopes = self.model.family.weight(means.estimate)
         se = np.divide(means.se, slopes, out=np.zeros_like(slopes), where=slopes > 0)
         return Intervals(

@@ -57,7 +57,7 @@ def write_class_report(
     if linearity is not None and (advice := advice_on_linearity(linearity)):
         findings.append(Finding("limited", "The log odds bend.", advice))
     if model.training.has_sparse_curve:
-        findings.append(Finding("note", "The curves are sparse.", MEANING_WHEN_SPARSE))
+        findings.append(Finding("note", "A sparse curve is reconstructed.", MEANING_WHEN_SPARSE))
     importance = importance_table(model, progress) if len(model.training.parts) > 1 else None
     tests = summary.tests_in_words(model, linearity)
     reasons = None if new is None else unusual_reasons(model.overall, model.for_overall_fit(new))

@@ -42,7 +42,9 @@ def validation_of(
     test = Outcomes(model.log_probabilities(new), samples.measured[:, 0].astype(int))
     n_resamples = max(model.overall.n_resamples, FEWEST_RESAMPLES)
     resampler = Resampler(samples.subjects, n_resamples, model.overall.seed)
-    is_repeated = repeated_curves(model.training, samples.curves, samples.measured)
+    is_repeated = repeated_curves(
+        model.training, samples.curves, samples.measured, samples.new.labels
+    )
     members = _members(model, new, test, level)
 
     table = tables.table_for(model, new, "mean", level)

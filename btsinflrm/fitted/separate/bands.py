@@ -8,7 +8,7 @@ from btsinflrm._types import Floats
 from btsinflrm.engine.blas import single_threaded_blas
 from btsinflrm.engine.shrinkage import measurement
 from btsinflrm.fitted.model import FittedModel
-from btsinflrm.fitted.unseen import training_error_signs
+from btsinflrm.fitted.unseen import training_error_clues
 from btsinflrm.inputs import scalars
 
 
@@ -35,7 +35,7 @@ def band_factors(fits: Sequence[FittedModel], level: float) -> Floats:
     """
     with single_threaded_blas():
         return measurement.band_factors(
-            [(fit.fit, training_error_signs(fit)) for fit in fits], level
+            [(fit.fit, training_error_clues(fit)) for fit in fits], level
         )
 
 

@@ -45,6 +45,7 @@ def _origin(old: Fields, n_training_rows: int) -> schema.OriginEntry:
         "n_rows_used": old["n_rows_used"],
         "dropped_labels": old["dropped_labels"],
         "n_interpolated": old["n_interpolated"],
+        "largest_filled_share": None,
         "n_zero_weights": old["n_zero_weights"],
         "groups_name": old["groups_name"],
         "groups_were_guessed": has_groups and not had_scans,

@@ -11,7 +11,7 @@ def upgraded(old: Fields) -> schema.Document:
     models = [
         _with_one_branch(model, model["curves"][0]["steps"])
         | {"curves": [_without(curve, "steps") | {"timing": None} for curve in model["curves"]]}
-        | {"importance": None}
+        | {"importance": None, "origin": model["origin"] | {"largest_filled_share": None}}
         for model in old["models"]
     ]
     new = {**old, "version": 5, "models": models}

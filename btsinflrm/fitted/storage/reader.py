@@ -250,6 +250,7 @@ def _origin(entry: schema.OriginEntry, policy: str) -> Origin:
         policy=policy,
         dropped_labels=decode_in_full(entry["dropped_labels"]),
         n_interpolated=entry["n_interpolated"],
+        largest_filled_share=entry["largest_filled_share"],
         n_zero_weights=entry["n_zero_weights"],
         n_rows=entry["n_rows_used"],
         groups_name=entry["groups_name"],

@@ -82,6 +82,7 @@ class OriginEntry(TypedDict):
     n_rows_used: int
     dropped_labels: StoredLabels
     n_interpolated: int
+    largest_filled_share: float | None  # of any one curve's values; None for a plain table
     n_zero_weights: int
     groups_name: str | None  # None without groups
     groups_were_guessed: bool  # by the reader of a file

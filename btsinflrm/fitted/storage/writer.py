@@ -113,6 +113,7 @@ def _origin(origin: Origin) -> schema.OriginEntry:
         "n_rows_used": origin.n_rows,
         "dropped_labels": encode_in_full(origin.dropped_labels),
         "n_interpolated": origin.n_interpolated,
+        "largest_filled_share": origin.largest_filled_share,
         "n_zero_weights": origin.n_zero_weights,
         "groups_name": origin.groups_name,
         "groups_were_guessed": origin.groups_were_guessed,

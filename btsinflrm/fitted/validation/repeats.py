@@ -6,12 +6,15 @@ judged from the training set itself.
 """
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 from btsinflrm._types import Bools, Floats, Ints
+from btsinflrm.engine.sparse.sums import share_an_observation
 from btsinflrm.fitted.training import TrainingSet
 from btsinflrm.fitted.validation.neighbours import nearest_curves
 from btsinflrm.inputs.doubts import copied_rows, first_copies
+from btsinflrm.inputs.part_checks import tells_samples_apart
 
 _COPY_DISTANCE = 0.01  # as a share of the distance to the next curve
 _FEWEST_STEPS_APART = 3  # of rounding; among curves that lie closer, copies arise by chance
@@ -22,16 +25,46 @@ _SINGLE_PRECISION = 2e-7  # the relative error of a number that was stored in 32
 _MOST_ROWS_EXAMINED = 2000
 
 
-def repeated_curves(training: TrainingSet, curves: Floats, measured: Floats) -> Bools:
+def repeated_curves(
+    training: TrainingSet, curves: Floats, measured: Floats, labels: pd.Index | None = None
+) -> Bools:
     """Mark the test curves, not yet preprocessed, that repeat a training curve or its scans."""
-    if not training.parts:
+    parts, reference, responses = training.parts, training.curves.values, training.response.values
+    if len(parts) <= 1 and not training.has_sparse_curve:
         return _repeats_in(slice(None), training, curves, measured)
+
     # Each curve has units of its own, and one is enough to show that a sample has been seen.
-    dense = [part.columns for part in training.parts if not part.is_sparse]
-    if dense:
-        return np.any([_repeats_in(each, training, curves, measured) for each in dense], axis=0)
-    reference, responses = training.curves.values, training.response.values
-    return _are_many_whole_copies(curves, measured, reference, responses)
+    is_repeat = _are_many_whole_copies(curves, measured, reference, responses)
+    for part in parts:
+        if part.is_sparse and labels is not None:
+            is_repeat |= _are_units_seen_again(part.columns, training, curves, measured, labels)
+        elif not part.is_sparse and tells_samples_apart(reference[:, part.columns], responses):
+            is_repeat |= _repeats_in(part.columns, training, curves, measured)
+    return is_repeat
+
+
+def _are_units_seen_again(
+    columns: slice, training: TrainingSet, curves: Floats, measured: Floats, labels: pd.Index
+) -> Bools:
+    """Mark the units with the id, the response and some observation of a training unit."""
+    known_ids, is_repeat = training.curves.labels, np.zeros(len(curves), dtype=bool)
+    if not known_ids.is_unique or known_ids.nlevels != labels.nlevels:
+        return is_repeat
+    namesakes = known_ids.get_indexer(labels)
+    has_namesake = namesakes >= 0
+
+    def agree_with(rows: Ints) -> Bools:
+        sums = curves[has_namesake, columns], training.curves.values[:, columns][rows]
+        has_response = (measured[has_namesake] == training.response.values[rows]).all(axis=1)
+        return np.asarray(has_response & share_an_observation(*sums))
+
+    # Two studies may number their units alike. The next training unit shows what chance gives.
+    rows = namesakes[has_namesake]
+    agrees, by_chance = agree_with(rows), agree_with((rows + 1) % training.n_rows)
+    is_coarse = len(np.unique(training.response.values, axis=0)) < training.n_rows / 2
+    if not is_coarse or _is_beyond_chance(agrees, by_chance):
+        is_repeat[has_namesake] = agrees
+    return is_repeat
 
 
 def _repeats_in(columns: slice, training: TrainingSet, curves: Floats, measured: Floats) -> Bools:

@@ -74,7 +74,7 @@ def validations_of(
     why_no_intervals = _why_no_prediction_intervals(model, level)
     target: Target = "mean" if why_no_intervals else "response"
     table = interval_table(model, pairs.new, target, level, simultaneous=False)
-    is_repeated = repeated_curves(model.training, pairs.curves, pairs.measured)
+    is_repeated = repeated_curves(model.training, pairs.curves, pairs.measured, pairs.new.labels)
     table["measured"] = pairs.measured.ravel()
     table["repeated"] = is_repeated.repeat(pairs.measured.shape[1])
     table.attrs["validation"] = True

@@ -10,7 +10,7 @@ from btsinflrm.engine.shrinkage import functionals, measurement
 from btsinflrm.engine.shrinkage.fitting import fit_model
 from btsinflrm.engine.shrinkage.functionals import Functionals
 from btsinflrm.engine.shrinkage.measurement import (
-    ErrorSigns,
+    ErrorClues,
     fewest_subjects,
     measurement_half_widths,
 )
@@ -23,7 +23,7 @@ def engine_widths(name, level, band, fit=None):
     mean = training.mean(axis=0)
     distances = np.linalg.norm(curves - mean, axis=1), np.linalg.norm(training - mean, axis=1)
     new = Functionals(fit or fit_of(name), curves, fixed)
-    return measurement_half_widths(new, tuple(map(ErrorSigns, distances)), level, band)
+    return measurement_half_widths(new, tuple(map(ErrorClues, distances)), level, band)
 
 
 def literal_ratios_and_scales(name):

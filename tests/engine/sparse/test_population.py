@@ -90,3 +90,12 @@ def test_a_sharp_peak_in_the_mean_curve_is_found():
 def test_smooth_curves_keep_some_variance_in_every_direction():
     population = learned(study(2).table, np.linspace(0, 100, 40))
     assert np.linalg.eigvalsh(population.covariance)[0] > population.noise_variance / 20
+
+
+def test_the_misfit_is_the_mahalanobis_distance_of_all_observations():
+    expected = []
+    for basis, values in zip(BASES, VALUES, strict=True):
+        departures = values - basis @ POPULATION.mean
+        covariance = basis @ POPULATION.covariance @ basis.T + 0.2 * np.eye(len(values))
+        expected.append(departures @ np.linalg.solve(covariance, departures))
+    np.testing.assert_allclose(POPULATION.misfits(SUMS), expected, atol=1e-6)
