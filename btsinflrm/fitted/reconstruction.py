@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from btsinflrm._options import BandTarget
+from btsinflrm.engine.sparse.learning import ROUGH_SHARE
 from btsinflrm.features.joining import Branch
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.inputs import scalars
@@ -45,7 +46,8 @@ def reconstruction_table(
     estimates = step.population.curves(sums).ravel() + step.centre
     variances = step.population.variances(sums, np.eye(len(part.grid))).ravel()
     if target == "observation":
-        variances += step.population.noise_variance
+        # What was taken for a rough part of the curve may be noise, and then does not come again.
+        variances += step.population.noise_variance / (1 - ROUGH_SHARE)
     se = np.sqrt(variances)
     half_widths = ndtri((1 + level) / 2) * se
 

@@ -16,7 +16,7 @@ from btsinflrm.engine.sparse.sums import Batch, observation_counts, pooled
 
 _LENGTHS = tuple(np.geomspace(0.03, 4, 9))  # as shares of the range of times
 _NOISE_SHARES = tuple(np.geomspace(0.003, 0.7, 8))
-_ROUGH_SHARE = 0.5  # of what looks like noise
+ROUGH_SHARE = 0.5  # of what looks like noise
 _ROUGH_LENGTH = 0.05
 _MEAN_PENALTIES = tuple(np.logspace(-4, 6, 21))  # over the information at an average knot
 _MOST_UNITS_FOR_THE_START = 2000
@@ -140,7 +140,7 @@ def _with_rough_part(population: Population, distances: Floats) -> Population:
     EM hardly raises a variance that starts near zero. Without this part, the reconstructions keep
     only faint traces of such changes, and the regression overlooks any signal that lies in them.
     """
-    rough_variance = _ROUGH_SHARE * population.noise_variance
+    rough_variance = ROUGH_SHARE * population.noise_variance
     return Population(
         mean=population.mean,
         covariance=population.covariance + rough_variance * np.exp(-distances / _ROUGH_LENGTH),
