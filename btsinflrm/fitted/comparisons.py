@@ -12,6 +12,7 @@ from btsinflrm.features.covariates import term_names
 from btsinflrm.features.joining import Branch, matrix_columns
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.new_curves import NewCurves
+from btsinflrm.fitted.own_effects import own_ends
 from btsinflrm.fitted.tables import linear_table
 from btsinflrm.fitted.windows import WindowsLike, points_of_windows, windows_by_curve
 from btsinflrm.inputs.parts import naming
@@ -62,13 +63,14 @@ def effect_table(
     model.require_linear("effects by window")
     by_curve = windows_by_curve(windows, [branch.part.name for branch in model.branches])
     n_columns = len(model.fit.design.mean_curve)
-    matrices, tables_of_ends, units = [], [], {}
+    matrices, tables_of_ends, units, blocks = [], [], {}, []
     for branch, columns in zip(model.branches, matrix_columns(model.branches), strict=True):
         if (name := branch.part.name) in by_curve:
             with naming(name):
                 block, ends = _window_rows(branch, by_curve[name])
             matrices.append(np.pad(block, [(0, 0), (columns.start, n_columns - columns.stop)]))
             tables_of_ends.append(ends)
+            blocks.append((columns, block))
             units[name] = asdict(branch.part.units)  # plain, since to_parquet stores attrs
 
     matrix, ends = np.vstack(matrices), pd.concat(tables_of_ends)
@@ -77,10 +79,27 @@ def effect_table(
         model, matrix, no_covariates, labels=ends.index, level=level, simultaneous=simultaneous
     )
     n_responses = model.training.response.values.shape[1]
+    if len(model.branches) > 1:
+        _stretch_to_own_fits(table, model, blocks)
     for column in ends:
         table[column] = ends[column].to_numpy().repeat(n_responses)
     table.attrs.update(units_as_attrs(units))
     return table
+
+
+def _stretch_to_own_fits(
+    table: pd.DataFrame, model: FittedModel, blocks: list[tuple[slice, Floats]]
+) -> None:
+    """Let each interval hold that of its curve's own fit too. `blocks` follow the table."""
+    lower, upper = (table[end].to_numpy(copy=True) for end in ("lower", "upper"))
+    level, simultaneous, start = table.attrs["level"], table.attrs["simultaneous"], 0
+    for columns, windows in blocks:
+        rows = slice(start, start + len(windows) * model.training.response.values.shape[1])
+        start = rows.stop
+        if (ends := own_ends(model, columns, windows, level, simultaneous)) is not None:
+            lower[rows] = np.minimum(lower[rows], ends[0].ravel())
+            upper[rows] = np.maximum(upper[rows], ends[1].ravel())
+    table["lower"], table["upper"] = lower, upper
 
 
 def has_effects(model: FittedModel) -> bool:

@@ -100,9 +100,8 @@ def test_an_effect_is_the_contrast_of_raising_that_window(model):
     first = {"nir": NIR.iloc[:1], "raman": RAMAN.iloc[:1]}
     contrast = model.contrast(first | {"raman": raised}, first).iloc[0]
     assert effect.name == "raman: 8 to 8"
-    assert effect[["estimate", "upper"]].tolist() == pytest.approx(
-        contrast[["estimate", "upper"]].tolist()
-    )
+    assert effect["estimate"] == pytest.approx(contrast["estimate"])
+    assert contrast["upper"] <= effect["upper"] < 1.05 * contrast["upper"]
     assert effect["lower"] < 1e-3 / 6 < effect["upper"]
 
 
@@ -291,3 +290,12 @@ def test_a_much_filled_curve_keeps_its_caution_beside_a_long_one(tmp_path):
     with pytest.warns((MissingDataWarning, ReliabilityWarning)):
         fitted(X | {"raman": gappy}, missing="interpolate").save(tmp_path / "model")
     assert "33% of the values" in " ".join(cautions(load_model(tmp_path / "model").fitted()))
+
+
+def test_an_effect_is_still_held_if_its_curve_wrongly_gets_no_weight(monkeypatch):
+    wrong = (np.array([1, 1e-10]), 0.0)
+    monkeypatch.setattr("btsinflrm.fitted.fitting.choose_weights", lambda *_: wrong)
+    monkeypatch.setattr("btsinflrm.engine.shrinkage.candidates._extra_signal", lambda *_: 0)
+    effect = fitted().effects({"raman": [(8, 8)]}).iloc[0]
+    assert effect["lower"] < 1e-3 / 6 < effect["upper"]
+    assert effect["estimate"] + 3 * effect["se"] < 1e-3 / 6

@@ -15,7 +15,7 @@ from btsinflrm.engine.shrinkage.recipe import RECIPE
 _MOST_DECADES = 12
 _COARSE_STEP = 2
 _N_SWEEPS = 2
-_PENALTY_PER_DECADE = 0.5  # in the evidence, so that a curve falls no further than it must
+_PENALTY_PER_DECADE = 0.25  # in the evidence, so that a curve falls no further than it must
 
 
 def best_weights(blocks: Sequence[Floats], y: Floats, sample: Sample) -> tuple[Floats, float]:
