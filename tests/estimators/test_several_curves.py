@@ -295,6 +295,7 @@ def test_a_much_filled_curve_keeps_its_caution_beside_a_long_one(tmp_path):
 def test_an_effect_is_still_held_if_its_curve_wrongly_gets_no_weight(monkeypatch):
     wrong = (np.array([1, 1e-40]), 0.0)
     monkeypatch.setattr("btsinflrm.fitted.fitting.choose_weights", lambda *_: wrong)
-    effect = fitted().effects({"raman": [(8, 8)]}).iloc[0]
-    assert effect["lower"] < 1e-3 / 6 < effect["upper"]
-    assert effect["estimate"] + 3 * effect["se"] < 1e-3 / 6
+    weak = Y - 0.9 * RAMAN[8] / 1e3  # only a faint signal can be overlooked
+    effect = fitted(y=weak).effects({"raman": [(8, 8)]}).iloc[0]
+    assert effect["lower"] < 1e-4 / 6 < effect["upper"]
+    assert effect["estimate"] + 3 * effect["se"] < 1e-4 / 6
