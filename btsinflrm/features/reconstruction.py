@@ -10,17 +10,24 @@ from btsinflrm.engine.sparse.learning import learn_population
 from btsinflrm.engine.sparse.population import Population
 from btsinflrm.features.step import Curves, Step, StoredStep
 
+_LEAST_SHARE_SEEN = 1e-3  # of the curves' variance in a direction
 _ROUNDING = 1e-8  # of an eigenvalue, as a share of the largest
 
 
 @dataclass(frozen=True)
 class Reconstruction(Step):
-    """Gives each unit's conditional mean. Its input is a row of sums for each unit."""
+    """Gives each unit's conditional mean. Its input is a row of sums for each unit.
+
+    It leaves out the directions of which the training units showed next to nothing, such as a time
+    at which hardly anyone was seen. No slope can be learned there, and a new unit that was seen
+    then would get an enormous interval, though one without that visit would not.
+    """
 
     kind: ClassVar[str] = "reconstruction"
     needs_grid: ClassVar[bool] = False
     centre: float  # which was subtracted from the observations
     learned: Population | None = None  # once fitted
+    unseen_axes: Floats | None = None  # (direction, knot), orthonormal; once fitted
 
     @property
     def population(self) -> Population:
@@ -29,17 +36,30 @@ class Reconstruction(Step):
         return self.learned
 
     def fitted(self, curves: Curves, y: Floats, weights: Floats | None) -> Self:
-        return replace(self, learned=learn_population(curves.values, curves.grid))
+        population = learn_population(curves.values, curves.grid)
+        seen_variances, axes = np.linalg.eigh(np.cov(population.curves(curves.values).T))
+        whole_variances = (axes * (population.covariance @ axes)).sum(axis=0)
+        is_unseen = seen_variances < _LEAST_SHARE_SEEN * whole_variances
+        is_unseen[-1] = False  # the regression needs some direction
+        return replace(self, learned=population, unseen_axes=axes[:, is_unseen].T.copy())
 
     def apply(self, curves: Curves) -> Floats:
-        return self.population.curves(curves.values) + self.centre
+        assert self.unseen_axes is not None
+        values = self.population.curves(curves.values)
+        values -= (values - self.population.mean) @ self.unseen_axes.T @ self.unseen_axes
+        return values + self.centre
 
     def stored(self) -> StoredStep:
         population = self.population
+        assert self.unseen_axes is not None
         return StoredStep(
             self.kind,
             settings={"centre": self.centre, "noise_variance": population.noise_variance},
-            arrays={"mean": population.mean, "covariance": population.covariance},
+            arrays={
+                "mean": population.mean,
+                "covariance": population.covariance,
+                "unseen_axes": self.unseen_axes,
+            },
         )
 
     @classmethod
@@ -51,4 +71,6 @@ class Reconstruction(Step):
         eigenvalues = np.linalg.eigvalsh(covariance)
         if not eigenvalues[0] >= -_ROUNDING * eigenvalues[-1]:
             raise ValueError("its reconstruction has a negative variance")
-        return cls(float(stored.settings["centre"]), Population(mean, covariance, noise_variance))
+        population = Population(mean, covariance, noise_variance)
+        unseen_axes = stored.arrays["unseen_axes"].reshape(-1, len(mean))
+        return cls(float(stored.settings["centre"]), population, unseen_axes)

@@ -330,3 +330,15 @@ def test_scores_at_scheduled_visits_are_no_copies():
             SparseCurves(rng.integers(3, size=(90, 3))), rng.random(90) < 0.5
         )
     assert np.bincount(model.fitted().folds).tolist() == [9] * 10
+
+
+def test_a_visit_when_no_training_unit_was_seen_does_not_blow_up_the_interval():
+    table = TRAINING.table
+    model = fitted(visits_of(table.assign(day=table["day"] * 0.7)), grid=np.linspace(0, 100, 40))
+    new = pd.concat(
+        [one_unit([20.0, 60], name="usual"), one_unit([20.0, 60, 80, 95], [11, 11, 12, 10])]
+    )
+    intervals = model.intervals(visits_of(new), "response")
+    usual_width, width = intervals["upper"] - intervals["lower"]
+    assert width < 10 * usual_width  # with every direction kept, it is over 50 times as wide
+    assert intervals["unusual"].tolist() == [False, True]
