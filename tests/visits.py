@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from btsinflrm import SparseCurves
+from btsinflrm import CurveRegressor, SparseCurves
 
 NOISE = 0.3
 
@@ -38,3 +38,12 @@ def study(seed, n=80, counts=(2, 7), error_sd=0.5):
     table = pd.DataFrame({"patient": ids[units], "day": days, "level": levels})
     y = pd.Series(scores @ [1, 1, 0] + error_sd * rng.normal(size=n), ids, name="outcome")
     return Study(table, scores, y)
+
+
+def quick_fit_to(usual_X, usual_y):
+    """A function that fits a regressor with few resamples, by default to these data."""
+
+    def fitted(X=usual_X, y=usual_y, **options):
+        return CurveRegressor(n_resamples=99, **options).fit(X, y)
+
+    return fitted

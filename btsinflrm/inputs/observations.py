@@ -13,8 +13,8 @@ from btsinflrm.inputs.columns import TrainingColumns, grid_and_units
 from btsinflrm.inputs.covariates import ColumnsLike, covariate_table, split_off_covariates
 from btsinflrm.inputs.frames import as_labelled, column_labels, row_labels
 from btsinflrm.inputs.groups import matched_groups
+from btsinflrm.inputs.joined_rows import JoinedCurves, by_id
 from btsinflrm.inputs.joining import (
-    JoinedCurves,
     has_parts,
     joined_new_curves,
     joined_training_curves,
@@ -22,7 +22,7 @@ from btsinflrm.inputs.joining import (
 from btsinflrm.inputs.new_points import on_training_grid
 from btsinflrm.inputs.parts import Part, joined_labels, require_known_curves
 from btsinflrm.inputs.responses import ObservedResponses, ResponseKind, as_responses, require_usable
-from btsinflrm.inputs.rows import RowMatcher, are_true_labels, by_id
+from btsinflrm.inputs.rows import RowMatcher, are_true_labels
 from btsinflrm.inputs.units import Units
 from btsinflrm.inputs.weights import matched_weights
 

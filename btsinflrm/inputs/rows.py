@@ -10,14 +10,13 @@ Whatever is done with it is a guess, and so is stated in a warning.
 - Otherwise it is taken as no labels, unless the other side shows that its rows were reordered.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from btsinflrm._types import Ints
 from btsinflrm.errors import ReliabilityWarning, warn
-from btsinflrm.inputs.frames import as_labelled, from_polars, is_default_index, is_table
+from btsinflrm.inputs.frames import as_labelled, is_default_index
 from btsinflrm.inputs.names import listing
 
 _CURVES = "the curves"
@@ -123,36 +122,6 @@ def aligned(values: object, rows: pd.Index, name: str) -> Any:
 def are_true_labels(labels: pd.Index) -> bool:
     """Say whether an index is more than row numbers. A name shows that 0, 1, 2, ... are ids."""
     return labels.name is not None or not is_default_index(labels)
-
-
-def by_id(values: object, ids: pd.Index, name: str) -> object:
-    """Put an input that goes with sparse curves in the order of their `ids`, where that is sure.
-
-    It is sure for a dict by id, and for a column or an index that has the name of the ids, even if
-    it is 0, 1, 2, ... All else is left to `RowMatcher`. Covariates may have further units.
-    """
-    if is_table(values) and ids.name is not None and ids.name in list(values.columns):  # type: ignore[attr-defined]
-        table = (values if isinstance(values, pd.DataFrame) else from_polars(values)).set_index(
-            ids.name
-        )
-        values = table.iloc[:, 0] if table.shape[1] == 1 and name != "covariates" else table
-    if isinstance(values, Mapping) and name != "covariates":
-        values = pd.Series(list(values.values()), pd.Index(list(values), name=ids.name))
-    if not isinstance(values, pd.Series | pd.DataFrame) or values.index.equals(ids):
-        return values
-    labels = values.index
-    is_named_alike = ids.name is not None and labels.name == ids.name
-    may_be_looked_up = is_named_alike and (len(labels) == len(ids) or name == "covariates")
-    if may_be_looked_up and labels.is_unique and ids.isin(labels).all():
-        return values.loc[ids]
-    if name == "covariates" or (len(labels) == len(ids) and not is_named_alike):
-        return values
-    if labels.is_unique and (is_named_alike or not is_default_index(labels)):
-        require_same_rows(labels, name, ids, "X")
-    raise ValueError(
-        f"{name} has {len(labels)} rows for {len(ids)} units. Give one for each unit, and not for "
-        f"each observation, as with table.groupby({ids.name or 'id'!r})[column].first()."
-    )
 
 
 def require_same_rows(labels: pd.Index, name: str, wanted: pd.Index, owner: str) -> None:

@@ -21,7 +21,7 @@ from btsinflrm import (
 )
 from btsinflrm.datasets import load_tecator
 from btsinflrm.fitted.summary import cautions
-from tests.visits import study
+from tests.visits import quick_fit_to, study
 
 RNG = np.random.default_rng(0)
 N = 80
@@ -32,8 +32,7 @@ X = {"nir": NIR, "raman": RAMAN}
 Y = (NIR[950] + RAMAN[8] / 1e3 + 0.3 * RNG.normal(size=N)).rename("fat")
 
 
-def fitted(X=X, y=Y, **options):
-    return CurveRegressor(n_resamples=99, **options).fit(X, y)
+fitted = quick_fit_to(X, Y)
 
 
 @pytest.fixture(scope="module")

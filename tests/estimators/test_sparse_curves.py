@@ -20,7 +20,7 @@ from btsinflrm import (
     plots,
 )
 from btsinflrm.fitted.unseen import unseen_variances
-from tests.visits import NOISE, study, true_curves
+from tests.visits import NOISE, quick_fit_to, study, true_curves
 
 TRAINING, NEW = study(0), study(1, n=12)
 VISITS, Y = TRAINING.visits, TRAINING.y
@@ -34,8 +34,7 @@ def one_unit(days, level=11.0, name="new"):
     return pd.DataFrame({"patient": name, "day": days, "level": level})
 
 
-def fitted(X=VISITS, y=Y, **options):
-    return CurveRegressor(n_resamples=99, **options).fit(X, y)
+fitted = quick_fit_to(VISITS, Y)
 
 
 @pytest.fixture(scope="module")
