@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from scipy.special import expit
 
 from benchmarks.measuring import in_new_process, measure, print_header, print_row, run_parts
 from benchmarks.thinning import Thinned, Units, interpolated
@@ -117,6 +116,7 @@ def coverage(folder: Path) -> None:
 
 def other_draw(source: Thinned, population: tuple[SparseCurves, Floats], seed: int) -> list[float]:
     """The coverage of means for classes, counts and a kernel; and the test's false alarms."""
+    from scipy.special import expit  # joblib cannot send it to a worker as a global
     from sklearn.linear_model import LogisticRegression, PoissonRegressor
 
     warnings.simplefilter("ignore")
