@@ -46,6 +46,7 @@ class ByCurve(EstimatorCore):
 
         Examples
         --------
+        >>> import numpy as np
         >>> from btsinflrm import CurveRegressor
         >>> rng = np.random.default_rng(0)
         >>> X = {"useful": rng.normal(size=(60, 5)), "noise": rng.normal(size=(60, 8))}
@@ -96,6 +97,7 @@ class ByCurve(EstimatorCore):
 
         Examples
         --------
+        >>> import numpy as np
         >>> from btsinflrm import CurveRegressor, SparseCurves
         >>> rng = np.random.default_rng(0)
         >>> growth, unit, age = rng.normal(size=50), np.arange(200) // 4, rng.uniform(size=200)

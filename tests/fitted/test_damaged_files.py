@@ -64,7 +64,7 @@ def a_range(length):
         (2, "format", "a zip", "damaged.*another format"),
         (1, f"{CALIBRATION} fit record", "os.system", "damaged.*'os.system' where 'Fit'"),
         (2, "curves 0 steps 1 settings derivative", 0, "no longer gives its own"),
-        (2, "curves", lambda curves: curves * 2, "do not have a name each"),
+        (2, "curves 0 name", 7, "do not have a name each"),
         (2, "curves 0 layout", "surface", "a layout of curves.*upgrade"),
         (2, "curves 0 steps 0 kind", "wavelet", "a preprocessing step.*upgrade"),
         (2, "joint_steps", [{"kind": "wavelets"}], "joined curves.*upgrade"),

@@ -10,6 +10,7 @@ from sklearn.decomposition import PCA
 from btsinflrm import CurveRegressor
 from btsinflrm.engine.shrinkage.range_check import RangeCheck
 from btsinflrm.fitted.limits import choose_limits
+from btsinflrm.fitted.new_curves import NewCurves
 from btsinflrm.fitted.unusual import are_unusual, unusual_table
 from tests.fitted.small_data import COVARIATES, NEW, ROWS, X, fitted_to
 
@@ -65,9 +66,7 @@ def test_a_curve_on_its_limit_is_not_yet_unusual():
     limits = SimpleNamespace(check=lambda matrix: ratios)
     fitted = fitted_to("number").fitted()
     model = SimpleNamespace(limits=limits, training=fitted.training, features=fitted.features)
-    new = SimpleNamespace(
-        matrix=NEW, fixed=np.ones((3, 1)), n_scans=None, labels=pd.Index(list("abc"))
-    )
+    new = NewCurves(NEW, np.ones((3, 1)), pd.Index(list("abc")), retained=np.ones(3, bool))
     assert are_unusual(model, new).tolist() == [False, True, True]
     assert unusual_table(model, new).unusual.tolist() == [False, True, True]
 

@@ -5,8 +5,6 @@ Format 2 held one model, whose keys stood beside those of the document itself.
 
 from typing import Any, TypeAlias
 
-from btsinflrm.fitted.storage import schema
-
 Fields: TypeAlias = dict[str, Any]
 
 
@@ -37,7 +35,7 @@ def upgraded(old: Fields) -> Fields:
     }
 
 
-def _origin(old: Fields, n_training_rows: int) -> schema.OriginEntry:
+def _origin(old: Fields, n_training_rows: int) -> Fields:
     # The file does not say who chose the groups. They are trusted where they marked scans.
     has_groups = old["groups_name"] is not None
     had_scans = old["n_rows_used"] > n_training_rows
@@ -45,7 +43,6 @@ def _origin(old: Fields, n_training_rows: int) -> schema.OriginEntry:
         "n_rows_used": old["n_rows_used"],
         "dropped_labels": old["dropped_labels"],
         "n_interpolated": old["n_interpolated"],
-        "largest_filled_share": None,
         "n_zero_weights": old["n_zero_weights"],
         "groups_name": old["groups_name"],
         "groups_were_guessed": has_groups and not had_scans,
