@@ -121,7 +121,10 @@ def _best_joined_stage(
     if request.nonlinear and weights.min() < 1:
         # The weights suit a linear model, to which a curve that matters by its square is noise.
         equal = stage_with(np.ones(len(branches)))
-        if (equal.curvature.gain or 0) > max(gain_from_weights + (stage.curvature.gain or 0), 0):
+        # Both gains in the evidence are over the linear model with equal weights.
+        gain_when_equal = equal.curvature.gain or 0
+        gain_when_weighted = gain_from_weights + (stage.curvature.gain or 0)
+        if gain_when_equal > max(gain_when_weighted, 0):
             stage = equal
     return stage, tuple(branch.choice for branch in branches)
 

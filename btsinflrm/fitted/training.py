@@ -112,7 +112,10 @@ class TrainingSet:
         return any(part.is_sparse for part in self.parts)
 
     def first_copies(self) -> Ints:
-        """Return, for each row, the first that has its very curves, unless that may be chance."""
+        """Return, for each row, the position of the first row with exactly the same curves.
+
+        A sparse unit that may equal another by chance gets its own position.
+        """
         is_telling = are_telling(self.curves.values, self.parts, self.response.values)
         return np.where(is_telling, doubts.first_copies(self.curves.values), np.arange(self.n_rows))
 

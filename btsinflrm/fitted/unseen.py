@@ -11,7 +11,8 @@ from btsinflrm.features.step import Curves
 from btsinflrm.fitted.model import FittedModel
 from btsinflrm.fitted.scan_noise import AddedNoise
 
-# Of the unseen variance: from the form that the population is given, and over n from estimating it.
+# An estimate's variance has two further shares of the unseen variance. The first is for the assumed
+# form of the population. The second, divided by the number of subjects, is for estimating it.
 _SHARE_FROM_FORM = 0.005
 _SHARE_FROM_SAMPLING = 2.0
 _CURVES_FOR_SLOPES = 20
@@ -54,7 +55,8 @@ def unseen_variances(model: FittedModel, rows: Curves) -> Floats:
     variances = np.zeros((len(rows.values), n_responses))
     for branch, columns in zip(model.branches, matrix_columns(model.branches), strict=True):
         if branch.reconstruction is not None:
-            sums, population = rows.values[:, branch.part.columns], branch.reconstruction.population
+            sums = rows.values[:, branch.part.columns]
+            population = branch.reconstruction.population
             slopes = _slopes(model, branch, columns)
             variances += sum(population.variances(sums, each) for each in slopes) / len(slopes)
     return variances
@@ -76,6 +78,7 @@ def _slopes(model: FittedModel, branch: Branch, columns: slice) -> list[Floats]:
     step_lengths, axes = _STEP * np.sqrt(variances[varies]), axes[:, varies]
     steps = np.vstack([np.zeros(len(axes)), (axes * step_lengths).T])
 
+    # Each curve is moved a little along each axis. The first step is none, and gives the baseline.
     slopes = []
     curves, plain_matrix = branch.on_grid(rows), model.features.without_kernel.matrix(rows)
     for position in range(n_curves):

@@ -38,7 +38,7 @@ class RowMatcher:
         self.labels = curve_labels
         self.n_rows = n_rows
         self._owner_of_labels = owner
-        self._curves = owner
+        self._name_of_curves = owner  # stays, while a later input may become the owner
         self._own_cure = cure  # in place of the advice that suits a single table of curves
 
     def match(self, values: object, name: str) -> Any:
@@ -88,7 +88,7 @@ class RowMatcher:
 
     def _warn_if_order_is_in_doubt(self, labels: pd.Index, wanted: pd.Index, name: str) -> None:
         owner = self._owner_of_labels
-        if owner != self._curves:
+        if owner != self._name_of_curves:
             warn(
                 f"{name} and {owner} have their rows in different orders. The curves have no such "
                 f"labels, and are taken to be in the order of {owner}. Label them to be sure.",
